@@ -1,0 +1,171 @@
+#include "formats/graph/builder.h"
+
+#include "support/machine.h"
+#include "support/number.h"
+
+#include <sched.h>
+
+// Slabs grow, so that a small graph costs little and a large one lies on huge pages.
+enum { FIRST_SLAB_ARCS = 1 << 10, LARGEST_SLAB_ARCS = 1 << 22 };
+// The graph and the least that any use of it needs.
+enum { BYTES_A_NODE = 48 };
+
+swr_status swr_builder_create(const swr_graph_options *options, swr_builder **created, swr_error *error) {
+    swr_graph_options adopted = SWR_GRAPH_OPTIONS_INIT;
+    TRY(swr_options_adopt(options, &adopted, error));
+    TRY(swr_resolve_threads(&adopted.threads, error));
+    if (adopted.unweighted && adopted.weight_column) return REFUSE("--weight and --unweighted contradict each other; give one");
+    NEW_ZEROED(*created, 1);
+    swr_builder *builder = *created;
+    builder->options = adopted;
+    builder->seed = swr_hash_seed();
+    NEW_ZEROED(builder->sinks, adopted.threads);
+    for (int i = 0; i < adopted.threads; i++) {
+        builder->sinks[i].mirror_all = adopted.undirected;
+        builder->sinks[i].unweighted = adopted.unweighted;
+    }
+    return SWR_OK;
+}
+
+static void release_arcs(void *owner) {
+    swr_builder *builder = owner;
+    for (int i = 0; builder->sinks && i < builder->options.threads; i++) {
+        swr_sink *sink = &builder->sinks[i];
+        for (int64_t slab = 0; slab < sink->slabs.count; slab++) free(sink->slabs.items[slab]);
+        free(sink->slabs.items);
+        free(sink->runs.items);
+    }
+    free(TAKE(builder->sinks));
+}
+
+static void release_names(swr_builder *builder) {
+    for (int i = 0; i < SWR_SHARDS; i++) swr_dictionary_free(&builder->shards[i].names);
+    swr_strings_free(&builder->labels);
+    free(TAKE(builder->declared.items));
+}
+
+void swr_builder_destroy(swr_builder **builder) {
+    if (!*builder) return;
+    release_arcs(*builder);
+    release_names(*builder);
+    free(TAKE(*builder));
+}
+
+swr_status swr_builder_text_key(swr_builder *builder, swr_span name, swr_key *key, swr_error *error) {
+    if (name.size == 0) return REFUSE("a node's name is empty");
+    if (name.size > SWR_LONGEST_NAME) return REFUSE("the name \"%.*s...\" is longer than the limit of %d bytes", SHOWN(name), SWR_LONGEST_NAME);
+    if (builder->options.id_range)
+        return REFUSE("--id-range needs plain integers from 0 to %d, and \"%.*s\" is not one", INT32_MAX - 1, SHOWN(name));
+    uint64_t hash = swr_hash_text(name, builder->seed);
+    uint32_t shard_number = (uint32_t)(hash >> (64 - SWR_SHARD_BITS));
+    swr_shard *shard = &builder->shards[shard_number];
+    for (int spins = 0; atomic_flag_test_and_set_explicit(&shard->busy, memory_order_acquire); spins++)
+        if (spins > 200) sched_yield();
+    int32_t number = 0;
+    swr_status status = swr_dictionary_add_hashed(&shard->names, name, hash, &number, error);
+    atomic_flag_clear_explicit(&shard->busy, memory_order_release);
+    if (number >> (31 - SWR_SHARD_BITS)) return REFUSE("there are too many nodes; the limit is %d", INT32_MAX);
+    *key = SWR_TEXT_KEY | (uint32_t)number << SWR_SHARD_BITS | shard_number;
+    return status;
+}
+
+swr_span swr_builder_key_name(const swr_builder *builder, swr_key key, char buffer[SWR_NAME_BUFFER]) {
+    if (key < SWR_TEXT_KEY) return swr_span_between(buffer, swr_put_count(buffer, key));
+    return swr_strings_at(&builder->shards[key % SWR_SHARDS].names.strings, (key - SWR_TEXT_KEY) >> SWR_SHARD_BITS);
+}
+
+swr_status swr_builder_declare_range(swr_builder *builder, int64_t first, int64_t count, swr_error *error) {
+    if (count > INT32_MAX - first) return REFUSE("%" PRId64 " nodes are declared, and the limit is %" PRId64, count, INT32_MAX - first);
+    char purpose[80];
+    snprintf(purpose, sizeof purpose, "a graph of %s nodes", swr_format_count(count).text);
+    TRY(swr_require_memory((double)count * BYTES_A_NODE, purpose, error));
+    builder->range_first = builder->range_end ? MIN(builder->range_first, first) : first;
+    builder->range_end = MAX(builder->range_end, first + count);
+    return SWR_OK;
+}
+
+swr_status swr_builder_declare(swr_builder *builder, swr_key key, swr_span label, swr_error *error) {
+    if (label.size > SWR_LONGEST_NAME) return REFUSE("the label \"%.*s...\" is longer than the limit of %d bytes", SHOWN(label), SWR_LONGEST_NAME);
+    PUSH(builder->declared, (swr_declaration){key, label.size ? (int32_t)swr_strings_count(&builder->labels) : -1});
+    swr_sink_see(builder->sinks, key);
+    return label.size ? swr_strings_add(&builder->labels, label, error) : SWR_OK;
+}
+
+int64_t swr_builder_id_end(const swr_builder *builder) {
+    int64_t end = builder->range_end;
+    for (int i = 0; i < builder->options.threads; i++) end = MAX(end, builder->sinks[i].id_end);
+    return end;
+}
+
+swr_status swr_sink_begin(swr_sink *sink, int64_t sequence, swr_error *error) {
+    int64_t start = sink->run_start;
+    // The low bits keep the runs of one sequence in order.
+    if (sink->used > start)
+        PUSH(sink->runs, (swr_arc_run){sink->arcs + start, sink->weights ? sink->weights + start : NULL,
+                                       sink->used - start, sink->sequence << 28 | sink->runs.count});
+    sink->run_start = sink->used;
+    sink->sequence = sequence;
+    return SWR_OK;
+}
+
+swr_status swr_sink_new_slab(swr_sink *sink, swr_error *error) {
+    TRY(swr_sink_begin(sink, sink->sequence, error));
+    int64_t capacity = MIN(MAX(8 * sink->capacity, FIRST_SLAB_ARCS), LARGEST_SLAB_ARCS);
+    SCOPED swr_arc *arcs = NULL;
+    NEW(arcs, capacity);
+    PUSH(sink->slabs, arcs);
+    sink->arcs = TAKE(arcs);
+    sink->weights = NULL;
+    sink->capacity = capacity;
+    sink->used = sink->run_start = 0;
+    return SWR_OK;
+}
+
+swr_status swr_sink_add_weights(swr_sink *sink, swr_error *error) {
+    SCOPED double *weights = NULL;
+    NEW(weights, sink->capacity);
+    for (int64_t at = sink->run_start; at < sink->used; at++) weights[at] = 1;
+    PUSH(sink->slabs, weights);
+    sink->weights = TAKE(weights);
+    return SWR_OK;
+}
+
+static int by_sequence(const void *a, const void *b) {
+    int64_t left = ((const swr_arc_run *)a)->sequence, right = ((const swr_arc_run *)b)->sequence;
+    return (left > right) - (left < right);
+}
+
+static swr_status build_rows(swr_builder *builder, swr_graph *graph, swr_error *error) {
+    const swr_graph_options *options = &builder->options;
+    SCOPED LIST(swr_arc_run) runs = {0};
+    for (int i = 0; i < options->threads; i++) {
+        swr_sink *sink = &builder->sinks[i];
+        TRY(swr_sink_begin(sink, 0, error));
+        for (int64_t run = 0; run < sink->runs.count; run++) PUSH(runs, sink->runs.items[run]);
+    }
+    if (runs.count) qsort(runs.items, (size_t)runs.count, sizeof *runs.items, by_sequence);
+    TRY(swr_number_nodes(builder, runs.items, runs.count, &graph->names, error));
+    release_names(builder);
+    if (graph->names.count == 0) return REFUSE("the graph has no nodes");
+    swr_csr_source source = {.runs = runs.items, .run_count = runs.count, .rows = graph->names.count,
+                             .reverse = options->reverse, .drop_loops = options->drop_loops,
+                             .threads = options->threads, .release = release_arcs, .owner = builder};
+    TRY(swr_csr_build(&source, &graph->in, error));
+    return options->duplicates_once ? swr_csr_drop_repeats(&graph->in, graph->in.rows, error) : SWR_OK;
+}
+
+swr_status swr_builder_finish(swr_builder *builder, swr_graph **finished, swr_error *error) {
+    const swr_graph_options *options = &builder->options;
+    if (options->id_range) TRY(swr_builder_declare_range(builder, 0, swr_builder_id_end(builder), error));
+    SCOPED_GRAPH *graph = NULL;
+    NEW_ZEROED(graph, 1);
+    TRY(build_rows(builder, graph, error));
+    graph->notes = builder->notes;
+    graph->summary.format = builder->format;
+    graph->summary.weighted = builder->weighted && !options->unweighted;
+    graph->summary.undirected = builder->undirected || options->undirected;
+    TRY(swr_graph_complete(graph, options->threads, error));
+    if (options->drop_isolated) TRY(swr_graph_drop_isolated(graph, error));
+    *finished = TAKE(graph);
+    return SWR_OK;
+}

@@ -1,0 +1,96 @@
+// Collects nodes and arcs, from several threads at once, and turns them into a graph.
+//
+// While reading, a node is a key: a plain integer stands for itself, and any other name for its place in a
+// shared dictionary. Keys depend on the threads' timing, but the final numbering, by first appearance, does not.
+#pragma once
+#include "formats/graph/graph.h"
+
+#include <stdatomic.h>
+
+typedef uint32_t swr_key;
+#define SWR_TEXT_KEY 0x80000000u
+
+enum { SWR_SHARD_BITS = 6, SWR_SHARDS = 1 << SWR_SHARD_BITS };
+
+// One thread's arcs, in slabs that are never moved.
+typedef struct {
+    _Alignas(64) swr_arc *arcs;
+    double *weights; // NULL until this slab sees a weight other than 1
+    int64_t used, capacity, run_start, sequence;
+    int64_t id_end; // one past the largest plain integer seen
+    bool mirror_all, unweighted;
+    LIST(swr_arc_run) runs;
+    LIST(void *) slabs;
+} swr_sink;
+
+typedef struct {
+    swr_key key;
+    int32_t label; // in `labels`, or -1
+} swr_declaration;
+
+typedef struct {
+    _Alignas(64) atomic_flag busy;
+    swr_dictionary names;
+} swr_shard;
+
+typedef struct {
+    swr_graph_options options;
+    const char *format;
+    bool weighted, undirected; // as the input says
+    swr_notes notes;
+    // Every integer in this range is a node, and they come first.
+    int64_t range_first, range_end;
+    LIST(swr_declaration) declared;
+    int64_t declared_late; // how many of those are numbered after the nodes of the arcs
+    swr_strings labels;
+    int64_t next_sequence;
+    swr_sink *sinks; // one for each thread; serial readers use the first
+    uint64_t seed;
+    swr_shard shards[SWR_SHARDS];
+} swr_builder;
+
+swr_status swr_builder_create(const swr_graph_options *options, swr_builder **builder, swr_error *error);
+void swr_builder_destroy(swr_builder **builder);
+#define SCOPED_BUILDER CLEANUP(swr_builder_destroy) swr_builder
+
+swr_status swr_builder_text_key(swr_builder *builder, swr_span name, swr_key *key, swr_error *error);
+static inline swr_status swr_builder_key(swr_builder *builder, swr_span name, swr_key *key, swr_error *error) {
+    return swr_plain_integer(name, key) ? SWR_OK : swr_builder_text_key(builder, name, key, error);
+}
+swr_span swr_builder_key_name(const swr_builder *builder, swr_key key, char buffer[SWR_NAME_BUFFER]);
+
+// Declares `count` nodes named from `first`, once the machine is known to have room for them.
+swr_status swr_builder_declare_range(swr_builder *builder, int64_t first, int64_t count, swr_error *error);
+// The label may be empty. A later label replaces an earlier one.
+swr_status swr_builder_declare(swr_builder *builder, swr_key key, swr_span label, swr_error *error);
+int64_t swr_builder_id_end(const swr_builder *builder);
+swr_status swr_builder_finish(swr_builder *builder, swr_graph **graph, swr_error *error);
+
+// What follows in this sink stands at `sequence` in the input.
+swr_status swr_sink_begin(swr_sink *sink, int64_t sequence, swr_error *error);
+swr_status swr_sink_new_slab(swr_sink *sink, swr_error *error);
+swr_status swr_sink_add_weights(swr_sink *sink, swr_error *error);
+
+static inline swr_status swr_sink_push(swr_sink *sink, swr_key from, swr_key to, double weight, swr_error *error) {
+    if (sink->used == sink->capacity) TRY(swr_sink_new_slab(sink, error));
+    if (weight != 1 && !sink->weights) TRY(swr_sink_add_weights(sink, error));
+    if (sink->weights) sink->weights[sink->used] = weight;
+    sink->arcs[sink->used++] = (swr_arc){from, to};
+    return SWR_OK;
+}
+
+static inline void swr_sink_see(swr_sink *sink, swr_key key) {
+    if (key < SWR_TEXT_KEY && key >= sink->id_end) sink->id_end = (int64_t)key + 1;
+}
+
+// An undirected edge is two arcs, and an undirected loop one.
+static inline swr_status swr_sink_add(swr_sink *sink, swr_key from, swr_key to, double weight, bool undirected, swr_error *error) {
+    if (sink->unweighted) weight = 1;
+    swr_sink_see(sink, from);
+    swr_sink_see(sink, to);
+    TRY(swr_sink_push(sink, from, to, weight, error));
+    return (undirected || sink->mirror_all) && from != to ? swr_sink_push(sink, to, from, weight, error) : SWR_OK;
+}
+
+// Replaces the keys in the runs by node numbers, and makes the names.
+swr_status swr_number_nodes(swr_builder *builder, const swr_arc_run *runs, int64_t run_count, swr_names *names, swr_error *error);

@@ -1,0 +1,173 @@
+// A stable counting sort in two passes. Scattering arcs straight to their rows would miss the cache on
+// each one, so they go first to buckets of neighbouring rows, and each bucket is then sorted in cache.
+#include "formats/graph/csr.h"
+
+enum { FEWEST_BUCKET_BITS = 10, MOST_BUCKET_BITS = 16, BUCKET_COUNT_BITS = 9 };
+
+typedef struct {
+    const swr_csr_source *source; // the arcs come from here,
+    const swr_csr *flipped;       // or from here
+    swr_csr *csr;
+    int threads, shares, bits;
+    int64_t buckets;
+    int64_t *share_starts; // in runs, or in rows of `flipped`
+    int64_t *cursors;      // for each share and bucket
+    int64_t *bucket_starts;
+    uint16_t *local_rows;
+} sorter;
+
+static void sorter_free(sorter *s) {
+    free(s->share_starts);
+    free(s->cursors);
+    free(s->bucket_starts);
+    free(s->local_rows);
+}
+
+ALWAYS_INLINE void visit(const sorter *s, int64_t *cursors, bool place, uint32_t row, uint32_t column, double weight) {
+    int64_t at = cursors[row >> s->bits]++;
+    if (!place) return;
+    int32_t *columns = s->csr->columns;
+    // There are more streams here than the hardware prefetcher can follow.
+    __builtin_prefetch(columns + at + 24, 1);
+    __builtin_prefetch(s->local_rows + at + 40, 1);
+    columns[at] = (int32_t)column;
+    s->local_rows[at] = (uint16_t)(row & ((1u << s->bits) - 1));
+    if (s->csr->weights) s->csr->weights[at] = weight;
+}
+
+ALWAYS_INLINE void visit_share(const sorter *shared, int share, bool place) {
+    swr_csr csr = *shared->csr;
+    sorter s = *shared;
+    s.csr = &csr;
+    int64_t *cursors = s.cursors + share * s.buckets;
+    for (int64_t i = s.share_starts[share]; i < s.share_starts[share + 1]; i++) {
+        if (s.flipped) {
+            for (int64_t at = s.flipped->offsets[i], end = s.flipped->offsets[i + 1]; at < end; at++)
+                visit(&s, cursors, place, (uint32_t)s.flipped->columns[at], (uint32_t)i, swr_csr_weight(s.flipped, at));
+            continue;
+        }
+        swr_arc_run run = s.source->runs[i];
+        bool reverse = s.source->reverse, drop_loops = s.source->drop_loops;
+        for (int64_t at = 0; at < run.count; at++) {
+            swr_arc arc = run.arcs[at];
+            double weight = run.weights ? run.weights[at] : 1;
+            if (weight == 0 || (drop_loops && arc.from == arc.to)) continue;
+            visit(&s, cursors, place, reverse ? arc.from : arc.to, reverse ? arc.to : arc.from, weight);
+        }
+    }
+}
+
+static swr_status distribute(sorter *s, bool weighted, swr_error *error) {
+    NEW_ZEROED(s->cursors, s->shares * s->buckets);
+    NEW(s->bucket_starts, s->buckets + 1);
+#pragma omp parallel for num_threads(s->threads)
+    for (int share = 0; share < s->shares; share++) visit_share(s, share, false);
+    int64_t total = 0;
+    for (int64_t bucket = 0; bucket < s->buckets; bucket++) {
+        s->bucket_starts[bucket] = total;
+        for (int share = 0; share < s->shares; share++) {
+            int64_t *cursor = &s->cursors[share * s->buckets + bucket], count = *cursor;
+            *cursor = total;
+            total += count;
+        }
+    }
+    s->bucket_starts[s->buckets] = total;
+    TRY(swr_require_memory((double)total * (weighted ? 14 : 6), "building the graph", error));
+    NEW(s->csr->columns, total);
+    NEW(s->local_rows, total);
+    if (weighted) NEW(s->csr->weights, total);
+#pragma omp parallel for num_threads(s->threads)
+    for (int share = 0; share < s->shares; share++) visit_share(s, share, true);
+    return SWR_OK;
+}
+
+typedef struct {
+    LIST(int32_t) columns;
+    LIST(double) weights;
+} scratch;
+
+static swr_status sort_bucket(const sorter *s, int64_t bucket, scratch *copy, swr_error *error) {
+    swr_csr csr = *s->csr;
+    int64_t begin = s->bucket_starts[bucket], count = s->bucket_starts[bucket + 1] - begin;
+    int64_t first_row = bucket << s->bits, rows = MIN((int64_t)1 << s->bits, csr.rows - first_row);
+    const uint16_t *local_rows = s->local_rows + begin;
+    // Each cursor starts at its row's beginning, and so ends as the next row's offset.
+    int64_t *cursors = csr.offsets + first_row + 1;
+    if (rows <= 0) return SWR_OK;
+    memset(cursors, 0, (size_t)rows * sizeof *cursors);
+    for (int64_t i = 0; i < count; i++) cursors[local_rows[i]]++;
+    for (int64_t row = 0, at = begin; row < rows; row++) {
+        int64_t length = cursors[row];
+        cursors[row] = at;
+        at += length;
+    }
+    if (count == 0) return SWR_OK;
+    RESERVE(copy->columns.items, copy->columns.capacity, count);
+    const int32_t *columns = memcpy(copy->columns.items, csr.columns + begin, (size_t)count * sizeof(int32_t));
+    if (csr.weights) {
+        RESERVE(copy->weights.items, copy->weights.capacity, count);
+        memcpy(copy->weights.items, csr.weights + begin, (size_t)count * sizeof(double));
+    }
+    for (int64_t i = 0; i < count; i++) {
+        int64_t at = cursors[local_rows[i]]++;
+        csr.columns[at] = columns[i];
+        if (csr.weights) csr.weights[at] = copy->weights.items[i];
+    }
+    return SWR_OK;
+}
+
+static swr_status sort_buckets(const sorter *s, swr_error *error) {
+    NEW(s->csr->offsets, (int64_t)s->csr->rows + 1);
+    s->csr->offsets[0] = 0;
+    swr_error first = {0};
+#pragma omp parallel num_threads(s->threads)
+    {
+        scratch copy = {0};
+        swr_error own;
+#pragma omp for schedule(dynamic, 1)
+        for (int64_t bucket = 0; bucket < s->buckets; bucket++)
+            if (sort_bucket(s, bucket, &copy, &own) != SWR_OK) swr_error_keep_first(&first, &own);
+        free(copy.columns.items);
+        free(copy.weights.items);
+    }
+    return swr_error_forward(&first, error);
+}
+
+static swr_status sorter_start(sorter *s, int32_t rows, int64_t entries, int threads, swr_error *error) {
+    *s->csr = (swr_csr){.rows = rows};
+    s->shares = s->threads = swr_threads_for(entries, threads);
+    s->bits = MIN(MAX(swr_bit_length((uint64_t)rows) - BUCKET_COUNT_BITS, FEWEST_BUCKET_BITS), MOST_BUCKET_BITS);
+    // Rounded up so that two threads' cursors share no cache line.
+    s->buckets = swr_round_up(((int64_t)rows >> s->bits) + 1, 8);
+    NEW(s->share_starts, s->shares + 1);
+    return SWR_OK;
+}
+
+swr_status swr_csr_build(const swr_csr_source *source, swr_csr *csr, swr_error *error) {
+    int64_t total = 0;
+    bool weighted = false;
+    for (int64_t i = 0; i < source->run_count; i++) {
+        total += source->runs[i].count;
+        weighted |= source->runs[i].weights != NULL;
+    }
+    CLEANUP(sorter_free) sorter s = {.source = source, .csr = csr};
+    TRY(sorter_start(&s, source->rows, total, source->threads, error));
+    int64_t run = 0, seen = 0;
+    for (int share = 0; share <= s.shares; share++) {
+        while (run < source->run_count && seen < swr_share_start(total, share, s.shares)) seen += source->runs[run++].count;
+        s.share_starts[share] = run;
+    }
+    TRY(distribute(&s, weighted, error));
+    if (source->release) source->release(source->owner);
+    return sort_buckets(&s, error);
+}
+
+swr_status swr_csr_transpose(const swr_csr *csr, int32_t columns, int threads, swr_csr *transposed, swr_error *error) {
+    int64_t total = swr_csr_entries(csr);
+    CLEANUP(sorter_free) sorter s = {.flipped = csr, .csr = transposed};
+    TRY(sorter_start(&s, columns, total, threads, error));
+    for (int share = 0; share <= s.shares; share++)
+        s.share_starts[share] = swr_lower_bound(csr->offsets, csr->rows, swr_share_start(total, share, s.shares));
+    TRY(distribute(&s, csr->weights != NULL, error));
+    return sort_buckets(&s, error);
+}

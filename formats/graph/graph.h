@@ -1,0 +1,28 @@
+// A graph: the arcs into each node, since sweeps pull along them.
+#pragma once
+#include "formats/graph/csr.h"
+#include "formats/graph/names.h"
+
+typedef struct {
+    char text[2048];
+} swr_notes;
+
+// Adds a line, unless it is there already or there is no room.
+PRINTF_LIKE(2) void swr_note(swr_notes *notes, const char *format, ...);
+
+struct swr_graph {
+    swr_graph_summary summary;
+    swr_csr in;
+    double *out_weight; // 0 for a dangling node
+    swr_names names;
+    swr_notes notes;
+};
+
+static inline void swr_graph_cleanup(swr_graph **graph) { swr_graph_destroy(*graph); }
+#define SCOPED_GRAPH CLEANUP(swr_graph_cleanup) swr_graph
+
+// Given `in` and `names`, works out the out-weights and the counts.
+swr_status swr_graph_complete(swr_graph *graph, int threads, swr_error *error);
+// Fills the summary's counts from the out-weights.
+swr_status swr_graph_summarise(swr_graph *graph, swr_error *error);
+swr_status swr_graph_drop_isolated(swr_graph *graph, swr_error *error);

@@ -1,0 +1,102 @@
+// Degrees, repeats and components.
+#include "formats/graph/graph.h"
+#include "support/sets.h"
+
+enum { DEGREE_BINS = 1 << 16 };
+
+static swr_status summarise_degrees(const int64_t *degrees, int32_t nodes, int64_t *largest, int64_t *median, swr_error *error) {
+    for (int32_t node = 0; node < nodes; node++) *largest = MAX(*largest, degrees[node]);
+    // The median is found a digit at a time, so that huge degrees need no huge table.
+    SCOPED int32_t *counts = NULL;
+    NEW(counts, DEGREE_BINS);
+    int64_t wanted = (nodes - 1) / 2;
+    for (int shift = swr_bit_length((uint64_t)*largest) / 16 * 16; shift >= 0; shift -= 16) {
+        memset(counts, 0, DEGREE_BINS * sizeof *counts);
+        for (int32_t node = 0; node < nodes; node++)
+            if (degrees[node] >> shift >> 16 == *median) counts[(degrees[node] >> shift) % DEGREE_BINS]++;
+        int digit = 0;
+        for (; wanted >= counts[digit]; digit++) wanted -= counts[digit];
+        *median = *median * DEGREE_BINS + digit;
+    }
+    return SWR_OK;
+}
+
+static swr_status measure_degrees(const swr_csr *in, swr_graph_statistics *result, swr_error *error) {
+    SCOPED int64_t *degrees = NULL;
+    SCOPED int32_t *seen_in = NULL;
+    NEW_ZEROED(degrees, in->rows);
+    NEW_ZEROED(seen_in, in->rows);
+    for (int32_t row = 0; row < in->rows; row++)
+        for (int64_t at = in->offsets[row]; at < in->offsets[row + 1]; at++) {
+            int32_t source = in->columns[at];
+            degrees[source]++;
+            result->loops += source == row;
+            result->repeats += seen_in[source] == row + 1;
+            seen_in[source] = row + 1;
+        }
+    TRY(summarise_degrees(degrees, in->rows, &result->largest_out_degree, &result->median_out_degree, error));
+    for (int32_t row = 0; row < in->rows; row++) {
+        result->without_in_arcs += swr_csr_length(in, row) == 0;
+        result->isolated += swr_csr_length(in, row) == 0 && degrees[row] == 0;
+        degrees[row] = swr_csr_length(in, row);
+    }
+    return summarise_degrees(degrees, in->rows, &result->largest_in_degree, &result->median_in_degree, error);
+}
+
+static swr_status measure_weak_components(const swr_csr *in, swr_graph_statistics *result, swr_error *error) {
+    SCOPED int32_t *sets = NULL;
+    TRY(swr_sets_create(in->rows, &sets, error));
+    for (int32_t row = 0; row < in->rows; row++)
+        for (int64_t at = in->offsets[row]; at < in->offsets[row + 1]; at++) swr_sets_join(sets, row, in->columns[at]);
+    for (int32_t node = 0; node < in->rows; node++) {
+        result->weak_components += sets[node] < 0;
+        result->largest_weak_component = MAX(result->largest_weak_component, -sets[node]);
+    }
+    return SWR_OK;
+}
+
+// Tarjan's algorithm, with its own stack so that a long chain cannot overflow the real one.
+static swr_status measure_strong_components(const swr_csr *in, swr_graph_statistics *result, swr_error *error) {
+    typedef struct {
+        int32_t node, visit;
+        int64_t next;
+    } frame;
+    SCOPED uint32_t *low = NULL; // 0 before a node is visited, UINT32_MAX once it has a component
+    SCOPED LIST(int32_t) open = {0};
+    SCOPED LIST(frame) path = {0};
+    NEW_ZEROED(low, in->rows);
+    int32_t visits = 0;
+    for (int32_t root = 0; root < in->rows; root++) {
+        for (int32_t entering = low[root] ? -1 : root; entering >= 0 || path.count;) {
+            if (entering >= 0) {
+                low[entering] = (uint32_t)++visits;
+                PUSH(open, entering);
+                PUSH(path, (frame){entering, visits, in->offsets[entering]});
+                entering = -1;
+            }
+            frame *top = &path.items[path.count - 1];
+            for (; top->next < in->offsets[top->node + 1] && low[in->columns[top->next]]; top->next++)
+                low[top->node] = MIN(low[top->node], low[in->columns[top->next]]);
+            if (top->next < in->offsets[top->node + 1]) {
+                entering = in->columns[top->next];
+                continue;
+            }
+            path.count--;
+            if (low[top->node] != (uint32_t)top->visit) continue;
+            int32_t size = 0;
+            for (; low[top->node] != UINT32_MAX; size++) low[open.items[--open.count]] = UINT32_MAX;
+            result->strong_components++;
+            result->largest_strong_component = MAX(result->largest_strong_component, size);
+        }
+    }
+    return SWR_OK;
+}
+
+swr_status swr_graph_measure(const swr_graph *graph, swr_graph_statistics *statistics, swr_error *error) {
+    if (!graph) return REFUSE("the graph is NULL");
+    swr_graph_statistics result = SWR_GRAPH_STATISTICS_INIT;
+    TRY(measure_degrees(&graph->in, &result, error));
+    TRY(measure_weak_components(&graph->in, &result, error));
+    TRY(measure_strong_components(&graph->in, &result, error));
+    return swr_struct_deliver(&result, statistics, error);
+}

@@ -1,0 +1,86 @@
+// The transition matrix, laid out for sweeps. Row i lists the sources of the arcs into i.
+//
+// A node has a slot in every vector. Vectors end in at least one slot that always holds zero, which is
+// where padding points. Rows longer than `long_limit` are not in the body but listed apart, so that
+// they neither pad their neighbours nor pile up rounding errors.
+#pragma once
+#include "formats/graph/csr.h"
+
+enum { SWR_TILE_BITS = 16, SWR_SLOT_STEP = 32 };
+
+// The scale of a dangling node. No arc reads its scaled score, so the sign is free to mark it.
+#define SWR_DANGLING_SCALE (-1.0)
+
+typedef struct {
+    int64_t begin, end; // in `indices`
+    int32_t row;
+} swr_long_row;
+
+typedef struct {
+    swr_layout kind;
+    int32_t rows;
+    int32_t columns; // those beyond the rows are nodes that another process owns
+    int64_t slots;
+    int32_t *node_of_slot, *slot_of_node; // NULL: the same number
+    double *scale;                        // what a score is multiplied by before it travels along arcs
+
+    // A group is a row (CSR), a column-major slice of `height` rows (ELL, SELL), or a band (tiles).
+    int height;
+    int64_t groups;
+    int64_t *offsets; // where each group begins; for tiles, each of a band's `tiles_across` tiles
+    int32_t *indices; // in a tile: the row within the band above, the column within the tile below
+    double *values;   // NULL: 1 each
+    int64_t entries;  // with padding and long rows
+    int32_t *band_rows;
+    int64_t tiles_across;
+
+    int64_t long_limit, long_count;
+    swr_long_row *long_rows;  // by ascending row
+    const swr_csr *borrowed; // the graph's own arrays, where CSR needs no copy
+} swr_matrix;
+
+// What a back end needs of its matrix. A threshold of 0 takes its default.
+typedef struct {
+    swr_layout kind;
+    int height;
+    int64_t long_limit;
+    int64_t window;      // SELL sorts this many rows at a time by length
+    int64_t band_rows, band_arcs;
+    int64_t cache_bytes; // of one core
+    bool tiles;          // the back end has them
+    bool vendor;         // for cuSPARSE: repeats merged, values always, padding at -1, no long rows
+    bool raw;            // the weights as they are, not divided by the out-weight
+    int threads;
+} swr_matrix_request;
+
+// `out_weight` has a value for each of `columns`. The graph must outlive the matrix.
+swr_status swr_matrix_build(const swr_csr *in, int32_t columns, const double *out_weight, swr_matrix_request request,
+                            swr_matrix *matrix, swr_error *error);
+void swr_matrix_free(swr_matrix *matrix);
+
+// The entries of some rows. Only a streamed graph has to fetch them; it gives its weights as they are.
+static inline swr_status swr_matrix_view(const swr_matrix *matrix, int64_t first_row, int64_t end_row, swr_csr_window *window, swr_error *error) {
+    if (matrix->borrowed && matrix->borrowed->file)
+        return swr_csr_view(matrix->borrowed, matrix->offsets[first_row], matrix->offsets[end_row], window, error);
+    window->columns = matrix->indices;
+    window->weights = matrix->values;
+    return SWR_OK;
+}
+
+static inline int32_t swr_slot_of(const swr_matrix *matrix, int32_t node) { return matrix->slot_of_node ? matrix->slot_of_node[node] : node; }
+static inline int32_t swr_node_of(const swr_matrix *matrix, int32_t slot) { return matrix->node_of_slot ? matrix->node_of_slot[slot] : slot; }
+
+static inline int64_t swr_group_row(const swr_matrix *matrix, int64_t group) {
+    return matrix->kind == SWR_LAYOUT_TILES ? matrix->band_rows[group] : MIN(group * matrix->height, matrix->rows);
+}
+
+// The first long row at or after `row`.
+static inline int64_t swr_first_long_row(const swr_matrix *matrix, int64_t row) {
+    int64_t low = 0;
+    for (int64_t high = matrix->long_count; low < high;) {
+        int64_t middle = (low + high) / 2;
+        if (matrix->long_rows[middle].row < row) low = middle + 1;
+        else high = middle;
+    }
+    return low;
+}

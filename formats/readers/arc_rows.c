@@ -1,0 +1,244 @@
+// Threads take turns to read a block, and parse their blocks side by side, so reading and
+// decompressing overlap with parsing. Lines of plain integers take a short cut; any other line
+// goes the general way.
+#include "formats/readers/arc_rows.h"
+
+#include <omp.h>
+
+typedef struct {
+    swr_builder *builder;
+    const swr_arc_plan *plan;
+    swr_sink *sink;
+    swr_row row;
+    swr_arc_tally tally;
+} worker;
+
+// Reads a plain integer, eight digits at a time. Returns its end, or NULL.
+ALWAYS_INLINE const char *scan_id(const char *at, uint32_t *id) {
+    uint64_t word;
+    memcpy(&word, at, sizeof word);
+#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
+    word = __builtin_bswap64(word);
+#endif
+    word ^= 0x3030303030303030u;
+    uint64_t others = (word | (word + 0x0606060606060606u)) & 0xf0f0f0f0f0f0f0f0u;
+    int digits = others ? __builtin_ctzll(others) / 8 : 8;
+    if (digits == 0 || ((*at == '0') & (digits > 1))) return NULL;
+    word <<= 64 - 8 * digits;
+    word = (word * 2561) >> 8 & 0x00ff00ff00ff00ffu;
+    word = (word * 6553601) >> 16 & 0x0000ffff0000ffffu;
+    word = (word * 42949672960001u) >> 32;
+    for (at += digits; !others && swr_is_digit(*at); at++)
+        if ((word = word * 10 + (uint64_t)(*at - '0')) >= INT32_MAX) return NULL;
+    *id = (uint32_t)word;
+    return at;
+}
+
+static bool has_short_cut(const swr_arc_plan *plan) {
+    return plan->from == 0 && plan->to == 1 && plan->type < 0 && !plan->bipartite && !plan->python_attributes &&
+           (plan->weight < 0 || plan->weight == 2);
+}
+
+// Parses until a line is not of the simple kind, or the slab is full.
+ALWAYS_INLINE const char *parse_simple(worker *w, const char *at, bool third, bool mirror) {
+    const swr_arc_plan *plan = w->plan;
+    swr_sink *sink = w->sink;
+    char delimiter = plan->dialect.delimiter, alike = delimiter == ' ' ? '\t' : delimiter;
+    uint32_t first = (uint32_t)plan->first_node, span = plan->numbered_nodes ? (uint32_t)plan->numbered_nodes : INT32_MAX;
+    uint32_t largest = 0, least = INT32_MAX;
+    swr_arc *arcs = sink->arcs;
+    double *weights = sink->weights;
+    int64_t used = sink->used, room = sink->capacity - 1, rows = 0;
+    for (; used < room; rows++) {
+        uint32_t from, to;
+        double weight = 1;
+        const char *next = scan_id(at, &from);
+        if (!next || (*next != delimiter && *next != alike) || !(next = scan_id(next + 1, &to))) break;
+        if (third) {
+            if (*next != delimiter && *next != alike) break;
+            const char *begin = next + 1;
+            next = rawmemchr(begin, '\n');
+            if (!swr_parse_real(swr_span_between(begin, next), false, &weight)) break;
+            if (plan->weight < 0 || sink->unweighted) weight = 1;
+            if (!(weight >= 0) || isinf(weight) || (weight != 1 && !weights)) break;
+        }
+        if (*next != '\n' || from - first >= span || to - first >= span) break;
+        largest = MAX(largest, MAX(from, to));
+        least = MIN(least, MIN(from, to));
+        if (weights) weights[used] = weights[used + 1] = weight;
+        arcs[used++] = (swr_arc){from, to};
+        if (mirror && from != to) arcs[used++] = (swr_arc){to, from};
+        at = next + 1;
+    }
+    if (rows) swr_sink_see(sink, largest);
+    sink->used = used;
+    w->tally.rows += rows;
+    w->tally.saw_zero |= least == 0;
+    return at;
+}
+
+static const char *take_short_cut(worker *w, const char *at) {
+    const swr_arc_plan *plan = w->plan;
+    bool mirror = plan->undirected || w->sink->mirror_all;
+    if (plan->fewest_fields <= 2 && (plan->weight < 0 || plan->weight_optional))
+        at = mirror ? parse_simple(w, at, false, true) : parse_simple(w, at, false, false);
+    if (plan->fewest_fields <= 3 && plan->most_fields >= 3 && !plan->dialect.decimal_comma) at = parse_simple(w, at, true, mirror);
+    return at;
+}
+
+swr_status swr_side_key(swr_builder *builder, bool right, swr_span id, swr_key *key, swr_error *error) {
+    char name[64];
+    if (id.size > 40) return REFUSE("the id \"%.*s\" is too long for a bipartite graph", SHOWN(id));
+    return swr_builder_key(builder, swr_span_between(name, mempcpy(stpcpy(name, right ? "right:" : "left:"), id.data, id.size)), key, error);
+}
+
+static swr_status node_key(worker *w, int column, swr_key *key, swr_error *error) {
+    const swr_arc_plan *plan = w->plan;
+    swr_span name = swr_row_field(&w->row, column);
+    if (name.size == 0) return REFUSE("column %d is empty, and should name a node: \"%.*s\"", column + 1, SHOWN(w->row.line));
+    if (plan->numbered_nodes) return swr_numbered_node(name, plan->first_node, plan->numbered_nodes, key, error);
+    if (plan->bipartite) return swr_side_key(w->builder, column == plan->to, name, key, error);
+    w->tally.marked_names |= swr_is_mark(name.data[0]);
+    return swr_builder_key(w->builder, name, key, error);
+}
+
+static swr_span python_weight(swr_span line) {
+    const char *key = memmem(line.data, line.size, "'weight':", 9);
+    if (!key) return swr_span_of("1");
+    swr_span rest = swr_span_between(key + 9, line.data + line.size), value = swr_span_cut(&rest, '}');
+    return swr_span_trim(swr_span_cut(&value, ','));
+}
+
+static swr_status check_width(const swr_arc_plan *plan, const swr_row *row, swr_error *error) {
+    const char *delimiter = swr_delimiter_name(plan->dialect.delimiter);
+    if (row->count > plan->most_fields)
+        return REFUSE("\"%.*s\" has %d fields, separated by %s, where %d were expected; quote a name that holds the separator, or "
+                      "give --input-format adjacency for lists of neighbours", SHOWN(row->line), row->count, delimiter, plan->most_fields);
+    if (row->count == 2 && plan->fewest_fields == 3 && plan->weight == 2)
+        return REFUSE("\"%.*s\" has no weight, and other arcs have; give it one, or use --unweighted", SHOWN(row->line));
+    if (row->count < plan->fewest_fields)
+        return REFUSE("\"%.*s\" has %d of the %d fields that an arc needs here, separated by %s", SHOWN(row->line), row->count, plan->fewest_fields, delimiter);
+    return SWR_OK;
+}
+
+static bool is_comment(worker *w) {
+    const swr_arc_plan *plan = w->plan;
+    const swr_row *row = &w->row;
+    if (!row->marked) return false;
+    bool shaped = row->count >= plan->fewest_fields && row->count <= plan->most_fields;
+    if (shaped && plan->marks_are_names) return false;
+    w->tally.doubtful_comments += shaped && plan->marks_in_doubt;
+    return true;
+}
+
+static swr_status parse_row(worker *w, swr_span *rest, swr_error *error) {
+    const swr_arc_plan *plan = w->plan;
+    swr_row *row = &w->row;
+    bool comments = w->builder->options.comments != SWR_NO;
+    swr_span start = *rest;
+    TRY(swr_row_split(plan->dialect, comments, rest, row, error));
+    if (row->count == 1 && plan->dialect.delimiter == '\t' && strspn(row->line.data, "0123456789. ") == row->line.size)
+        TRY(swr_row_split((swr_dialect){.delimiter = ' '}, comments, &start, row, error));
+    if (row->count == 0 || is_comment(w) || swr_span_equal(row->line, plan->header)) return SWR_OK;
+    if (strspn(row->line.data, " \t,;") == row->line.size) return SWR_OK;
+    TRY(check_width(plan, row, error));
+    swr_key from, to;
+    double weight = 1;
+    TRY(node_key(w, plan->from, &from, error));
+    TRY(node_key(w, plan->to, &to, error));
+    swr_span value = plan->python_attributes ? python_weight(row->line) : swr_row_field(row, plan->weight);
+    if (plan->weight >= 0 && !w->sink->unweighted && (value.size || !plan->weight_optional))
+        TRY(swr_table_weight(plan->dialect, value, &weight, error));
+    bool undirected = plan->undirected || (plan->type >= 0 && swr_span_among(swr_row_field(row, plan->type), "undirected mutual"));
+    w->tally.undirected |= undirected;
+    w->tally.saw_zero |= from == 0 || to == 0;
+    w->tally.rows++;
+    return swr_sink_add(w->sink, from, to, weight, undirected, error);
+}
+
+// On failure, `rest` is left at the row that failed.
+static swr_status parse_lines(worker *w, swr_span *rest, swr_error *error) {
+    bool short_cut = has_short_cut(w->plan);
+    const char *end = rest->data + rest->size;
+    while (rest->size) {
+        if (short_cut) *rest = swr_span_between(take_short_cut(w, rest->data), end);
+        swr_span after = *rest;
+        if (rest->size) TRY(parse_row(w, &after, error));
+        *rest = after;
+    }
+    return SWR_OK;
+}
+
+swr_status swr_parse_arc_lines(swr_reader *reader, const swr_arc_plan *plan, swr_span lines, swr_error *error) {
+    worker w = {.builder = reader->builder, .plan = plan, .sink = reader->builder->sinks};
+    swr_status status = SWR_OK;
+    while (lines.size && status == SWR_OK) status = parse_row(&w, &lines, error);
+    swr_row_free(&w.row);
+    return status;
+}
+
+typedef struct {
+    swr_reader *reader;
+    omp_lock_t lock;
+    swr_error error; // of the earliest block that failed, so that the threads' timing has no say
+    int64_t failed_sequence, failed_line;
+} team;
+
+static void record_failure(team *t, const swr_error *error, int64_t sequence, int64_t line) {
+    if (t->error.status != SWR_OK && t->failed_sequence < sequence) return;
+    t->error = *error;
+    t->failed_sequence = sequence;
+    t->failed_line = line;
+}
+
+static bool take_block(team *t, swr_block *block, int64_t *sequence) {
+    swr_reader *reader = t->reader;
+    swr_error own;
+    omp_set_lock(&t->lock);
+    *sequence = reader->builder->next_sequence++;
+    swr_progress progress = {.phase = "reading", .fraction = swr_bytes_fraction(reader->text->bytes)};
+    if (t->error.status == SWR_OK &&
+        (swr_report_progress(reader->options->progress, reader->options->user_data, progress, &own) != SWR_OK ||
+         swr_text_take_block(reader->text, block, &own) != SWR_OK))
+        record_failure(t, &own, *sequence, reader->text->line);
+    bool taken = t->error.status == SWR_OK && block->size > 0;
+    omp_unset_lock(&t->lock);
+    return taken;
+}
+
+static void work(team *t, worker *w) {
+    swr_block block = {0};
+    swr_error own;
+    for (int64_t sequence; take_block(t, &block, &sequence);) {
+        swr_span rest = {block.data, (size_t)block.size};
+        if (swr_sink_begin(w->sink, sequence, &own) == SWR_OK && parse_lines(w, &rest, &own) == SWR_OK) continue;
+        omp_set_lock(&t->lock);
+        record_failure(t, &own, sequence, block.first_line + swr_count_lines(swr_span_between(block.data, rest.data)));
+        omp_unset_lock(&t->lock);
+    }
+    free(block.data);
+    swr_row_free(&w->row);
+}
+
+swr_status swr_parse_arc_rows(swr_reader *reader, const swr_arc_plan *plan, swr_arc_tally *tally, swr_error *error) {
+    swr_builder *builder = reader->builder;
+    team t = {.reader = reader};
+    *tally = (swr_arc_tally){0};
+    omp_init_lock(&t.lock);
+#pragma omp parallel num_threads(reader->text->ended ? 1 : builder->options.threads)
+    {
+        worker w = {.builder = builder, .plan = plan, .sink = &builder->sinks[omp_get_thread_num()]};
+        work(&t, &w);
+        omp_set_lock(&t.lock);
+        tally->rows += w.tally.rows;
+        tally->doubtful_comments += w.tally.doubtful_comments;
+        tally->marked_names |= w.tally.marked_names;
+        tally->undirected |= w.tally.undirected;
+        tally->saw_zero |= w.tally.saw_zero;
+        omp_unset_lock(&t.lock);
+    }
+    omp_destroy_lock(&t.lock);
+    reader->text->line = t.failed_line;
+    builder->undirected |= plan->undirected || tally->undirected;
+    return swr_error_forward(&t.error, error);
+}

@@ -1,0 +1,31 @@
+// Parses rows that each hold an arc, on all threads. Every tabular format ends here.
+#pragma once
+#include "formats/readers/reader.h"
+
+typedef struct {
+    swr_dialect dialect;
+    int from, to;
+    int weight, type; // -1 where there is no such column
+    int fewest_fields, most_fields;
+    bool weight_optional;
+    bool python_attributes; // NetworkX's {'weight': 2} follows the two names
+    bool undirected;
+    bool bipartite;
+    bool marks_are_names; // a row that starts with # or % is an arc, if it has the shape of one
+    bool marks_in_doubt;  // such a row is passed over, and counted
+    swr_span header;      // passed over where it stands again, as in files that were joined
+    int64_t first_node, numbered_nodes; // with a count, nodes must be numbers in that range
+} swr_arc_plan;
+
+typedef struct {
+    int64_t rows;
+    int64_t doubtful_comments;
+    bool marked_names, undirected, saw_zero;
+} swr_arc_tally;
+
+swr_status swr_parse_arc_rows(swr_reader *reader, const swr_arc_plan *plan, swr_arc_tally *tally, swr_error *error);
+// Parses some whole lines into the first sink.
+swr_status swr_parse_arc_lines(swr_reader *reader, const swr_arc_plan *plan, swr_span lines, swr_error *error);
+
+// "left:7" or "right:7": the two sides of a bipartite graph count their ids apart.
+swr_status swr_side_key(swr_builder *builder, bool right, swr_span id, swr_key *key, swr_error *error);

@@ -1,0 +1,135 @@
+// A value for each of some nodes: lines of `node value`, or the JSON that the command writes.
+#include "formats/readers/vector.h"
+
+#include <jansson.h>
+
+typedef struct {
+    swr_distribution distribution;
+    LIST(int32_t) nodes;
+    LIST(double) values;
+} owned_distribution;
+
+typedef struct {
+    const swr_graph *graph;
+    owned_distribution *result;
+    uint8_t *seen;
+    int64_t *unknown;
+    bool positive;
+} collector;
+
+void swr_distribution_destroy(swr_distribution *distribution) {
+    owned_distribution *owned = (owned_distribution *)distribution;
+    if (!owned) return;
+    free(owned->nodes.items);
+    free(owned->values.items);
+    free(owned);
+}
+
+swr_status swr_require_node(const swr_graph *graph, swr_span name, int32_t *node, swr_error *error) {
+    TRY(swr_names_find(&graph->names, name, node, error));
+    return *node >= 0 ? SWR_OK : REFUSE("the graph has no node \"%.*s\"", SHOWN(name));
+}
+
+static swr_status collect(collector *c, swr_span name, double value, swr_error *error) {
+    int32_t node;
+    if (value < 0) return REFUSE("the value of \"%.*s\" is negative (%g); values must be 0 or more", SHOWN(name), value);
+    TRY(c->unknown ? swr_names_find(&c->graph->names, name, &node, error) : swr_require_node(c->graph, name, &node, error));
+    if (node < 0) {
+        if (c->unknown) ++*c->unknown;
+        return SWR_OK;
+    }
+    if (c->seen[node]++) return REFUSE("node \"%.*s\" is listed twice; give it one value", SHOWN(name));
+    c->positive |= value > 0;
+    PUSH(c->result->nodes, node);
+    PUSH(c->result->values, value);
+    return SWR_OK;
+}
+
+static size_t feed_json(void *buffer, size_t size, void *source) {
+    swr_text *text = source;
+    if (swr_text_refill(text, NULL) != SWR_OK) return (size_t)-1;
+    size = MIN(size, text->rest.size);
+    memcpy(buffer, text->rest.data, size);
+    swr_text_skip(text, size);
+    return size;
+}
+
+static void release_json(json_t **json) { json_decref(*json); }
+
+static swr_status read_json(collector *c, swr_text *text, swr_error *error) {
+    json_error_t problem;
+    CLEANUP(release_json) json_t *root = json_load_callback(feed_json, text, JSON_DECODE_INT_AS_REAL, &problem);
+    text->line = root ? 0 : MAX(problem.line, 0);
+    if (!root) return REFUSE("it is not valid JSON: %s", problem.text);
+    json_t *ranks = json_object_get(root, "ranks");
+    if (!json_is_array(ranks)) return REFUSE("the JSON has no list called \"ranks\"");
+    for (size_t i = 0; i < json_array_size(ranks); i++) {
+        json_t *node = json_object_get(json_array_get(ranks, i), "node"), *score = json_object_get(json_array_get(ranks, i), "score");
+        if (!json_is_string(node) || !json_is_number(score)) return REFUSE("entry %zu of \"ranks\" needs a \"node\" and a \"score\"", i + 1);
+        TRY(collect(c, swr_span_of(json_string_value(node)), json_number_value(score), error));
+    }
+    return SWR_OK;
+}
+
+swr_status swr_skip_heading(swr_table *table, const swr_graph *graph, bool first, int name_column, swr_error *error) {
+    const swr_row *row = &table->row;
+    for (int passed = 0;; passed += !row->marked) {
+        TRY(swr_table_next(table, error));
+        if (row->count == 0 || (!row->marked && (!first || passed >= 4))) return SWR_OK;
+        int32_t node = -1;
+        bool numbers = false;
+        for (int i = 0; i < row->count; i++) numbers |= swr_is_number(row->fields.items[i]);
+        for (int end = name_column + 1; end <= row->count && node < 0; end++)
+            TRY(swr_names_find(&graph->names, swr_table_join(table, name_column, end), &node, error));
+        if (node >= 0 && (numbers || !swr_span_among(swr_row_field(row, name_column), "node name id"))) return SWR_OK;
+        if (row->marked) continue;
+        bool header = row->count > 1 && !numbers && swr_span_among(swr_row_field(row, name_column), "node name id vertex page home source");
+        // A title has no row of data directly above it, and something below it.
+        if (!header && (!table->text.rest.size || (numbers && row->count <= name_column + 2 && row->count > 1))) return SWR_OK;
+        if (!header && numbers && swr_is_number(row->fields.items[row->count - 1]) && table->dialect.delimiter == ' ') return SWR_OK;
+    }
+}
+
+static swr_status read_rows(collector *c, swr_table *table, swr_error *error) {
+    const swr_row *row = &table->row;
+    for (bool first = true;; first = false) {
+        TRY(swr_skip_heading(table, c->graph, first, 0, error));
+        if (row->count == 0) return SWR_OK;
+        if (row->count < 2) return REFUSE("\"%.*s\" should be a node and a value", SHOWN(row->line));
+        int column = table->dialect.delimiter == ' ' ? row->count - 1 : 1;
+        double value;
+        TRY(swr_table_number(table->dialect, swr_row_field(row, column), "value", &value, error));
+        TRY(collect(c, swr_table_join(table, 0, column), value, error));
+    }
+}
+
+static bool is_json(swr_span text) {
+    size_t at = strspn(text.data, " \t\n");
+    return text.data[at] == '{' && text.data[at + 1 + strspn(text.data + at + 1, " \t\n")] == '"';
+}
+
+static swr_status read_vector(collector *c, swr_table *table, const char *path, swr_error *error) {
+    SCOPED uint8_t *seen = NULL;
+    NEW_ZEROED(seen, c->graph->summary.nodes);
+    c->seen = seen;
+    TRY(swr_table_open_path(table, path, 1, error));
+    bool json = table->text.rest.size && is_json(table->text.rest);
+    if (json) table->text.quoting = 0;
+    TRY(json ? read_json(c, &table->text, error) : read_rows(c, table, error));
+    if (c->result->nodes.count == 0) return REFUSE("it names no node of the graph; each line should be a node and a value");
+    return c->positive ? SWR_OK : REFUSE("all its values are zero; at least one must be positive");
+}
+
+swr_status swr_distribution_read(const swr_graph *graph, const char *path, swr_distribution **distribution, int64_t *unknown, swr_error *error) {
+    if (!graph || !path || !distribution) return REFUSE("swr_distribution_read needs a graph, a path and a place for the result");
+    *distribution = NULL;
+    if (unknown) *unknown = 0;
+    collector c = {.graph = graph, .unknown = unknown};
+    SCOPED_TABLE table = {0};
+    NEW_ZEROED(c.result, 1);
+    swr_status status = read_vector(&c, &table, path, error);
+    c.result->distribution = (swr_distribution){SWR_DISTRIBUTION_VALUES, c.result->nodes.count, c.result->nodes.items, c.result->values.items};
+    if (status == SWR_OK) *distribution = &c.result->distribution;
+    else swr_distribution_destroy(&c.result->distribution);
+    return swr_text_locate(&table.text, path, status, error);
+}

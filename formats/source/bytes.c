@@ -1,0 +1,83 @@
+#include "formats/source/bytes.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+typedef struct {
+    swr_bytes bytes;
+    int file;
+} file_layer;
+
+static swr_status pull_file(swr_bytes *self, char *out, size_t size, size_t *got, swr_error *error) {
+    ssize_t count;
+    while ((count = read(((file_layer *)self)->file, out, size)) < 0)
+        if (errno != EINTR) return FAIL(errno == EISDIR ? SWR_ERROR_INPUT : SWR_ERROR_IO, "cannot read it: %s", strerror(errno));
+    self->position += count;
+    *got = (size_t)count;
+    return SWR_OK;
+}
+
+static void release_file(swr_bytes *self) { close(((file_layer *)self)->file); }
+
+swr_status swr_bytes_push(swr_bytes **bytes, size_t size, swr_error *error) {
+    swr_bytes *layer = swr_allocate_zeroed(1, size, error);
+    if (!layer) return SWR_ERROR_MEMORY;
+    layer->inner = *bytes;
+    *bytes = layer;
+    return SWR_OK;
+}
+
+swr_status swr_bytes_open(const char *path, swr_bytes **bytes, swr_error *error) {
+    *bytes = NULL;
+    TRY(swr_bytes_push(bytes, sizeof(file_layer), error));
+    file_layer *layer = (file_layer *)*bytes;
+    layer->file = strcmp(path, "-") == 0 ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0) : open(path, O_RDONLY | O_CLOEXEC);
+    if (layer->file < 0) {
+        bool machine = errno == EIO || errno == EMFILE || errno == ENFILE || errno == ENOMEM;
+        return FAIL(machine ? SWR_ERROR_IO : SWR_ERROR_INPUT, "cannot open it: %s", strerror(errno));
+    }
+    layer->bytes.pull = pull_file;
+    layer->bytes.release = release_file;
+    struct stat status;
+    if (fstat(layer->file, &status) == 0 && S_ISREG(status.st_mode)) layer->bytes.size = status.st_size;
+    return SWR_OK;
+}
+
+void swr_bytes_close(swr_bytes **bytes) {
+    while (*bytes) {
+        swr_bytes *layer = *bytes;
+        *bytes = layer->inner;
+        if (layer->release) layer->release(layer);
+        free(layer);
+    }
+}
+
+static swr_status pull_fully(swr_bytes *bytes, char *out, size_t size, size_t *got, swr_error *error) {
+    while (*got < size && !bytes->ended) {
+        size_t count = 0;
+        TRY(bytes->pull(bytes, out + *got, size - *got, &count, error));
+        bytes->ended = count == 0;
+        *got += count;
+    }
+    return SWR_OK;
+}
+
+swr_status swr_bytes_read(swr_bytes *bytes, void *out, size_t size, size_t *got, swr_error *error) {
+    *got = MIN(size, bytes->ahead_size - bytes->ahead_at);
+    memcpy(out, bytes->ahead + bytes->ahead_at, *got);
+    bytes->ahead_at += *got;
+    return pull_fully(bytes, out, size, got, error);
+}
+
+swr_status swr_bytes_peek(swr_bytes *bytes, swr_span *head, swr_error *error) {
+    TRY(pull_fully(bytes, bytes->ahead, sizeof bytes->ahead, &bytes->ahead_size, error));
+    *head = (swr_span){bytes->ahead, bytes->ahead_size};
+    return SWR_OK;
+}
+
+double swr_bytes_fraction(const swr_bytes *bytes) {
+    while (bytes->inner) bytes = bytes->inner;
+    return bytes->size ? (double)bytes->position / (double)bytes->size : -1;
+}

@@ -1,0 +1,51 @@
+// Text as it is saved, delivered as blocks of whole UTF-8 lines that each end in "\n".
+#pragma once
+#include "formats/source/bytes.h"
+
+enum {
+    SWR_LONGEST_LINE = 64 << 20,
+    SWR_BLOCK_SLACK = 32, // zero bytes after a block, so that a parser may load whole words
+};
+
+typedef struct {
+    char *data;
+    int64_t size, capacity;
+    int64_t first_line;
+} swr_block;
+
+typedef struct {
+    swr_bytes *bytes;
+    swr_block current;
+    swr_span rest;     // what is unread in `current`
+    int64_t line;      // where an error stands; 0 for the file as a whole
+    int64_t next_line; // the number of the first line of `rest`
+    int64_t lines_made;
+    LIST(char) carry; // the beginning of a line that the last block did not finish
+    bool ended;
+    bool markup;      // XML may be all on one line, so its blocks also end after a tag
+    bool surely_utf8; // declared so, or seen to be
+    bool windows;     // it is not UTF-8, and is being read as Windows-1252
+    char quoting;     // a delimiter: blocks do not end inside a quoted field
+} swr_text;
+
+// Takes the bytes over, and reads the first block. `encoding` is NULL to go by content.
+swr_status swr_text_open(swr_text *text, swr_bytes **bytes, const char *encoding, swr_error *error);
+void swr_text_close(swr_text *text);
+#define SCOPED_TEXT CLEANUP(swr_text_close) swr_text
+
+// Makes `rest` non-empty, unless the text has ended.
+swr_status swr_text_refill(swr_text *text, swr_error *error);
+// Passes over `size` bytes of `rest`, and sets `line` to the first of them.
+void swr_text_skip(swr_text *text, size_t size);
+// The next line, without its end. At the end of the text its data is NULL.
+swr_status swr_text_line(swr_text *text, swr_span *line, swr_error *error);
+// The next line that is not blank and does not start with one of `marks`, trimmed.
+swr_status swr_text_content_line(swr_text *text, const char *marks, swr_span *line, swr_error *error);
+// Moves the next unread lines into the caller's block; it is empty at the end.
+swr_status swr_text_take_block(swr_text *text, swr_block *block, swr_error *error);
+// From here on, and for `rest` too, a quoted field may hold line ends.
+swr_status swr_text_respect_quotes(swr_text *text, char delimiter, swr_error *error);
+
+int64_t swr_count_lines(swr_span text);
+// Puts "name:line: " before the message of a failure.
+swr_status swr_text_locate(const swr_text *text, const char *name, swr_status status, swr_error *error);

@@ -1,0 +1,108 @@
+// What the commands share. They reach the library only through its public header.
+#pragma once
+#include "support/base.h"
+#include "support/escape.h"
+#include "support/number.h"
+
+// Groups of options. A command takes any set of them.
+enum {
+    SWR_GRAPH_GROUP = 1 << 0,
+    SWR_DAMPING_GROUP = 1 << 1,
+    SWR_TELEPORT_GROUP = 1 << 2,
+    SWR_DANGLING_GROUP = 1 << 3,
+    SWR_METHOD_GROUP = 1 << 4,
+    SWR_STOP_GROUP = 1 << 5,
+    SWR_START_GROUP = 1 << 6,
+    SWR_RANK_GROUP = 1 << 7,
+    SWR_SWARM_GROUP = 1 << 8,
+    SWR_SEED_GROUP = 1 << 9,
+    SWR_MACHINE_GROUP = 1 << 10,
+    SWR_DEVICE_GROUP = 1 << 11,
+    SWR_THREADS_GROUP = 1 << 12,
+    SWR_TOP_GROUP = 1 << 13,
+    SWR_SCORES_GROUP = 1 << 14,
+    SWR_JSON_GROUP = 1 << 15,
+    SWR_FILE_GROUP = 1 << 16,
+    SWR_PLOT_GROUP = 1 << 17,
+    SWR_PICTURE_GROUP = 1 << 18,
+    SWR_QUIET_GROUP = 1 << 19,
+    SWR_WRITE_GROUP = 1 << 20,
+    SWR_GENERATE_GROUP = 1 << 21,
+    SWR_BENCH_GROUP = 1 << 22,
+    SWR_UPDATE_GROUP = 1 << 23,
+    SWR_SWEEP_GROUP = 1 << 24,
+    SWR_MAPREDUCE_GROUP = 1 << 25,
+
+    SWR_READS = SWR_GRAPH_GROUP | SWR_THREADS_GROUP | SWR_QUIET_GROUP,
+    SWR_SOLVES = SWR_READS | SWR_MACHINE_GROUP | SWR_DEVICE_GROUP | SWR_JSON_GROUP | SWR_FILE_GROUP,
+    SWR_MODELS = SWR_DAMPING_GROUP | SWR_TELEPORT_GROUP | SWR_DANGLING_GROUP,
+};
+
+enum { SWR_MOST_OPTIONS = 128, SWR_METHOD_SWARM = SWR_METHOD_ANDERSON + 1 };
+
+typedef struct {
+    const char **items;
+    int64_t count, capacity;
+} swr_words;
+
+typedef struct swr_settings swr_settings;
+
+// Where a graph and its solver come from. The MPI command has its own.
+typedef struct {
+    swr_status (*read)(const swr_settings *settings, swr_graph **graph, swr_error *error);
+    swr_status (*create)(const swr_graph *graph, const swr_solver_options *options, swr_solver **solver, swr_error *error);
+    bool silent; // another process writes the results
+} swr_engine;
+
+struct swr_settings {
+    const struct swr_command *command;
+    swr_engine engine;
+    swr_words arguments;
+    bool given[SWR_MOST_OPTIONS];
+
+    swr_graph_options graph;
+    const char *delimiter;
+    int duplicates;
+    swr_solver_options solver;
+    bool verify, no_verify;
+    swr_pagerank_options pagerank;
+    int method;
+    const char *teleport, *dangling, *start, *batch;
+    swr_words sources;
+    swr_generate_options generate;
+    int64_t seed;
+
+    int top, scale;
+    bool all, json, quiet, each;
+    const char *output, *output_format;
+};
+
+typedef struct swr_command {
+    const char *name, *arguments, *summary;
+    const char *details;  // a paragraph
+    const char *examples; // a line each, after the program's name
+    unsigned groups;
+    int fewest_arguments, most_arguments;
+    swr_status (*run)(swr_settings *settings, swr_error *error);
+} swr_command;
+
+typedef struct {
+    const char *name, *summary;
+    const swr_command *const *commands; // ends in NULL
+    swr_engine engine;
+} swr_program;
+
+// Parses and runs. The status's message is left for the caller to print.
+swr_status swr_program_run(const swr_program *program, int argc, char **argv, swr_error *error);
+int swr_exit_status(swr_status status);
+bool swr_given(const swr_settings *settings, const char *option);
+// Refuses the first of these space-separated options that was given: "--x " and then `reason`.
+swr_status swr_forbid(const swr_settings *settings, const char *options, const char *reason, swr_error *error);
+
+extern const swr_command swr_rank_command, swr_info_command, swr_generate_command, swr_devices_command;
+
+// A line on standard error, unless --quiet.
+PRINTF_LIKE(2) void swr_say(const swr_settings *settings, const char *format, ...);
+// A bar on a terminal, once the work has taken a second. Its user data is unused.
+bool swr_show_progress(const swr_progress *progress, void *user_data);
+void swr_clear_progress(void);

@@ -1,0 +1,94 @@
+#include "host/cli/options.h"
+
+#define AT(field) offsetof(swr_settings, field)
+#define HEADING(text) {text, NULL, SWR_HEADING}
+
+const swr_option swr_options[] = {
+    HEADING("Graph"),
+    {"input-format", "NAME", SWR_TEXT, AT(graph.format), SWR_GRAPH_GROUP, "Overrule the format that the content shows: edges, counted or mtx"},
+    {"from", "COL", SWR_TEXT, AT(graph.from_column), SWR_GRAPH_GROUP, "The column of the arcs' sources, by name or by number from 1"},
+    {"to", "COL", SWR_TEXT, AT(graph.to_column), SWR_GRAPH_GROUP, "The column of the arcs' targets"},
+    {"weight", "COL", SWR_TEXT, AT(graph.weight_column), SWR_GRAPH_GROUP, "The column, or attribute, of the weights"},
+    {"unweighted", NULL, SWR_FLAG, AT(graph.unweighted), SWR_GRAPH_GROUP, "Ignore weights"},
+    {"undirected", NULL, SWR_FLAG, AT(graph.undirected), SWR_GRAPH_GROUP, "Make each arc go both ways"},
+    {"reverse", NULL, SWR_FLAG, AT(graph.reverse), SWR_GRAPH_GROUP, "Turn every arc round"},
+    {"duplicates", "sum|once", SWR_CHOICE, AT(duplicates), SWR_GRAPH_GROUP, "Add repeated arcs up (default), or keep the first"},
+    {"drop-loops", NULL, SWR_FLAG, AT(graph.drop_loops), SWR_GRAPH_GROUP, "Leave out arcs from a node to itself"},
+    {"drop-isolated", NULL, SWR_FLAG, AT(graph.drop_isolated), SWR_GRAPH_GROUP, "Leave out nodes that have no arcs"},
+    {"id-range", NULL, SWR_FLAG, AT(graph.id_range), SWR_GRAPH_GROUP, "Every integer from 0 to the largest id is a node"},
+    {"nodes", "FILE", SWR_TEXT, AT(graph.nodes_path), SWR_GRAPH_GROUP, "More nodes, and labels: lines of `node [label]`"},
+    {"header", "auto|yes|no", SWR_CHOICE, AT(graph.header), SWR_GRAPH_GROUP, "Whether a table's first row names its columns"},
+    {"comments", "auto|yes|no", SWR_CHOICE, AT(graph.comments), SWR_GRAPH_GROUP, "Whether rows that start with # or % are comments"},
+    {"delimiter", "CHAR", SWR_TEXT, AT(delimiter), SWR_GRAPH_GROUP, "Between a table's fields: one character, `tab` or `space`"},
+    {"encoding", "NAME", SWR_TEXT, AT(graph.encoding), SWR_GRAPH_GROUP, "The text's encoding, as iconv names it"},
+
+    HEADING("Generator"),
+    {"size", "N", SWR_INT, AT(generate.nodes), SWR_GENERATE_GROUP, "The number of nodes, such as 1000 or 2^20 (1024)", 1},
+    {"degree", "D", SWR_REAL, AT(generate.degree), SWR_GENERATE_GROUP, "Arcs a node, for kronecker and uniform (16)"},
+    {"width", "N", SWR_INT, AT(generate.width), SWR_GENERATE_GROUP, "The nodes in a row of a grid (a square)", 1},
+    {"gamma", "G", SWR_REAL, AT(generate.gamma), SWR_GENERATE_GROUP, "The exponent of scale-free in-degrees (2.5)"},
+
+    HEADING("Model"),
+    {"damping", "A", SWR_REAL, AT(pagerank.damping), SWR_DAMPING_GROUP, "The chance of following an arc, below 1 (0.85)"},
+    {"teleport", "WHERE", SWR_TEXT, AT(teleport), SWR_TELEPORT_GROUP, "uniform (default), in-degree, out-degree, or a file of `node value` lines"},
+    {"source", "NODE", SWR_WORDS, AT(sources), SWR_TELEPORT_GROUP, "Teleport only to this node; may be repeated"},
+    {"dangling", "RULE", SWR_TEXT, AT(dangling), SWR_DANGLING_GROUP, "Where a dangling node's score goes: teleport (default), uniform, self, or a file"},
+
+    HEADING("Solver"),
+    {"method", "auto|power|jacobi|gauss-seidel|extrapolated|anderson|swarm", SWR_CHOICE, AT(method), SWR_METHOD_GROUP, "How to solve; auto is the fastest"},
+    {"tol", "E", SWR_REAL, AT(pagerank.tolerance), SWR_STOP_GROUP, "The L1 error to prove; for hits, the last change (1e-8)"},
+    {"max-sweeps", "N", SWR_INT64, AT(pagerank.max_sweeps), SWR_STOP_GROUP, "The most passes over the graph (100000)", 1},
+    {"iterations", "N", SWR_INT64, AT(pagerank.iterations), SWR_RANK_GROUP, "Take exactly N plain power steps from the uniform vector"},
+    {"start", "FILE", SWR_TEXT, AT(start), SWR_START_GROUP, "Start from these scores, matched by name"},
+    {"certify-top", "K", SWR_INT, AT(pagerank.certify_top), SWR_RANK_GROUP, "Stop once the order of the best K is proven", 1},
+
+    HEADING("Chance"),
+    {"random-seed", "N", SWR_INT64, AT(seed), SWR_SEED_GROUP, "One seed gives one result, on any machine (1)"},
+
+    HEADING("Machine"),
+    {"backend", "auto|cuda|cusparse|openmp|reference", SWR_CHOICE, AT(solver.backend), SWR_MACHINE_GROUP, "auto takes a GPU if there is one, and the graph is large"},
+    {"layout", "auto|csr|ell|sell|tiles", SWR_CHOICE, AT(solver.layout), SWR_MACHINE_GROUP, "How the matrix is stored"},
+    {"precision", "auto|double|single", SWR_CHOICE, AT(solver.precision), SWR_MACHINE_GROUP, "Of the sweeps; the bound is always proven in double"},
+    {"threads", "N", SWR_INT, AT(solver.threads), SWR_THREADS_GROUP, "CPU threads (all)"},
+    {"device", "N", SWR_INT, AT(solver.device), SWR_DEVICE_GROUP, "Which GPU (0)"},
+    {"verify", NULL, SWR_FLAG, AT(verify), SWR_MACHINE_GROUP, "Check the result by an independent CPU sweep (the default on a GPU)"},
+    {"no-verify", NULL, SWR_FLAG, AT(no_verify), SWR_MACHINE_GROUP, "Do not"},
+
+    HEADING("Output"),
+    {"top", "N", SWR_INT, AT(top), SWR_TOP_GROUP, "Show the best N nodes (20)"},
+    {"all", NULL, SWR_FLAG, AT(all), SWR_SCORES_GROUP, "Show every node"},
+    {"scale", "one|nodes", SWR_CHOICE, AT(scale), SWR_SCORES_GROUP, "What the scores add up to (one)"},
+    {"json", NULL, SWR_FLAG, AT(json), SWR_JSON_GROUP, "Print JSON"},
+    {"output", "FILE", SWR_TEXT, AT(output), SWR_FILE_GROUP, "Write all results to a .tsv, .csv or .json file; .gz may follow"},
+    {"output-format", "NAME", SWR_TEXT, AT(output_format), SWR_WRITE_GROUP, "Overrule the graph file's extension: edges, csv or mtx"},
+    {"quiet", NULL, SWR_FLAG, AT(quiet), SWR_QUIET_GROUP, "No summary and no progress bar"},
+};
+
+const int swr_option_count = COUNT_OF(swr_options);
+_Static_assert(COUNT_OF(swr_options) <= SWR_MOST_OPTIONS, "the settings track every option");
+
+swr_settings swr_default_settings(void) {
+    return (swr_settings){.graph = SWR_GRAPH_OPTIONS_INIT, .solver = SWR_SOLVER_OPTIONS_INIT, .pagerank = SWR_PAGERANK_OPTIONS_INIT,
+                          .generate = SWR_GENERATE_OPTIONS_INIT, .seed = 1, .top = 20};
+}
+
+int swr_choice_index(const char *choices, swr_span word) {
+    swr_span rest = swr_span_of(choices);
+    for (int index = 0; rest.size; index++)
+        if (swr_span_equal(swr_span_cut(&rest, '|'), word)) return index;
+    return -1;
+}
+
+static bool was_given(const swr_settings *settings, swr_span name) {
+    for (int i = 0; i < swr_option_count; i++)
+        if (settings->given[i] && swr_span_is(name, swr_options[i].name)) return true;
+    return false;
+}
+
+bool swr_given(const swr_settings *settings, const char *option) { return was_given(settings, swr_span_of(option)); }
+
+swr_status swr_forbid(const swr_settings *settings, const char *options, const char *reason, swr_error *error) {
+    for (swr_span rest = swr_span_of(options), name; (name = swr_span_word(&rest)).size;)
+        if (was_given(settings, name)) return REFUSE("--%.*s %s", SHOWN(name), reason);
+    return SWR_OK;
+}

@@ -1,0 +1,154 @@
+#include "host/cli/session.h"
+
+#include "host/cli/options.h"
+#include "support/machine.h"
+
+#include <unistd.h>
+
+enum { TELEPORT_FILE, DANGLING_FILE, START_FILE };
+
+void swr_session_close(swr_session *session) {
+    for (int i = 0; i < COUNT_OF(session->files); i++) swr_distribution_destroy(session->files[i]);
+    free(session->sources.items);
+    swr_solver_destroy(session->solver);
+    swr_graph_destroy(session->graph);
+    *session = (swr_session){0};
+}
+
+swr_status swr_read_arguments(const swr_settings *settings, swr_graph **graph, swr_error *error) {
+    return swr_graph_read(settings->arguments.items[0], &settings->graph, graph, error);
+}
+
+swr_status swr_session_load(swr_session *session, const swr_settings *settings, swr_error *error) {
+    *session = (swr_session){.settings = settings, .pagerank = settings->pagerank};
+    double start = swr_seconds();
+    TRY(settings->engine.read(settings, &session->graph, error));
+    session->load_seconds = swr_seconds() - start;
+    return SWR_OK;
+}
+
+void swr_session_introduce(const swr_session *session) {
+    const swr_graph_summary *graph = swr_graph_describe(session->graph);
+    swr_say(session->settings, "graph: %s, %s, %s; %s nodes, %s arcs, %s dangling", graph->format, graph->undirected ? "undirected" : "directed",
+            graph->weighted ? "weighted" : "unweighted", swr_format_count(graph->nodes).text, swr_format_count(graph->arcs).text, swr_format_count(graph->dangling).text);
+    for (swr_span rest = swr_span_of(graph->notes); rest.size;) {
+        swr_span note = swr_span_cut(&rest, '\n');
+        swr_say(session->settings, "note: %.*s", (int)note.size, note.data);
+    }
+}
+
+static swr_status read_choice(swr_session *session, const char *option, const char *given, const char *words, const swr_distribution_kind *kinds,
+                              int file, swr_distribution *distribution, swr_error *error) {
+    int index = given ? swr_choice_index(words, swr_span_of(given)) : 0;
+    *distribution = (swr_distribution){index < 0 ? SWR_DISTRIBUTION_VALUES : kinds[index]};
+    if (index >= 0) return SWR_OK;
+    if (strcmp(given, "-") != 0 && access(given, F_OK) != 0) return REFUSE("%s takes %s or a file, and there is no file \"%.200s\"", option, words, given);
+    swr_distribution_destroy(TAKE(session->files[file]));
+    TRY(swr_distribution_read(session->graph, given, &session->files[file], NULL, error));
+    *distribution = *session->files[file];
+    return SWR_OK;
+}
+
+swr_status swr_session_teleport(swr_session *session, const char *where, swr_error *error) {
+    static const swr_distribution_kind kinds[] = {SWR_DISTRIBUTION_UNIFORM, SWR_DISTRIBUTION_IN_DEGREE, SWR_DISTRIBUTION_OUT_DEGREE};
+    return read_choice(session, "--teleport", where, "uniform|in-degree|out-degree", kinds, TELEPORT_FILE, &session->pagerank.teleport, error);
+}
+
+static swr_status find_sources(swr_session *session, swr_error *error) {
+    const swr_words *names = &session->settings->sources;
+    TRY(swr_forbid(session->settings, "teleport", "and --source both say where to teleport; give one", error));
+    for (int64_t i = 0; i < names->count; i++) {
+        int32_t node;
+        swr_status status = swr_graph_find_node(session->graph, names->items[i], &node, error);
+        if (status != SWR_OK) swr_error_prefix(error, "--source: ");
+        TRY(status);
+        bool repeated = false;
+        for (int64_t j = 0; j < session->sources.count; j++) repeated |= session->sources.items[j] == node;
+        if (!repeated) PUSH(session->sources, node);
+    }
+    session->pagerank.teleport = (swr_distribution){SWR_DISTRIBUTION_VALUES, session->sources.count, session->sources.items};
+    return SWR_OK;
+}
+
+swr_status swr_session_model(swr_session *session, swr_error *error) {
+    static const swr_distribution_kind rules[] = {SWR_DISTRIBUTION_DEFAULT, SWR_DISTRIBUTION_UNIFORM, SWR_DISTRIBUTION_SELF};
+    const swr_settings *settings = session->settings;
+    TRY(settings->sources.count ? find_sources(session, error) : swr_session_teleport(session, settings->teleport, error));
+    TRY(read_choice(session, "--dangling", settings->dangling, "teleport|uniform|self", rules, DANGLING_FILE, &session->pagerank.dangling, error));
+    if (!settings->start) return SWR_OK;
+    int64_t unknown;
+    TRY(swr_distribution_read(session->graph, settings->start, &session->files[START_FILE], &unknown, error));
+    session->pagerank.start = *session->files[START_FILE];
+    if (unknown) swr_say(settings, "note: %s names %s nodes that the graph lacks; they are passed over", settings->start, swr_format_count(unknown).text);
+    return SWR_OK;
+}
+
+swr_status swr_session_prepare(swr_session *session, swr_error *error) {
+    return session->settings->engine.create(session->graph, &session->settings->solver, &session->solver, error);
+}
+
+swr_status swr_session_open(swr_session *session, const swr_settings *settings, swr_error *error) {
+    TRY(swr_session_load(session, settings, error));
+    swr_session_introduce(session);
+    TRY(swr_session_model(session, error));
+    return swr_session_prepare(session, error);
+}
+
+void swr_say_solver(const swr_settings *settings, const swr_solver_summary *solver) {
+    char threads[32] = "";
+    if (solver->backend >= SWR_BACKEND_OPENMP) snprintf(threads, sizeof threads, ", %d thread%s", solver->threads, solver->threads == 1 ? "" : "s");
+    swr_say(settings, "back end: %s on %s%s, %s layout%s%s", swr_backend_name(solver->backend), solver->device, threads,
+            swr_layout_name(solver->layout), *solver->fallback ? "; no GPU: " : "", solver->fallback);
+}
+
+void swr_say_result(const swr_session *session, const swr_ranking_summary *result, const char *method, int32_t certified) {
+    const swr_solver_summary *solver = swr_solver_describe(session->solver);
+    char bound[96] = "";
+    // Rounded up, so that what is printed is still a bound.
+    if (!isnan(result->error_bound))
+        snprintf(bound, sizeof bound, "; L1 error at most %.2e%s; %d leading places proven", result->error_bound * 1.005, result->verified ? ", verified" : "", certified);
+    swr_say_solver(session->settings, solver);
+    swr_say(session->settings, "%s: %" PRId64 " sweep%s%s", method ? method : swr_method_name(result->method), result->sweeps, result->sweeps == 1 ? "" : "s", bound);
+    swr_say(session->settings, "seconds: load %.3f, prepare %.3f, solve %.3f%s", session->load_seconds, solver->prepare_seconds, result->solve_seconds,
+            solver->emulated ? " (emulated: these say nothing about a card)" : "");
+}
+
+void swr_json_graph(swr_json *json, const swr_graph *graph) {
+    const swr_graph_summary *summary = swr_graph_describe(graph);
+    swr_json_open(json, "graph", '{');
+    swr_json_integer(json, "nodes", summary->nodes);
+    swr_json_integer(json, "arcs", summary->arcs);
+    swr_json_integer(json, "dangling", summary->dangling);
+    swr_json_close(json, '}');
+}
+
+void swr_json_result(swr_json *json, const swr_session *session, const swr_ranking_summary *result, const char *method, int32_t certified) {
+    const swr_solver_summary *solver = swr_solver_describe(session->solver);
+    if (json->depth == 0) swr_json_open(json, NULL, '{');
+    swr_json_graph(json, session->graph);
+    swr_json_text(json, "backend", swr_backend_name(solver->backend));
+    swr_json_text(json, "device", solver->device);
+    swr_json_text(json, "layout", swr_layout_name(solver->layout));
+    swr_json_text(json, "method", method ? method : swr_method_name(result->method));
+    swr_json_text(json, "precision", swr_precision_name(result->precision));
+    swr_json_integer(json, "sweeps", result->sweeps);
+    swr_json_flag(json, "converged", result->converged);
+    swr_json_flag(json, "verified", result->verified);
+    swr_json_number(json, "error_bound", result->error_bound);
+    swr_json_integer(json, "certified_top", certified);
+    swr_json_open(json, "seconds", '{');
+    swr_json_number(json, "load", session->load_seconds);
+    swr_json_number(json, "prepare", solver->prepare_seconds);
+    swr_json_number(json, "solve", result->solve_seconds);
+    swr_json_close(json, '}');
+}
+
+void swr_add_result(swr_ranking_summary *total, const swr_ranking_summary *one) {
+    swr_ranking_summary before = *total;
+    *total = *one;
+    if (before.nodes == 0) return;
+    total->converged &= before.converged;
+    total->sweeps += before.sweeps;
+    total->solve_seconds += before.solve_seconds;
+    total->error_bound = fmax(total->error_bound, before.error_bound);
+}

@@ -1,0 +1,39 @@
+// The steps that the ranking commands have in common: load, prepare, read the model, sum up.
+#pragma once
+#include "host/cli/outlet.h"
+
+typedef struct {
+    const swr_settings *settings;
+    swr_graph *graph;
+    swr_solver *solver;
+    double load_seconds;
+    swr_pagerank_options pagerank; // with its vectors in place
+    swr_distribution *files[3];
+    LIST(int32_t) sources;
+} swr_session;
+
+void swr_session_close(swr_session *session);
+#define SCOPED_SESSION CLEANUP(swr_session_close) swr_session
+
+// Reads the command's arguments as one graph.
+swr_status swr_read_arguments(const swr_settings *settings, swr_graph **graph, swr_error *error);
+swr_status swr_session_load(swr_session *session, const swr_settings *settings, swr_error *error);
+// Says what was understood of the graph.
+void swr_session_introduce(const swr_session *session);
+// Resolves --teleport, --source, --dangling and --start against the graph.
+swr_status swr_session_model(swr_session *session, swr_error *error);
+swr_status swr_session_teleport(swr_session *session, const char *where, swr_error *error);
+swr_status swr_session_prepare(swr_session *session, swr_error *error);
+// All of the above.
+swr_status swr_session_open(swr_session *session, const swr_settings *settings, swr_error *error);
+
+static inline bool swr_has_result(swr_status status) { return status == SWR_OK || status == SWR_NOT_CONVERGED; }
+
+void swr_say_solver(const swr_settings *settings, const swr_solver_summary *solver);
+// `method` is NULL to take the summary's.
+void swr_say_result(const swr_session *session, const swr_ranking_summary *result, const char *method, int32_t certified);
+void swr_json_graph(swr_json *json, const swr_graph *graph);
+// Opens the outer object, with the fields that every ranking command has.
+void swr_json_result(swr_json *json, const swr_session *session, const swr_ranking_summary *result, const char *method, int32_t certified);
+// Folds one more result into the summary of several: sweeps and times add up, and the worst bound stands.
+void swr_add_result(swr_ranking_summary *total, const swr_ranking_summary *one);

@@ -1,0 +1,132 @@
+#include "host/pagerank/ranking.h"
+
+enum { DIGIT_BITS = 11, DIGITS = 1 << DIGIT_BITS, HEAP_SHARE = 16 };
+
+typedef struct {
+    double score;
+    int32_t node;
+} place;
+
+swr_status swr_ranking_create(int32_t nodes, swr_ranking **ranking, swr_error *error) {
+    NEW_ZEROED(*ranking, 1);
+    (*ranking)->count = (*ranking)->summary.nodes = nodes;
+    (*ranking)->summary.error_bound = NAN;
+    NEW((*ranking)->scores, nodes);
+    return SWR_OK;
+}
+
+void swr_ranking_destroy(swr_ranking *ranking) {
+    if (!ranking) return;
+    free(ranking->nodes);
+    free(ranking->scores);
+    free(ranking);
+}
+
+const swr_ranking_summary *swr_ranking_describe(const swr_ranking *ranking) { return ranking ? &ranking->summary : NULL; }
+
+static int by_node(const void *a, const void *b) { return (*(const int32_t *)a > *(const int32_t *)b) - (*(const int32_t *)a < *(const int32_t *)b); }
+
+double swr_ranking_score(const swr_ranking *ranking, int32_t node) {
+    if (!ranking || node < 0 || node >= ranking->summary.nodes) return NAN;
+    if (!ranking->nodes) return ranking->scores[node];
+    const int32_t *found = bsearch(&node, ranking->nodes, (size_t)ranking->count, sizeof node, by_node);
+    return found ? ranking->scores[found - ranking->nodes] : 0;
+}
+
+void swr_ranking_scores(const swr_ranking *ranking, double *scores) {
+    if (!ranking || !scores) return;
+    if (ranking->nodes) memset(scores, 0, (size_t)ranking->summary.nodes * sizeof *scores);
+    for (int64_t i = 0; i < ranking->count; i++) scores[ranking->nodes ? ranking->nodes[i] : i] = ranking->scores[i];
+}
+
+static bool is_worse(place a, place b) { return a.score < b.score || (a.score == b.score && a.node > b.node); }
+
+// Replaces the root of a heap that has its worst place there.
+static void sift(place *heap, int64_t size, place moving) {
+    int64_t at = 0;
+    for (int64_t child; (child = 2 * at + 1) < size; at = child) {
+        child += child + 1 < size && is_worse(heap[child + 1], heap[child]);
+        if (!is_worse(heap[child], moving)) break;
+        heap[at] = heap[child];
+    }
+    heap[at] = moving;
+}
+
+static void select_by_heap(const swr_ranking *ranking, int64_t count, place *best) {
+    for (int64_t i = 0; i < count; i++) best[i] = (place){-INFINITY, INT32_MAX};
+    const double *scores = ranking->scores;
+    double least = -INFINITY;
+    for (int64_t i = 0, end = ranking->count; i < end; i++) {
+        if (!(scores[i] > least)) continue;
+        sift(best, count, (place){scores[i], ranking->nodes ? ranking->nodes[i] : (int32_t)i});
+        least = best[0].score;
+    }
+    // Of the nodes that are not listed, only the first few can be among the best.
+    for (int64_t node = 0, listed = 0; ranking->nodes && node < ranking->summary.nodes && node - listed < count; node++) {
+        if (listed < ranking->count && ranking->nodes[listed] == node) listed++;
+        else if (is_worse(best[0], (place){0, (int32_t)node})) sift(best, count, (place){0, (int32_t)node});
+    }
+    for (int64_t size = count - 1; size > 0; size--) {
+        place worst = best[0];
+        sift(best, size, best[size]);
+        best[size] = worst;
+    }
+}
+
+// Ascending keys are descending scores.
+static uint64_t key_of(double score) {
+    uint64_t bits;
+    score += 0.0;
+    memcpy(&bits, &score, sizeof bits);
+    return bits >> 63 ? bits : ~bits ^ (uint64_t)1 << 63;
+}
+
+// A stable radix sort. The number of passes is even, so the result ends where it began.
+static swr_status sort_all(const swr_ranking *ranking, place *all, swr_error *error) {
+    SCOPED place *spare = NULL;
+    NEW(spare, ranking->count);
+    for (int32_t node = 0; node < ranking->count; node++) all[node] = (place){ranking->scores[node], node};
+    place *from = all, *to = spare;
+    for (int shift = 0; shift < 64; shift += DIGIT_BITS) {
+        int64_t cursors[DIGITS + 1] = {0};
+        for (int64_t i = 0; i < ranking->count; i++) cursors[(key_of(from[i].score) >> shift) % DIGITS + 1]++;
+        for (int digit = 0; digit < DIGITS; digit++) cursors[digit + 1] += cursors[digit];
+        for (int64_t i = 0; i < ranking->count; i++) to[cursors[(key_of(from[i].score) >> shift) % DIGITS]++] = from[i];
+        to = from;
+        from = from == all ? spare : all;
+    }
+    return SWR_OK;
+}
+
+// The best `count` places, and the next if there is one: the last of them is proven only against it.
+static swr_status select_places(const swr_ranking *ranking, int32_t count, place **best, int64_t *found, swr_error *error) {
+    *found = MIN((int64_t)count + 1, ranking->summary.nodes);
+    bool few = ranking->nodes || *found <= ranking->count / HEAP_SHARE + DIGITS;
+    NEW(*best, few ? *found : ranking->count);
+    if (!few) return sort_all(ranking, *best, error);
+    select_by_heap(ranking, *found, *best);
+    return SWR_OK;
+}
+
+swr_status swr_ranking_top(const swr_ranking *ranking, int32_t count, int32_t *nodes, int32_t *certified, swr_error *error) {
+    if (!ranking || count < 0 || (count && !nodes)) return REFUSE("swr_ranking_top needs a ranking, a count of 0 or more, and a place for the nodes");
+    SCOPED place *best = NULL;
+    int64_t found;
+    TRY(select_places(ranking, count, &best, &found, error));
+    count = (int32_t)MIN(count, found);
+    for (int32_t i = 0; i < count; i++) nodes[i] = best[i].node;
+    double bound = ranking->summary.error_bound;
+    int32_t proven = 0;
+    while (proven < count && (proven + 1 == found ? !isnan(bound) : best[proven].score - best[proven + 1].score > bound)) proven++;
+    if (certified) *certified = proven;
+    return SWR_OK;
+}
+
+swr_status swr_ranking_least_gap(const swr_ranking *ranking, int32_t count, double *gap, swr_error *error) {
+    SCOPED place *best = NULL;
+    int64_t found;
+    TRY(select_places(ranking, count, &best, &found, error));
+    *gap = INFINITY;
+    for (int64_t i = 1; i < found; i++) *gap = fmin(*gap, best[i - 1].score - best[i].score);
+    return SWR_OK;
+}

@@ -1,0 +1,71 @@
+// A block of PageRank problems that are solved together, one in each lane.
+//
+// With G one power step, |G(x) - pi| <= (damping * |G(x) - x| + rounding) / (1 - damping) for any x. So a
+// method may get its x in any way, in any precision; one plain sweep in double then proves the bound.
+#pragma once
+#include "host/pagerank/ranking.h"
+#include "host/pagerank/spread.h"
+
+typedef struct {
+    int64_t query; // -1: the lane is idle
+    swr_spread teleport;
+    int64_t first_sweep; // the run's count when the lane was filled
+    double start_seconds;
+    double tolerance;    // for now; it starts looser when only an order is wanted
+    double first_change, change, bound;
+    double target;       // the change that would meet the tolerance
+    double least_change;
+    int64_t least_sweep;
+    bool plain;  // corrections have stopped helping
+    bool ended;  // by its tolerance, its cap, or rounding
+} swr_lane;
+
+// How corrections are found.
+typedef struct {
+    bool corrects; // otherwise all sweeps are power steps in double
+    bool single, gauss_seidel, relaxes, linear, extrapolates;
+    swr_choice mixes;
+} swr_strategy;
+
+typedef struct {
+    swr_solver *solver;
+    swr_pagerank_options options;
+    swr_model model; // its teleport stands for each lane's own
+    int lane_count;
+    swr_lane lanes[SWR_MOST_LANES];
+    swr_strategy strategy;
+    const swr_vector *teleport, *dangling; // NULL: uniform
+    const swr_vector *previous, *scores;   // after a lone sweep, scores = G(previous)
+    bool has_previous, resumable;
+    swr_step_result last;
+    int64_t sweeps;
+    double rate; // by which the change last fell in a sweep
+    bool used_single, used_mixing, used_gauss_seidel;
+    double fraction_done, fraction_each; // of a batch, for progress
+} swr_run;
+
+#define EACH_BUSY_LANE(run, own) \
+    for (swr_lane *own = (run)->lanes; own < (run)->lanes + (run)->lane_count; own++) \
+        if (own->query >= 0)
+
+// One power step, on these copies of the teleport and dangling vectors.
+swr_step swr_power_step(const swr_run *run, const swr_vector *teleport, const swr_vector *dangling);
+// How many sweeps to queue at once.
+int64_t swr_sweeps_at_once(const swr_run *run, double sweeps_wanted);
+// What the lanes may still spend.
+int64_t swr_sweeps_left(const swr_run *run);
+swr_status swr_run_progress(const swr_run *run, const swr_lanes *change, swr_error *error);
+// Takes power steps in double, and sets each lane's bound and whether it has ended.
+swr_status swr_run_prove(swr_run *run, int64_t sweeps, swr_error *error);
+// Sets the lane's target from its tolerance.
+void swr_lane_aim(const swr_run *run, swr_lane *lane, double rounding);
+// Improves the scores by the run's strategy, and proves them.
+swr_status swr_run_advance(swr_run *run, swr_error *error);
+swr_status swr_run_correct(swr_run *run, swr_error *error);
+swr_status swr_choose_strategy(swr_run *run, swr_error *error);
+// For Jacobi and Gauss-Seidel: 1 over the diagonal. NULL if that is all ones.
+swr_status swr_relaxation(swr_run *run, bool single, const swr_vector **relax, swr_error *error);
+
+// The most roundings in the sum of a row of this length.
+double swr_row_depth(const swr_solver *solver, int64_t length);
+swr_status swr_check_pagerank_options(const swr_pagerank_options *given, swr_pagerank_options *options, swr_error *error);

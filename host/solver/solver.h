@@ -1,0 +1,73 @@
+// A graph that is laid out on a back end, and the vectors that algorithms borrow there.
+#pragma once
+#include "formats/graph/graph.h"
+#include "kernels/backend.h"
+
+enum { SWR_POOL_VECTORS = 64 };
+
+// Vectors that depend only on the graph, and so outlive a solve.
+typedef struct {
+    const swr_vector *depths[2]; // for one problem, and for a batch
+    const swr_vector *relax;
+    double relax_damping;
+    bool relax_keeps_dangling;
+    bool loops_known;
+    double *loops; // each node's share of its own score; NULL if there are none
+} swr_solver_cache;
+
+struct swr_solver {
+    const swr_graph *graph;
+    swr_solver_options options;
+    swr_tuning tuning;
+    bool raw;
+    swr_solver_summary summary;
+    swr_device_info info;
+    swr_error fallback;
+
+    const swr_backend_table *table;
+    swr_device *device;
+    swr_matrix matrix;
+    int64_t longest_row;
+
+    bool busy;
+    swr_vector pool[SWR_POOL_VECTORS];
+    enum { SWR_FREE, SWR_BORROWED, SWR_KEPT } uses[SWR_POOL_VECTORS];
+    swr_solver_cache cache;
+    struct swr_walk_graph *walk_graph;
+    void (*free_walk_graph)(struct swr_walk_graph *graph);
+};
+
+static inline void swr_solver_cleanup(swr_solver **solver) { swr_solver_destroy(*solver); }
+#define SCOPED_SOLVER CLEANUP(swr_solver_cleanup) swr_solver
+
+// With `raw`, a sweep multiplies by the weights themselves. `tuning` may be NULL.
+swr_status swr_solver_create_tuned(const swr_graph *graph, const swr_solver_options *options, const swr_tuning *tuning, bool raw,
+                                   swr_solver **solver, swr_error *error);
+// The table of a back end, from its plug-in if it has one.
+swr_status swr_find_backend(swr_backend backend, const swr_backend_table **table, swr_error *error);
+swr_status swr_open_plugin(swr_backend backend, const swr_backend_table **table, swr_error *error);
+// The module that SWARMRANK_CUDA_PLUGIN names, or NULL.
+const char *swr_named_plugin(void);
+
+// Runs a job, and takes back what it borrowed. If an automatically chosen GPU fails, the solver moves to
+// the CPU, and the job is run again.
+typedef swr_status (*swr_job)(swr_solver *solver, void *context, swr_error *error);
+swr_status swr_solver_run(swr_solver *solver, swr_job job, void *context, swr_error *error);
+
+// The content is finite, and otherwise arbitrary.
+swr_status swr_borrow(swr_solver *solver, int lanes, bool single, const swr_vector **vector, swr_error *error);
+static inline void swr_keep(swr_solver *solver, const swr_vector *vector) { solver->uses[vector - solver->pool] = SWR_KEPT; }
+static inline void swr_give_back(swr_solver *solver, const swr_vector *vector) { solver->uses[vector - solver->pool] = SWR_FREE; }
+
+static inline bool swr_solver_verifies(const swr_solver *solver) {
+    return solver->options.verify == SWR_YES || (solver->options.verify == SWR_AUTO && solver->table->gpu);
+}
+
+// out = a * x + b * y; `y` may be NULL.
+swr_status swr_blend(swr_solver *solver, const swr_vector *out, double a, const swr_vector *x, double b, const swr_vector *y, swr_error *error);
+// Sets one lane of a double vector, or with -1 all of them, to a value for each node.
+typedef double (*swr_node_value)(const void *context, int32_t node);
+swr_status swr_fill(swr_solver *solver, const swr_vector *vector, int lane, swr_node_value value, const void *context, swr_error *error);
+double swr_array_value(const void *array, int32_t node);
+// Copies each lane of a double vector that has a place in `scores`, in node order.
+swr_status swr_fetch(swr_solver *solver, const swr_vector *vector, double *const *scores, swr_error *error);

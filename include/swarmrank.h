@@ -1,0 +1,325 @@
+/* swarmrank: sparse PageRank with a proven error bound, on NVIDIA cards and CPUs.
+ *
+ * A call that can fail returns a status and, unless `error` is NULL, describes the failure there.
+ * Options start from their _INIT macro; NULL means the defaults. Every destroy accepts NULL.
+ * A graph may be shared by threads; a solver serves one thread at a time. */
+#ifndef SWARMRANK_H
+#define SWARMRANK_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define SWR_VERSION "0.1.0"
+#define SWR_API __attribute__((visibility("default")))
+
+/* The version of the library that is loaded. */
+SWR_API const char *swr_version(void);
+
+/* ---- Status and progress ---- */
+
+typedef enum {
+    SWR_OK = 0,
+    SWR_NOT_CONVERGED = 1, /* the result is still returned, with its true bound */
+    SWR_CANCELLED = 2,
+    SWR_ERROR_INPUT = 3, /* a bad argument or file */
+    SWR_ERROR_IO = 4,
+    SWR_ERROR_MEMORY = 5,
+    SWR_ERROR_DEVICE = 6,
+    SWR_ERROR_VERIFICATION = 7
+} swr_status;
+
+typedef struct {
+    swr_status status;
+    char message[1020];
+} swr_error;
+
+typedef struct {
+    const char *phase;  /* "reading", "solving" or "walking" */
+    double fraction;    /* an estimate from 0 to 1; negative when unknown */
+    int64_t sweeps;     /* while solving */
+    double error_bound; /* while solving: an estimate, proven only in the result */
+} swr_progress;
+
+/* Returns false to cancel. Calls never overlap, but may come from a worker thread. */
+typedef bool (*swr_progress_callback)(const swr_progress *progress, void *user_data);
+
+/* ---- Graphs ---- */
+
+typedef struct swr_graph swr_graph;
+
+typedef enum { SWR_AUTO = 0, SWR_YES = 1, SWR_NO = 2 } swr_choice;
+
+typedef struct {
+    size_t size;
+    const char *format;        /* NULL: known by content */
+    const char *encoding;      /* an iconv name; NULL: known by content */
+    const char *from_column;   /* a name, or a number from 1 */
+    const char *to_column;     /* likewise */
+    const char *weight_column; /* likewise, or the name of an attribute */
+    const char *nodes_path;    /* a file of more nodes, and labels */
+    swr_choice header;         /* whether a table's first row names its columns */
+    swr_choice comments;       /* whether a row that starts with # or % is a comment */
+    char delimiter;            /* between a table's fields; ' ' is any blanks; 0: known by content */
+    bool unweighted;
+    bool undirected;
+    bool reverse;
+    bool duplicates_once; /* keep only the first of repeated arcs */
+    bool drop_loops;
+    bool drop_isolated;
+    bool id_range; /* every integer from 0 to the largest id is a node */
+    int threads;   /* 0: all */
+    swr_progress_callback progress;
+    void *user_data;
+} swr_graph_options;
+#define SWR_GRAPH_OPTIONS_INIT {.size = sizeof(swr_graph_options)}
+
+/* Reads a file, or standard input for "-". Nodes are numbered from 0 as they first appear. */
+SWR_API swr_status swr_graph_read(const char *path, const swr_graph_options *options, swr_graph **graph,
+                                  swr_error *error);
+
+/* These two copy the caller's arrays. `weights` may be NULL. Node i is named "i". */
+SWR_API swr_status swr_graph_from_arcs(int32_t nodes, int64_t arcs, const int32_t *from, const int32_t *to,
+                                       const double *weights, const swr_graph_options *options,
+                                       swr_graph **graph, swr_error *error);
+/* Row i, from offsets[i] to offsets[i + 1], lists the arcs out of node i. */
+SWR_API swr_status swr_graph_from_csr(int32_t nodes, const int64_t *offsets, const int32_t *targets,
+                                      const double *weights, const swr_graph_options *options,
+                                      swr_graph **graph, swr_error *error);
+
+SWR_API void swr_graph_destroy(swr_graph *graph);
+
+/* Structs that the library returns by pointer belong to their handle, and may gain fields. */
+typedef struct {
+    int32_t nodes;
+    int32_t dangling;
+    int64_t arcs;
+    bool weighted;
+    bool undirected;
+    bool labelled;
+    const char *format;
+    const char *notes; /* what the reader assumed or passed over, a sentence a line; may be empty */
+} swr_graph_summary;
+
+SWR_API const swr_graph_summary *swr_graph_describe(const swr_graph *graph);
+
+#define SWR_NAME_BUFFER 16
+
+/* The node's UTF-8 name, held by the graph or written into `buffer`; NULL if there is no such node. */
+SWR_API const char *swr_graph_node_name(const swr_graph *graph, int32_t node, char buffer[SWR_NAME_BUFFER]);
+/* NULL where the node has no label. */
+SWR_API const char *swr_graph_node_label(const swr_graph *graph, int32_t node);
+SWR_API swr_status swr_graph_find_node(const swr_graph *graph, const char *name, int32_t *node,
+                                       swr_error *error);
+
+typedef struct {
+    size_t size;
+    int64_t loops;
+    int64_t repeats; /* arcs beyond the first between the same two nodes */
+    int64_t largest_in_degree, largest_out_degree;
+    int64_t median_in_degree, median_out_degree;
+    int32_t without_in_arcs, isolated;
+    int32_t weak_components, largest_weak_component;
+    int32_t strong_components, largest_strong_component;
+} swr_graph_statistics;
+#define SWR_GRAPH_STATISTICS_INIT {.size = sizeof(swr_graph_statistics)}
+
+SWR_API swr_status swr_graph_measure(const swr_graph *graph, swr_graph_statistics *statistics,
+                                     swr_error *error);
+
+/* `format` is NULL to go by the extension. The file is replaced only once it is whole. */
+SWR_API swr_status swr_graph_write(const swr_graph *graph, const char *path, const char *format,
+                                   swr_error *error);
+
+typedef enum { SWR_KRONECKER = 0, SWR_UNIFORM = 1, SWR_GRID = 2, SWR_SCALE_FREE = 3 } swr_generator;
+
+typedef struct {
+    size_t size;
+    swr_generator kind;
+    int32_t nodes; /* a power of two for Kronecker */
+    int32_t width; /* of a grid; 0: as near to square as it can be */
+    double degree; /* arcs a node, for Kronecker and uniform */
+    double gamma;  /* the scale-free exponent */
+    uint64_t seed; /* the graph depends on this, not on the threads */
+    int threads;
+} swr_generate_options;
+#define SWR_GENERATE_OPTIONS_INIT {.size = sizeof(swr_generate_options), .nodes = 1024, .degree = 16, .gamma = 2.5, .seed = 1}
+
+SWR_API swr_status swr_graph_generate(const swr_generate_options *options, swr_graph **graph,
+                                      swr_error *error);
+/* Writes the same graph as swr_graph_write would; an edge list is streamed, in constant memory. */
+SWR_API swr_status swr_generate_file(const swr_generate_options *options, const char *path,
+                                     const char *format, swr_error *error);
+
+/* ---- Distributions over the nodes ---- */
+
+typedef enum {
+    SWR_DISTRIBUTION_DEFAULT = 0, /* teleport: uniform. Dangling and start: see swr_pagerank_options */
+    SWR_DISTRIBUTION_UNIFORM = 1,
+    SWR_DISTRIBUTION_IN_DEGREE = 2,
+    SWR_DISTRIBUTION_OUT_DEGREE = 3,
+    SWR_DISTRIBUTION_VALUES = 4,
+    SWR_DISTRIBUTION_SELF = 5 /* as a dangling rule only: the node keeps its score */
+} swr_distribution_kind;
+
+/* Values are 0 or more, and are normalised. Those given twice for one node add up. */
+typedef struct {
+    swr_distribution_kind kind;
+    int64_t count;
+    const int32_t *nodes; /* NULL: one value for every node, in order */
+    const double *values; /* NULL: 1 each */
+} swr_distribution;
+
+/* Reads lines of `node value`. A name that the graph lacks is an error if `unknown` is NULL;
+ * otherwise such lines are passed over, and counted there. */
+SWR_API swr_status swr_distribution_read(const swr_graph *graph, const char *path,
+                                         swr_distribution **distribution, int64_t *unknown, swr_error *error);
+/* Only for what swr_distribution_read returned. */
+SWR_API void swr_distribution_destroy(swr_distribution *distribution);
+
+/* ---- Solvers ---- */
+
+typedef struct swr_solver swr_solver;
+
+typedef enum {
+    SWR_BACKEND_AUTO = 0,
+    SWR_BACKEND_CUDA = 1,
+    SWR_BACKEND_CUSPARSE = 2,
+    SWR_BACKEND_OPENMP = 3,
+    SWR_BACKEND_REFERENCE = 4
+} swr_backend;
+
+typedef enum {
+    SWR_LAYOUT_AUTO = 0,
+    SWR_LAYOUT_CSR = 1,
+    SWR_LAYOUT_ELL = 2,
+    SWR_LAYOUT_SELL = 3,
+    SWR_LAYOUT_TILES = 4
+} swr_layout;
+
+/* The precision of the sweeps. The bound is always proven in double. */
+typedef enum { SWR_PRECISION_AUTO = 0, SWR_PRECISION_DOUBLE = 1, SWR_PRECISION_SINGLE = 2 } swr_precision;
+
+typedef enum {
+    SWR_METHOD_AUTO = 0,
+    SWR_METHOD_POWER = 1,
+    SWR_METHOD_JACOBI = 2,
+    SWR_METHOD_GAUSS_SEIDEL = 3,
+    SWR_METHOD_EXTRAPOLATED = 4,
+    SWR_METHOD_ANDERSON = 5
+} swr_method;
+
+/* The names that the command uses; NULL past the last value. */
+SWR_API const char *swr_backend_name(swr_backend backend);
+SWR_API const char *swr_layout_name(swr_layout layout);
+SWR_API const char *swr_precision_name(swr_precision precision);
+SWR_API const char *swr_method_name(swr_method method);
+
+typedef struct {
+    size_t size;
+    swr_backend backend;
+    swr_layout layout;
+    swr_precision precision;
+    swr_choice verify; /* check each result by an independent CPU sweep; automatic: a GPU's only */
+    int threads;       /* 0: all */
+    int device;
+} swr_solver_options;
+#define SWR_SOLVER_OPTIONS_INIT {.size = sizeof(swr_solver_options)}
+
+/* Picks a back end, lays the graph out and uploads it. The graph must outlive the solver. */
+SWR_API swr_status swr_solver_create(const swr_graph *graph, const swr_solver_options *options,
+                                     swr_solver **solver, swr_error *error);
+SWR_API void swr_solver_destroy(swr_solver *solver);
+
+typedef struct {
+    swr_backend backend;
+    swr_layout layout;
+    int threads;
+    bool emulated;
+    const char *device;
+    const char *fallback;   /* why the automatic choice is not a GPU; otherwise empty */
+    int64_t stored_entries; /* arcs and padding */
+    double prepare_seconds; /* ordering, layout and upload */
+    double upload_seconds;  /* the last of those */
+} swr_solver_summary;
+
+SWR_API const swr_solver_summary *swr_solver_describe(const swr_solver *solver);
+
+typedef struct {
+    size_t size;
+    char name[256];
+    char details[256]; /* instruction set, or compute capability and driver */
+    int count;         /* of devices that this back end has */
+    bool emulated;
+    int64_t memory_bytes, free_bytes;
+} swr_device_info;
+#define SWR_DEVICE_INFO_INIT {.size = sizeof(swr_device_info)}
+
+/* Fails with SWR_ERROR_DEVICE, and the reason, where the back end or the device is missing. */
+SWR_API swr_status swr_device_query(swr_backend backend, int device, swr_device_info *info, swr_error *error);
+
+/* About how many bytes a default solve needs: on the card for a GPU; otherwise in all, with the graph. */
+SWR_API int64_t swr_memory_estimate(const swr_graph *graph, swr_backend backend);
+
+/* ---- PageRank ---- */
+
+typedef struct swr_ranking swr_ranking;
+
+typedef struct {
+    size_t size;
+    swr_method method;
+    double damping;
+    double tolerance; /* on the L1 distance from the true vector */
+    int64_t max_sweeps;
+    int64_t iterations; /* 0 or more: exactly so many plain power steps, with no tolerance */
+    int32_t certify_top; /* stop early once so many leading places are proven; 0: never */
+    swr_distribution teleport;
+    swr_distribution dangling; /* by default the teleport vector */
+    swr_distribution start;    /* by default the teleport vector; uniform with `iterations` */
+    swr_progress_callback progress;
+    void *user_data;
+} swr_pagerank_options;
+#define SWR_PAGERANK_OPTIONS_INIT {.size = sizeof(swr_pagerank_options), .damping = 0.85, .tolerance = 1e-8, .max_sweeps = 100000, .iterations = -1}
+
+/* There is a ranking to destroy after SWR_OK and after SWR_NOT_CONVERGED. */
+SWR_API swr_status swr_pagerank(swr_solver *solver, const swr_pagerank_options *options,
+                                swr_ranking **ranking, swr_error *error);
+
+/* Gets the rankings in order, each valid during the call. Returns false to cancel. It must not use the solver. */
+typedef bool (*swr_batch_callback)(int64_t index, const swr_ranking *ranking, void *user_data);
+
+/* One ranking for each of `teleports`, which replace the options' own, several in each pass over the graph.
+ * Memory does not grow with `count`. SWR_NOT_CONVERGED means that all were delivered, and some missed. */
+SWR_API swr_status swr_pagerank_batch(swr_solver *solver, const swr_pagerank_options *options, int64_t count,
+                                      const swr_distribution *teleports, swr_batch_callback deliver, void *user_data, swr_error *error);
+
+typedef struct {
+    int32_t nodes;
+    swr_method method;
+    swr_precision precision;
+    bool converged;
+    bool verified;
+    int64_t sweeps;     /* every pass over the whole graph */
+    double error_bound; /* proven, on the L1 error; NaN where nothing proved one */
+    double solve_seconds;
+} swr_ranking_summary;
+
+SWR_API const swr_ranking_summary *swr_ranking_describe(const swr_ranking *ranking);
+/* NaN if there is no such node. */
+SWR_API double swr_ranking_score(const swr_ranking *ranking, int32_t node);
+/* Copies the score of every node, in node order. */
+SWR_API void swr_ranking_scores(const swr_ranking *ranking, double *scores);
+/* The `count` best nodes, at most all of them; ties are in node order. `certified`, unless NULL,
+ * gets the number of leading places that the bound proves. */
+SWR_API swr_status swr_ranking_top(const swr_ranking *ranking, int32_t count, int32_t *nodes,
+                                   int32_t *certified, swr_error *error);
+SWR_API void swr_ranking_destroy(swr_ranking *ranking);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,139 @@
+// The table that every back end fills. A back end does arithmetic on vectors over the matrix's slots;
+// it knows nothing of files, or of when a ranking is good enough.
+#pragma once
+#include "formats/layouts/matrix.h"
+
+enum { SWR_MOST_LANES = 16, SWR_MOST_TERMS = 10 };
+
+// A vector holds one problem, or the device's `batch_lanes` side by side: element slot * lanes + lane.
+typedef struct {
+    void *data;
+    int lanes;
+    bool single;
+} swr_vector;
+
+typedef struct {
+    double lane[SWR_MOST_LANES];
+} swr_lanes;
+
+// Adds (constant + per_mass * mass + per_total * total) * vector, where mass is the score on dangling
+// nodes and total the score on all. A vector of NULL is all ones.
+typedef struct {
+    const swr_vector *vector;
+    double constant, per_mass, per_total;
+} swr_source_term;
+
+// Repeats y = damping * P * x + terms + residual. All vectors but `relax` have the shape of `in`.
+typedef struct {
+    const swr_vector *in, *out; // may be the same
+    double damping;
+    int term_count;
+    swr_source_term terms[2];
+    const swr_vector *residual; // may be NULL
+    const swr_vector *relax;    // one lane; with it, the result is x + relax * (y - x)
+    bool keep_dangling;         // a dangling node links to itself
+    bool gauss_seidel;          // rows may use results of the same sweep
+    bool resume;                // `in` is the last call's `out`, untouched
+    int64_t sweeps;             // at most; with 0, only the mass and total of `in` are taken
+    swr_lanes threshold;        // it stops once no lane's change is above this
+} swr_step;
+
+typedef struct {
+    swr_lanes change, mass, total; // after the last sweep; the change is an L1 norm
+    int64_t sweeps;
+    int64_t mass_depth; // the most roundings in the mass that the last sweep used
+} swr_step_result;
+
+// out = constant + the sum of factor * vector. The precisions may differ, and `out` may be a term.
+typedef struct {
+    const swr_vector *out;
+    int count;
+    const swr_vector *vectors[SWR_MOST_TERMS];
+    swr_lanes factors[SWR_MOST_TERMS], constant;
+    bool clip; // negative results become 0
+} swr_combination;
+
+// Thresholds that tuning and tests may move. 0 takes the default.
+typedef struct {
+    int64_t long_limit, window, band_rows, band_arcs, cache_bytes;
+    int64_t block_threads, blocks_a_processor, piece; // of GPU kernels; a piece is a warp's share of a long row
+    int64_t wide_from;                                // entries from which cuSPARSE takes 64-bit indices
+    int64_t device_bytes;                             // pretend that the card has no more free
+    const struct swr_cpu_kernels *cpu_kernels;
+} swr_tuning;
+
+typedef struct {
+    int device, threads;
+    swr_tuning tuning;
+} swr_device_settings;
+
+// A back end's own state begins with this.
+typedef struct {
+    const swr_matrix *matrix;
+    int batch_lanes;
+    int64_t mass_depth;     // in a sweep that does not resume
+    int64_t piece;          // long rows are summed in pieces of this size
+    int64_t bytes;          // allocated on a card
+    int64_t spare_bytes;    // that a card has left for vectors
+    int64_t streamed_bytes; // of the matrix, that cross the bus in every sweep
+} swr_device;
+
+struct swr_walk;
+struct swr_walk_graph;
+struct swr_deposits;
+
+typedef struct {
+    swr_backend id;
+    bool gpu, gauss_seidel;
+    bool runs_on; // sweeps that are queued after the threshold is met still take their time
+    swr_status (*query)(int device, swr_device_info *info, swr_error *error);
+    // Completes the request, or refuses a layout that the back end lacks.
+    swr_status (*request)(const swr_device_settings *settings, swr_matrix_request *request, swr_error *error);
+    // Uploads the matrix, which must outlive the device. On failure, the caller destroys what is there.
+    swr_status (*create)(const swr_matrix *matrix, const swr_device_settings *settings, swr_device **device, swr_error *error);
+    void (*destroy)(swr_device *device);
+
+    // Gives a vector, whose shape is set, zeroed data.
+    swr_status (*allocate)(swr_device *device, swr_vector *vector, swr_error *error);
+    void (*release)(swr_device *device, swr_vector *vector);
+    // A view of a double vector for the host, good until the next call. With `read`, it holds the content.
+    swr_status (*map)(swr_device *device, const swr_vector *vector, bool read, double **view, swr_error *error);
+    // Makes the latest view the vector's content.
+    swr_status (*upload)(swr_device *device, const swr_vector *vector, swr_error *error);
+    // Sets some distinct elements.
+    swr_status (*scatter)(swr_device *device, const swr_vector *vector, int64_t count, const int64_t *elements, const double *values, swr_error *error);
+
+    swr_status (*combine)(swr_device *device, const swr_combination *combination, swr_error *error);
+    // The dot product of `vector` with each of `others`, of the same shape, lane by lane.
+    swr_status (*dots)(swr_device *device, const swr_vector *vector, int count, const swr_vector *const *others, swr_lanes *dots, swr_error *error);
+    swr_status (*iterate)(swr_device *device, const swr_step *step, swr_step_result *result, swr_error *error);
+
+    // Sends particles off. The first call uploads `graph`, which must stay the same.
+    swr_status (*walk)(swr_device *device, const struct swr_walk_graph *graph, const struct swr_walk *walk, struct swr_deposits *deposits, swr_error *error);
+
+    // Seconds on the device's own clock, once all queued work is done. NULL: use the host's.
+    swr_status (*clock)(swr_device *device, double *seconds, swr_error *error);
+} swr_backend_table;
+
+extern const swr_backend_table swr_reference_backend, swr_openmp_backend;
+
+// The one symbol of a plug-in. It returns NULL if it was built for another version, or lacks the back end.
+typedef const swr_backend_table *swr_plugin_entry(const char *version, size_t table_size, swr_backend backend);
+
+static inline size_t swr_real_size(bool single) { return single ? sizeof(float) : sizeof(double); }
+
+static inline swr_lanes swr_all_lanes(double value) {
+    swr_lanes result;
+    for (int lane = 0; lane < SWR_MOST_LANES; lane++) result.lane[lane] = value;
+    return result;
+}
+
+static inline double swr_term_factor(const swr_source_term *term, double mass, double total) {
+    return term->constant + term->per_mass * mass + term->per_total * total;
+}
+
+static inline bool swr_step_settled(const swr_step *step, const swr_step_result *result) {
+    for (int lane = 0; lane < step->in->lanes; lane++)
+        if (!(result->change.lane[lane] <= step->threshold.lane[lane])) return false;
+    return true;
+}

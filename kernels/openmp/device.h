@@ -1,0 +1,43 @@
+// The state of the OpenMP back end.
+#pragma once
+#include "kernels/openmp/kernels.h"
+
+typedef struct {
+    _Alignas(64) swr_csr_window window;
+    void *sums;
+} swr_cpu_worker;
+
+typedef struct {
+    swr_device device;
+    const swr_cpu_kernels *kernels;
+    int threads;
+    LIST(int64_t) chunk_groups; // where each chunk begins, and the last ends
+    int64_t *part_chunks;       // the same for each thread's share under Gauss-Seidel
+    swr_partial *partials;
+    swr_cpu_worker *workers;
+    int worker_lanes; // that their sums have room for
+    float *single_scale, *single_values;
+    // Two copies of the scaled scores, end to end, for each precision, and for one problem or a batch.
+    void *scaled[2][2];
+    int current;
+    swr_step_result last;
+    struct swr_cpu_swarm *swarm;
+} swr_cpu;
+
+swr_status swr_cpu_iterate(swr_device *device, const swr_step *step, swr_step_result *result, swr_error *error);
+swr_status swr_cpu_combine(swr_device *device, const swr_combination *combination, swr_error *error);
+swr_status swr_cpu_dots(swr_device *device, const swr_vector *vector, int count, const swr_vector *const *others, swr_lanes *dots, swr_error *error);
+
+// Corrections decay into subnormal numbers, which are a hundred times slower and far below any bound.
+#ifdef __x86_64__
+static inline unsigned swr_flush_subnormals(void) {
+    enum { FLUSH_RESULTS = 0x8000, FLUSH_OPERANDS = 0x40 };
+    unsigned before = __builtin_ia32_stmxcsr();
+    __builtin_ia32_ldmxcsr(before | FLUSH_RESULTS | FLUSH_OPERANDS);
+    return before;
+}
+static inline void swr_restore_subnormals(const unsigned *before) { __builtin_ia32_ldmxcsr(*before); }
+#define FLUSH_SUBNORMALS CLEANUP(swr_restore_subnormals) __attribute__((unused)) unsigned control = swr_flush_subnormals()
+#else
+#define FLUSH_SUBNORMALS (void)0
+#endif
