@@ -111,6 +111,8 @@ typedef struct {
     // Sends particles off. The first call uploads `graph`, which must stay the same.
     swr_status (*walk)(swr_device *device, const struct swr_walk_graph *graph, const struct swr_walk *walk, struct swr_deposits *deposits, swr_error *error);
 
+    // The bytes a second that the device's memory moves in a long, plain stream.
+    swr_status (*bandwidth)(swr_device *device, double *rate, swr_error *error);
     // Seconds on the device's own clock, once all queued work is done. NULL: use the host's.
     swr_status (*clock)(swr_device *device, double *seconds, swr_error *error);
 } swr_backend_table;

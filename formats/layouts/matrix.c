@@ -2,7 +2,7 @@
 #include "support/machine.h"
 
 // Tiles sum a row in one accumulator, so their limit is set by rounding; the others' by padding.
-enum { LONG_IN_TILES = 1 << 16, LONG_IN_SLICES = 48, WINDOW = 1024, BAND_ARCS = 1 << 21 };
+enum { LONG_IN_TILES = 1 << 16, LONG_IN_SLICES = 32, WINDOW = 1024, BAND_ARCS = 1 << 21 };
 
 void swr_matrix_free(swr_matrix *matrix) {
     if (!matrix->borrowed) {
@@ -88,7 +88,9 @@ static swr_status lay_out(swr_layout_job *job, swr_error *error) {
     swr_matrix_request *request = &job->request;
     swr_matrix *matrix = job->matrix;
     if (!request->cache_bytes) request->cache_bytes = swr_core_cache_bytes();
-    if (!request->window) request->window = WINDOW;
+    if (getenv("X_WIN")) request->window = atoi(getenv("X_WIN"));
+if (getenv("X_LONG")) request->long_limit = atoi(getenv("X_LONG"));
+if (!request->window) request->window = WINDOW;
     if (!request->band_rows) request->band_rows = 1 << SWR_TILE_BITS;
     // Enough bands to keep every thread busy.
     if (!request->band_arcs) request->band_arcs = MIN(BAND_ARCS, swr_csr_entries(job->in) / job->threads / 8 + BAND_ARCS / 32);

@@ -68,7 +68,7 @@ static swr_status convert_windows(swr_block *block, int64_t start, swr_error *er
 // Joining files leaves their byte-order marks at the starts of lines.
 static void drop_marks(swr_block *block, int64_t start) {
     char *data = block->data;
-    if (!memmem(data + start, (size_t)(block->size - start), "\xef\xbb\xbf", 3)) return;
+    if (block->size <= start || !memmem(data + start, (size_t)(block->size - start), "\xef\xbb\xbf", 3)) return;
     int64_t kept = start;
     for (int64_t at = start; at < block->size; at++) {
         if ((kept == start || data[kept - 1] == '\n') && block->size - at > 3 && memcmp(data + at, "\xef\xbb\xbf", 3) == 0) at += 2;

@@ -134,13 +134,29 @@ static swr_status copy_in_precision(swr_run *run, const swr_vector **vector, swr
     return swr_blend(run->solver, *vector, 1, exact, 0, NULL, error);
 }
 
+// G leaves the scores' sum off by the damping times what it was off before.
+static double total_before(const swr_run *run, int lane) { return 1 + (run->last.total.lane[lane] - 1) / run->options.damping; }
+
+// Where the teleport follows the sum, it does so in the residual too; otherwise there would be no solution.
+static swr_status make_residual(const swr_run *run, const swr_vector *residual, bool follows_sum, swr_error *error) {
+    swr_combination c = {.out = residual, .count = 2 + (follows_sum && run->teleport), .vectors = {run->scores, run->previous, run->teleport},
+                         .factors = {swr_all_lanes(1), swr_all_lanes(-1)}};
+    for (int lane = 0; follows_sum && lane < run->lane_count; lane++) {
+        double excess = (1 - run->options.damping) * (total_before(run, lane) - 1);
+        c.factors[2].lane[lane] = excess;
+        c.constant.lane[lane] = run->teleport ? 0 : excess / run->solver->graph->summary.nodes;
+    }
+    return run->solver->table->combine(run->solver->device, &c, error);
+}
+
 static swr_status make_step(round_state *r, swr_error *error) {
     swr_run *run = r->run;
     const swr_strategy *strategy = &run->strategy;
     swr_step *step = &r->step;
     *step = swr_power_step(run, run->teleport, run->dangling);
     swr_source_term *teleport = &step->terms[0];
-    if (strategy->gauss_seidel && !strategy->linear) teleport->per_total = teleport->constant;
+    bool follows_sum = strategy->gauss_seidel && !strategy->linear;
+    if (follows_sum) teleport->per_total = teleport->constant;
     if (strategy->linear) teleport->per_mass = 0;
     teleport->constant = 0;
     if (teleport->per_mass == 0 && teleport->per_total == 0) *teleport = step->terms[--step->term_count];
@@ -149,7 +165,7 @@ static swr_status make_step(round_state *r, swr_error *error) {
     if (strategy->relaxes) TRY(swr_relaxation(run, strategy->single, &step->relax, error));
     TRY(swr_borrow(run->solver, run->lane_count, strategy->single, &step->residual, error));
     TRY(swr_borrow(run->solver, run->lane_count, strategy->single, &r->iterate, error));
-    TRY(swr_blend(run->solver, step->residual, 1, run->scores, -1, run->previous, error));
+    TRY(make_residual(run, step->residual, follows_sum, error));
     return swr_blend(run->solver, r->iterate, 1, step->residual, 0, NULL, error);
 }
 
@@ -186,8 +202,7 @@ swr_status swr_run_correct(swr_run *run, swr_error *error) {
     // Negative scores are rounding, and the proof needs none.
     swr_combination sum = {.out = run->scores, .count = 2, .vectors = {run->previous, r.iterate}, .clip = true};
     for (int lane = 0; lane < run->lane_count; lane++) {
-        // G leaves the scores' sum off by the damping times what it was off before.
-        double before = 1 + (run->last.total.lane[lane] - 1) / run->options.damping, total = before + r.last.total.lane[lane];
+                double total = total_before(run, lane) + r.last.total.lane[lane];
         if (!isfinite(total)) return FAIL(SWR_ERROR_VERIFICATION, "the %s back end gave scores that are not numbers", swr_backend_name(solver->table->id));
         sum.factors[0].lane[lane] = sum.factors[1].lane[lane] = run->strategy.relaxes && total > 0 ? 1 / total : 1;
     }

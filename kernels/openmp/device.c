@@ -77,7 +77,7 @@ static swr_status cut_chunks(swr_cpu *cpu, int threads, swr_error *error) {
     }
     cpu->part_chunks[cpu->threads] = chunks;
     NEW(cpu->partials, MAX(chunks, cpu->threads));
-    NEW_ZEROED(cpu->workers, cpu->threads);
+    NEW_ZEROED(cpu->windows, cpu->threads);
     return SWR_OK;
 }
 
@@ -88,20 +88,23 @@ static swr_status create(const swr_matrix *matrix, const swr_device_settings *se
     TRY(choose_kernels(settings, &cpu->kernels, error));
     cpu->device = (swr_device){.matrix = matrix, .batch_lanes = cpu->kernels->width, .mass_depth = SWR_STRIP_ROWS / cpu->kernels->width + 8,
                                .piece = SWR_CPU_PIECE, .spare_bytes = INT64_MAX};
-    return cut_chunks(cpu, settings->threads, error);
+    // The scores that all bands read in turn should stay in the last-level cache.
+    cpu->segment_bytes = (getenv("X_SEG") ? atoi(getenv("X_SEG")) : 8) * (settings->tuning.cache_bytes ? settings->tuning.cache_bytes : swr_core_cache_bytes());
+    TRY(cut_chunks(cpu, settings->threads, error));
+    return swr_find_runs(cpu, error);
 }
 
 static void destroy(swr_device *device) {
     swr_cpu *cpu = (swr_cpu *)device;
-    for (int i = 0; cpu->workers && i < cpu->threads; i++) {
-        swr_csr_window_free(&cpu->workers[i].window);
-        free(cpu->workers[i].sums);
-    }
+    for (int i = 0; cpu->windows && i < cpu->threads; i++) swr_csr_window_free(&cpu->windows[i]);
+    for (int64_t i = 0; cpu->runs && i < cpu->chunk_groups.count - 1; i++) free(cpu->runs[i].items);
+    free(cpu->runs);
+    swr_free_pages(cpu->sums);
     for (int i = 0; i < 4; i++) swr_free_pages(cpu->scaled[i / 2][i % 2]);
     free(cpu->chunk_groups.items);
     free(cpu->part_chunks);
     free(cpu->partials);
-    free(cpu->workers);
+    free(cpu->windows);
     free(cpu->single_scale);
     free(cpu->single_values);
     free(cpu);

@@ -2,10 +2,7 @@
 #pragma once
 #include "kernels/openmp/kernels.h"
 
-typedef struct {
-    _Alignas(64) swr_csr_window window;
-    void *sums;
-} swr_cpu_worker;
+typedef LIST(swr_column_block) swr_chunk_runs;
 
 typedef struct {
     swr_device device;
@@ -14,8 +11,10 @@ typedef struct {
     LIST(int64_t) chunk_groups; // where each chunk begins, and the last ends
     int64_t *part_chunks;       // the same for each thread's share under Gauss-Seidel
     swr_partial *partials;
-    swr_cpu_worker *workers;
-    int worker_lanes; // that their sums have room for
+    swr_chunk_runs *runs;
+    swr_csr_window *windows; // for each thread
+    void *sums;              // of the rows, while tiles add to them
+    int64_t sum_bytes, segment_bytes;
     float *single_scale, *single_values;
     // Two copies of the scaled scores, end to end, for each precision, and for one problem or a batch.
     void *scaled[2][2];
@@ -24,6 +23,7 @@ typedef struct {
     struct swr_cpu_swarm *swarm;
 } swr_cpu;
 
+swr_status swr_find_runs(swr_cpu *cpu, swr_error *error);
 swr_status swr_cpu_iterate(swr_device *device, const swr_step *step, swr_step_result *result, swr_error *error);
 swr_status swr_cpu_combine(swr_device *device, const swr_combination *combination, swr_error *error);
 swr_status swr_cpu_dots(swr_device *device, const swr_vector *vector, int count, const swr_vector *const *others, swr_lanes *dots, swr_error *error);

@@ -4,6 +4,8 @@
 
 #include <omp.h>
 
+enum { MOST_SEGMENTS = 16 };
+
 static swr_status narrow(const swr_cpu *cpu, const double *values, int64_t count, float **narrowed, swr_error *error) {
     if (*narrowed || !values) return SWR_OK;
     NEW(*narrowed, count);
@@ -21,15 +23,12 @@ static swr_status make_room(swr_cpu *cpu, const swr_vector *shape, swr_error *er
         TRY(narrow(cpu, matrix->scale, matrix->slots, &cpu->single_scale, error));
         TRY(narrow(cpu, matrix->values, matrix->entries, &cpu->single_values, error));
     }
-    if (matrix->kind != SWR_LAYOUT_TILES || cpu->worker_lanes >= shape->lanes) return SWR_OK;
-    cpu->worker_lanes = 0;
-    for (int i = 0; i < cpu->threads; i++) {
-        free(cpu->workers[i].sums);
-        cpu->workers[i].sums = swr_allocate(MIN(matrix->slots, 1 << SWR_TILE_BITS) * shape->lanes, sizeof(double), error);
-        if (!cpu->workers[i].sums) return SWR_ERROR_MEMORY;
-    }
-    cpu->worker_lanes = shape->lanes;
-    return SWR_OK;
+    int64_t bytes = matrix->slots * shape->lanes * (int64_t)sizeof(double);
+    if (matrix->kind != SWR_LAYOUT_TILES || cpu->sum_bytes >= bytes) return SWR_OK;
+    swr_free_pages(cpu->sums);
+    cpu->sums = swr_allocate_pages(bytes, 1, error);
+    cpu->sum_bytes = cpu->sums ? bytes : 0;
+    return cpu->sums ? SWR_OK : SWR_ERROR_MEMORY;
 }
 
 static void reduce(swr_cpu *cpu, int64_t count, int lanes) {
@@ -71,35 +70,47 @@ static void prime(swr_cpu *cpu, const swr_step *step) {
     reduce(cpu, cpu->threads, step->in->lanes);
 }
 
-static swr_status sweep_chunk(swr_cpu *cpu, const swr_pass *pass, int64_t number, int64_t fresh_from, swr_error *error) {
+static swr_status sweep_chunk(swr_cpu *cpu, const swr_pass *pass, int64_t number, swr_chunk chunk, swr_error *error) {
     const swr_matrix *matrix = pass->matrix;
-    swr_cpu_worker *worker = &cpu->workers[omp_get_thread_num()];
-    bool single = pass->step->in->single;
-    swr_chunk chunk = {cpu->chunk_groups.items[number], cpu->chunk_groups.items[number + 1], fresh_from, .sums = worker->sums};
-    TRY(swr_matrix_view(matrix, chunk.first_group, chunk.end_group, &worker->window, error));
-    chunk.indices = worker->window.columns;
-    chunk.values = single ? (const void *)cpu->single_values : worker->window.weights;
+    const swr_vector *shape = pass->step->in;
+    swr_csr_window *window = &cpu->windows[omp_get_thread_num()];
+    chunk.first_group = cpu->chunk_groups.items[number];
+    chunk.end_group = cpu->chunk_groups.items[number + 1];
+    TRY(swr_matrix_view(matrix, chunk.first_group, chunk.end_group, window, error));
+    chunk.indices = window->columns;
+    chunk.values = shape->single ? (const void *)cpu->single_values : window->weights;
+    chunk.runs = cpu->runs ? cpu->runs[number].items : NULL;
+    if (cpu->sums) chunk.sums = (char *)cpu->sums + (size_t)(swr_group_row(matrix, chunk.first_group) * shape->lanes) * swr_real_size(shape->single);
     cpu->partials[number] = (swr_partial){0};
-    cpu->kernels->real[single].sweep(pass, &chunk, &cpu->partials[number]);
+    cpu->kernels->real[shape->single].sweep(pass, &chunk, &cpu->partials[number]);
     return SWR_OK;
+}
+
+// Tiles are taken a segment of columns at a time. Ordered by degree, the columns that matter are in one.
+static int64_t segment_tiles(const swr_cpu *cpu, const swr_step *step) {
+    const swr_matrix *matrix = cpu->device.matrix;
+    int64_t tile_bytes = ((int64_t)swr_real_size(step->in->single) * step->in->lanes) << SWR_TILE_BITS;
+    if (step->gauss_seidel || (matrix->slot_of_node && !getenv("X_SEGALL"))) return MAX(matrix->tiles_across, 1);
+    return MAX(cpu->segment_bytes / tile_bytes, matrix->tiles_across / MOST_SEGMENTS + 1);
 }
 
 static swr_status sweep(swr_cpu *cpu, const swr_step *step, const swr_vector *in, swr_error *error) {
     swr_pass pass = start_pass(cpu, step, in);
-    int64_t chunks = cpu->chunk_groups.count - 1;
+    int64_t chunks = cpu->chunk_groups.count - 1, tiles = pass.matrix->tiles_across, segment = segment_tiles(cpu, step);
     // A gather's index must reach both copies.
     bool seidel = step->gauss_seidel && pass.matrix->slots < INT32_MAX / 2;
     swr_error first = {0};
 #pragma omp parallel num_threads(cpu->threads)
-    {
+    for (int64_t tile = 0; tile < MAX(tiles, 1); tile += segment) {
         FLUSH_SUBNORMALS;
         swr_error own;
-#pragma omp for schedule(dynamic, 1) nowait
+        swr_chunk shape = {.fresh_from = -1, .first_tile = tile, .end_tile = MIN(tile + segment, tiles)};
+#pragma omp for schedule(dynamic, 1)
         for (int64_t task = 0; task < (seidel ? cpu->threads : chunks); task++) {
             int64_t begin = seidel ? cpu->part_chunks[task] : task, end = seidel ? cpu->part_chunks[task + 1] : task + 1;
-            int64_t fresh_from = seidel ? swr_group_row(pass.matrix, cpu->chunk_groups.items[begin]) : -1;
+            if (seidel) shape.fresh_from = swr_group_row(pass.matrix, cpu->chunk_groups.items[begin]);
             for (int64_t chunk = begin; chunk < end; chunk++)
-                if (sweep_chunk(cpu, &pass, chunk, fresh_from, &own) != SWR_OK) swr_error_keep_first(&first, &own);
+                if (sweep_chunk(cpu, &pass, chunk, shape, &own) != SWR_OK) swr_error_keep_first(&first, &own);
         }
     }
     cpu->current = !cpu->current;

@@ -5,6 +5,11 @@
 // Sums are moved into double every so many rows, which limits their rounding.
 enum { SWR_STRIP_ROWS = 256, SWR_CPU_PIECE = 512 };
 
+// Some of the columns from `first` on, a bit for each.
+typedef struct {
+ int32_t first, mask;
+} swr_column_block;
+
 // One sweep, with every array in the sweep's precision.
 typedef struct {
     const swr_matrix *matrix;
@@ -21,7 +26,9 @@ typedef struct {
     int64_t fresh_from; // Gauss-Seidel: the thread has done the rows from here on. -1: use none
     const int32_t *indices;
     const void *values;
-    void *sums; // room for a band of tiles
+    const swr_column_block *runs; // of the long rows; may be NULL
+    int64_t first_tile, end_tile; // the band is finished with its last tile
+    void *sums; // of the band
 } swr_chunk;
 
 typedef struct {

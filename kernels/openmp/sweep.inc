@@ -10,7 +10,7 @@ typedef struct {
     const REAL *in, *scale, *scaled, *values, *terms[2], *residual, *relax;
     REAL *out, *next;
     const int32_t *indices;
-    int64_t rows, fresh_from, shift;
+    int64_t rows, fresh_from, shift, long_limit;
     int term_count;
     bool keep_dangling;
     REAL damping;
@@ -139,34 +139,75 @@ ALWAYS_INLINE pack OWN(sum_batch_row)(const context *c, int64_t at, int64_t end,
     return sum;
 }
 
-ALWAYS_INLINE void OWN(sweep_csr)(const context *c, const int64_t *offsets, int64_t row, int64_t end, bool batch, bool seidel, tally *t) {
+ALWAYS_INLINE REAL OWN(sum_blocks)(const context *c, const swr_column_block *block, int64_t count, int32_t fresh) {
+    OWN(bits) lane_bits = {0};
+    for (int i = 0; i < VECTOR_LANES; i++) lane_bits[i] = 1 << i;
+    swr_sum total = {0};
+    for (const swr_column_block *end = block + count; block < end;) {
+        pack sum = {0};
+        for (const swr_column_block *stop = block + MIN(end - block, SWR_CPU_PIECE / 2); block < stop; block++) {
+            int64_t at = block->first + (-(int64_t)((uint32_t)(block->first - c->fresh_from) < (uint32_t)(fresh & -WIDTH)) & c->shift);
+            EACH_PART {
+                OWN(bits) bits = lane_bits << part * VECTOR_LANES;
+                sum.parts[part] += OWN(keep)(OWN(load)(c->scaled, at, part), (bits & block->mask) == bits);
+            }
+        }
+        if (count <= SWR_CPU_PIECE / 2) return OWN(sum_across)(sum);
+        swr_sum_add(&total, OWN(sum_across)(sum));
+    }
+    return (REAL)swr_sum_value(total);
+}
+
+static __attribute__((noinline)) REAL OWN(sum_long_row)(const context *c, const swr_column_block **runs, int64_t at, int64_t end, int32_t fresh) {
+    int64_t blocks = *runs ? (*runs)++->first : 0;
+    if (!blocks) return fresh ? OWN(sum_row)(c, at, end, fresh, true) : OWN(sum_row)(c, at, end, 0, false);
+    *runs += blocks;
+    return OWN(sum_blocks)(c, *runs - blocks, blocks, fresh);
+}
+
+// Short rows cost their branches, not their arithmetic, so they are summed in a loop that does nothing else.
+ALWAYS_INLINE void OWN(sum_csr_rows)(const context *c, const context *shared, const int64_t *offsets, const swr_column_block **runs, int64_t first,
+                                     int64_t count, bool seidel, bool valued, const REAL *slopes, REAL *results) {
+    for (int64_t i = 0, at = offsets[first]; i < count; i++) {
+        int64_t row = first + i, end = offsets[row + 1];
+        int32_t fresh = seidel ? (int32_t)(row - c->fresh_from) : 0;
+        REAL sum = 0;
+        if (__builtin_expect(end - at > c->long_limit, 0)) {
+            sum = OWN(sum_long_row)(shared, runs, at, end, fresh);
+            at = end;
+        }
+#pragma GCC unroll 1
+        for (; at < end; at++) sum += c->scaled[OWN(source)(c, at, fresh)] * (valued ? c->values[at] : 1);
+        results[i] += slopes[i] * sum;
+        if (seidel) c->next[row] = results[i] * c->scale[row];
+    }
+}
+
+ALWAYS_INLINE void OWN(sweep_csr)(const context *c, const context *shared, const int64_t *offsets, const swr_column_block **runs, int64_t row,
+                                  int64_t end, bool batch, bool seidel, tally *t) {
     for (; batch && row < end; row++)
         OWN(finish)(c, row, true, OWN(sum_batch_row)(c, offsets[row], offsets[row + 1], seidel ? (int32_t)(row - c->fresh_from) : 0), t);
-    for (; row < end; row += WIDTH) {
-        union {
-            pack all;
-            REAL each[WIDTH];
-        } slope, result;
-        OWN(prepare)(c, row, false, &slope.all, &result.all);
-        for (int64_t i = 0, own = row; i < MIN(WIDTH, end - row); i++, own++) {
-            result.each[i] += slope.each[i] * OWN(sum_row)(c, offsets[own], offsets[own + 1], seidel ? (int32_t)(own - c->fresh_from) : 0, seidel);
-            if (seidel) c->next[own] = result.each[i] * c->scale[own];
-        }
-        OWN(commit)(c, row, false, result.all, t);
-    }
+    union {
+        pack all[SWR_STRIP_ROWS / WIDTH];
+        REAL each[SWR_STRIP_ROWS];
+    } slopes, results;
+    for (int64_t i = 0; row + i * WIDTH < end; i++) OWN(prepare)(c, row + i * WIDTH, false, &slopes.all[i], &results.all[i]);
+    if (c->values) OWN(sum_csr_rows)(c, shared, offsets, runs, row, end - row, seidel, true, slopes.each, results.each);
+    else OWN(sum_csr_rows)(c, shared, offsets, runs, row, end - row, seidel, false, slopes.each, results.each);
+    for (int64_t i = 0; row + i * WIDTH < end; i++) OWN(commit)(c, row + i * WIDTH, false, results.all[i], t);
 }
 
 // Fills in the sums of the long rows in [first, end). The cursor runs through all long rows in order.
-ALWAYS_INLINE void OWN(sum_long_rows)(const context *c, const swr_matrix *matrix, int64_t *cursor, int64_t first, int64_t end,
-                                      int32_t fresh, bool batch, bool seidel, REAL *sums) {
+ALWAYS_INLINE void OWN(sum_long_rows)(const context *c, const swr_matrix *matrix, int64_t *cursor, const swr_column_block **runs, int64_t first, int64_t end,
+                                      int32_t fresh, bool batch, REAL *sums) {
     for (; *cursor < matrix->long_count && matrix->long_rows[*cursor].row < end; ++*cursor) {
         swr_long_row row = matrix->long_rows[*cursor];
         if (batch) ((pack *)sums)[row.row - first] = OWN(sum_batch_row)(c, row.begin, row.end, fresh);
-        else sums[row.row - first] = OWN(sum_row)(c, row.begin, row.end, fresh, seidel);
+        else sums[row.row - first] = OWN(sum_long_row)(c, runs, row.begin, row.end, fresh);
     }
 }
 
-ALWAYS_INLINE void OWN(sweep_slices)(const context *c, const swr_matrix *matrix, int64_t *cursor, int64_t row,
+ALWAYS_INLINE void OWN(sweep_slices)(const context *c, const context *shared, const swr_matrix *matrix, int64_t *cursor, const swr_column_block **runs, int64_t row,
                                      int64_t end, bool batch, bool seidel, tally *t) {
     for (const int64_t *offsets = matrix->offsets + row / WIDTH; row < end; row += WIDTH, offsets++) {
         int32_t fresh = seidel ? (int32_t)(row - c->fresh_from) : 0;
@@ -178,7 +219,7 @@ ALWAYS_INLINE void OWN(sweep_slices)(const context *c, const swr_matrix *matrix,
             for (; at < stop; at += WIDTH) OWN(add_entries)(c, at, fresh, seidel, &sum);
             if (long_rows) {
                 sums[0] = sum;
-                OWN(sum_long_rows)(c, matrix, cursor, row, row + WIDTH, fresh, false, seidel, (REAL *)sums);
+                OWN(sum_long_rows)(shared, matrix, cursor, runs, row, row + WIDTH, fresh, false, (REAL *)sums);
                 sum = sums[0];
             }
             OWN(finish)(c, row, false, sum, t);
@@ -189,7 +230,7 @@ ALWAYS_INLINE void OWN(sweep_slices)(const context *c, const swr_matrix *matrix,
             for (int64_t entry = at + i; entry < stop; entry += WIDTH) OWN(add_entry)(c, entry, fresh, &sum);
             if (long_rows) {
                 sums[0] = sum;
-                OWN(sum_long_rows)(c, matrix, cursor, row + i, row + i + 1, fresh, true, seidel, (REAL *)sums);
+                OWN(sum_long_rows)(c, matrix, cursor, runs, row + i, row + i + 1, fresh, true, (REAL *)sums);
                 sum = sums[0];
             }
             OWN(finish)(c, row + i, true, sum, t);
@@ -206,30 +247,40 @@ ALWAYS_INLINE void OWN(add_tile_entry)(const context *c, const REAL *scores, int
 }
 
 ALWAYS_INLINE void OWN(sum_tile)(const context *c, const REAL *scores, int64_t at, int64_t end, bool batch, bool valued, REAL *sums) {
-    // The columns rise too unevenly for the hardware prefetcher, so one that runs ahead is named.
-    const int64_t ahead = 2048 / sizeof(REAL), lanes = batch ? WIDTH : 1;
-    int64_t stride = end > at ? (lanes << (SWR_TILE_BITS + 8 + 2)) / (end - at) : 0, position = (ahead * lanes) << 8;
-    if (stride > (256 / (int64_t)sizeof(REAL)) << 8) stride = 0;
-    for (; at + 4 <= end; at += 4, position += stride) {
-        __builtin_prefetch(scores + (position >> 8));
+    // The columns rise too unevenly for the hardware prefetcher. In a dense tile ours keeps pace with them;
+    // in a sparse one it follows the entries.
+    const int64_t lanes = batch ? WIDTH : 1, line = 64 / sizeof(REAL), ahead = 64;
+    int64_t stride = end > at ? (lanes << (SWR_TILE_BITS + 8 + 2)) / (end - at) : 0;
+    if (stride <= line << 8) {
+        for (int64_t position = (ahead * line) << 8; at + 4 <= end; at += 4, position += stride) {
+            __builtin_prefetch(scores + (position >> 8));
 #pragma GCC unroll 4
-        for (int i = 0; i < 4; i++) OWN(add_tile_entry)(c, scores, at + i, batch, valued, sums);
+            for (int i = 0; i < 4; i++) OWN(add_tile_entry)(c, scores, at + i, batch, valued, sums);
+        }
+    }
+#pragma GCC unroll 2
+    for (; at + ahead < end; at++) {
+        __builtin_prefetch(scores + (uint16_t)c->indices[at + ahead] * lanes);
+        OWN(add_tile_entry)(c, scores, at, batch, valued, sums);
     }
     for (; at < end; at++) OWN(add_tile_entry)(c, scores, at, batch, valued, sums);
 }
 
-ALWAYS_INLINE void OWN(sum_band)(const context *c, const swr_matrix *matrix, int64_t band, int64_t *cursor, bool batch, bool seidel, REAL *sums) {
-    int64_t first = matrix->band_rows[band], end = matrix->band_rows[band + 1], lanes = batch ? WIDTH : 1;
-    const int64_t *offsets = matrix->offsets + band * matrix->tiles_across;
-    memset(sums, 0, (size_t)(swr_round_up(end - first, WIDTH) * lanes) * sizeof(REAL));
-    for (int64_t tile = 0; tile < matrix->tiles_across; tile++) {
+ALWAYS_INLINE void OWN(sum_band)(const context *c, const swr_matrix *matrix, const swr_chunk *chunk, bool batch, bool seidel) {
+    int64_t first = matrix->band_rows[chunk->first_group], end = matrix->band_rows[chunk->end_group], lanes = batch ? WIDTH : 1;
+    const int64_t *offsets = matrix->offsets + chunk->first_group * matrix->tiles_across;
+    REAL *sums = chunk->sums;
+    int64_t count = swr_round_up(end - first, WIDTH) * lanes;
+    if (chunk->first_tile == 0) memset(sums, 0, (size_t)count * sizeof(REAL));
+    // In order, they come back into the cache far faster than the arcs would bring them.
+    for (int64_t at = 0; chunk->first_tile && at < count; at += 64 / sizeof(REAL)) (void)((volatile REAL *)sums)[at];
+    for (int64_t tile = chunk->first_tile; tile < chunk->end_tile; tile++) {
         int64_t column = tile << SWR_TILE_BITS;
         bool fresh = seidel && column >= c->fresh_from && column + (1 << SWR_TILE_BITS) <= first;
         const REAL *scores = (fresh ? c->next : c->scaled) + column * lanes;
         if (c->values) OWN(sum_tile)(c, scores, offsets[tile], offsets[tile + 1], batch, true, sums);
         else OWN(sum_tile)(c, scores, offsets[tile], offsets[tile + 1], batch, false, sums);
     }
-    OWN(sum_long_rows)(c, matrix, cursor, first, end, seidel ? (int32_t)(first - c->fresh_from) : 0, batch, seidel, sums);
 }
 
 ALWAYS_INLINE void OWN(sweep_chunk)(const context *shared, const swr_matrix *matrix, const swr_chunk *chunk, swr_layout kind, bool batch,
@@ -238,11 +289,16 @@ ALWAYS_INLINE void OWN(sweep_chunk)(const context *shared, const swr_matrix *mat
     int64_t first = swr_group_row(matrix, chunk->first_group), end = swr_group_row(matrix, chunk->end_group);
     int64_t cursor = kind == SWR_LAYOUT_CSR ? 0 : swr_first_long_row(matrix, first);
     tally t = {0};
-    if (kind == SWR_LAYOUT_TILES) OWN(sum_band)(c, matrix, chunk->first_group, &cursor, batch, seidel, chunk->sums);
+    const swr_column_block *runs = chunk->runs;
+    if (kind == SWR_LAYOUT_TILES) {
+        OWN(sum_band)(c, matrix, chunk, batch, seidel);
+        if (chunk->end_tile < matrix->tiles_across) return;
+        OWN(sum_long_rows)(shared, matrix, &cursor, &runs, first, end, seidel ? (int32_t)(first - c->fresh_from) : 0, batch, chunk->sums);
+    }
     for (int64_t row = first; row < end; OWN(flush)(&t, batch, partial)) {
         int64_t stop = MIN(row + SWR_STRIP_ROWS, end);
-        if (kind == SWR_LAYOUT_CSR) OWN(sweep_csr)(c, matrix->offsets, row, stop, batch, seidel, &t);
-        if (kind == SWR_LAYOUT_SELL) OWN(sweep_slices)(c, matrix, &cursor, row, stop, batch, seidel, &t);
+        if (kind == SWR_LAYOUT_CSR) OWN(sweep_csr)(c, shared, matrix->offsets, &runs, row, stop, batch, seidel, &t);
+        if (kind == SWR_LAYOUT_SELL) OWN(sweep_slices)(c, shared, matrix, &cursor, &runs, row, stop, batch, seidel, &t);
         for (; kind == SWR_LAYOUT_TILES && row < stop; row += batch ? 1 : WIDTH)
             OWN(finish)(c, row, batch, ((const pack *)chunk->sums)[batch ? row - first : (row - first) / WIDTH], &t);
         row = stop;
@@ -270,7 +326,7 @@ static void OWN(sweep)(const swr_pass *pass, const swr_chunk *chunk, swr_partial
     context c = {.in = pass->in, .scale = pass->scale, .scaled = pass->scaled, .values = chunk->values,
                  .residual = step->residual ? step->residual->data : NULL, .relax = step->relax ? step->relax->data : NULL,
                  .out = step->out->data, .next = (REAL *)pass->scaled + pass->shift * step->in->lanes, .indices = chunk->indices,
-                 .rows = matrix->rows, .fresh_from = MAX(chunk->fresh_from, 0), .shift = pass->shift, .term_count = step->term_count,
+                 .rows = matrix->rows, .fresh_from = MAX(chunk->fresh_from, 0), .shift = pass->shift, .long_limit = matrix->long_limit, .term_count = step->term_count,
                  .keep_dangling = step->keep_dangling, .damping = (REAL)step->damping};
     for (int i = 0; i < step->term_count; i++) {
         c.terms[i] = step->terms[i].vector ? step->terms[i].vector->data : NULL;
