@@ -210,7 +210,8 @@ typedef enum {
     SWR_METHOD_JACOBI = 2,
     SWR_METHOD_GAUSS_SEIDEL = 3,
     SWR_METHOD_EXTRAPOLATED = 4,
-    SWR_METHOD_ANDERSON = 5
+    SWR_METHOD_ANDERSON = 5,
+    SWR_METHOD_SWARM = 6 /* only in results: see swr_swarm */
 } swr_method;
 
 /* The names that the command uses; NULL past the last value. */
@@ -306,6 +307,8 @@ typedef struct {
     int64_t sweeps;     /* every pass over the whole graph */
     double error_bound; /* proven, on the L1 error; NaN where nothing proved one */
     double solve_seconds;
+    int64_t particles, steps; /* of a swarm */
+    double error_estimate;    /* of a swarm: the L1 error that is due to chance. NaN for other methods */
 } swr_ranking_summary;
 
 SWR_API const swr_ranking_summary *swr_ranking_describe(const swr_ranking *ranking);
@@ -318,6 +321,64 @@ SWR_API void swr_ranking_scores(const swr_ranking *ranking, double *scores);
 SWR_API swr_status swr_ranking_top(const swr_ranking *ranking, int32_t count, int32_t *nodes,
                                    int32_t *certified, swr_error *error);
 SWR_API void swr_ranking_destroy(swr_ranking *ranking);
+
+/* ---- The particle swarm ---- */
+
+typedef enum {
+    SWR_ESTIMATOR_AUTO = 0,
+    SWR_ESTIMATOR_DECAY = 1,   /* a particle's energy fades */
+    SWR_ESTIMATOR_SURVIVAL = 2 /* it stays whole, and the particle may die at each step */
+} swr_estimator;
+
+typedef struct {
+    int32_t home;
+    int64_t count;
+    double energy; /* negative for distrust */
+    double decay, return_probability;
+} swr_particle_group;
+
+#define SWR_MOST_PARTICLES ((int64_t)1 << 40)
+
+typedef struct {
+    size_t size;
+    int64_t particles;          /* in all; or else */
+    int64_t particles_per_node; /* on each home. With neither: 10, and at least 100,000 in all */
+    double seed_fraction;       /* the share of the teleport vector's nodes, drawn at random, that are homes */
+    int64_t max_steps;          /* the most deposits in a life; 0: no cap */
+    double decay;               /* 1 - damping */
+    double return_probability;
+    double death_energy;
+    swr_estimator estimator;
+    bool in_degree; /* homes by out-degree, and only the arrivals after one move count */
+    uint64_t seed;
+    swr_distribution teleport, dangling;
+    const swr_particle_group *groups; /* in place of the teleport vector and the counts */
+    int64_t group_count;
+    swr_progress_callback progress;
+    void *user_data;
+} swr_swarm_options;
+#define SWR_SWARM_OPTIONS_INIT {.size = sizeof(swr_swarm_options), .seed_fraction = 1, .decay = 0.15, .death_energy = 1e-8, .seed = 1}
+
+/* The scores are the nodes' net energies, divided by the sum of their sizes. For one seed they are the same to
+ * the last bit on every back end. The first swarm on a solver adds its set-up to `prepare_seconds`. */
+SWR_API swr_status swr_swarm(swr_solver *solver, const swr_swarm_options *options, swr_ranking **ranking, swr_error *error);
+
+/* Reads lines of `home [count [energy [decay [return_probability]]]]`. What a line leaves out is taken from
+ * `defaults`. Release the groups with free(). */
+SWR_API swr_status swr_particle_groups_read(const swr_graph *graph, const char *path, const swr_particle_group *defaults,
+                                            swr_particle_group **groups, int64_t *count, swr_error *error);
+
+/* ---- Batch files ---- */
+
+typedef struct {
+    int64_t count;
+    const char *const *names;
+    const swr_distribution *teleports;
+} swr_batch;
+
+/* Reads lines of `name node [weight]`. The vectors stand in the order in which their names first appear. */
+SWR_API swr_status swr_batch_read(const swr_graph *graph, const char *path, swr_batch **batch, swr_error *error);
+SWR_API void swr_batch_destroy(swr_batch *batch);
 
 #ifdef __cplusplus
 }

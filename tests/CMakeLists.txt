@@ -1,0 +1,3 @@
+if(CUDAToolkit_FOUND)
+  add_subdirectory(emulator)
+endif()

@@ -16,6 +16,12 @@ void swr_note(swr_notes *notes, const char *format, ...) {
         stpcpy(stpcpy(notes->text + used, line), "\n");
 }
 
+swr_status swr_require_resident(const swr_graph *graph, const char *purpose, swr_error *error) {
+    if (!graph) return REFUSE("the graph is NULL");
+    if (!graph->in.file) return SWR_OK;
+    return FAIL(SWR_ERROR_MEMORY, "%s needs all arcs in memory, and this graph's are streamed because they do not fit; allow more memory", purpose);
+}
+
 swr_status swr_graph_summarise(swr_graph *graph, swr_error *error) {
     swr_graph_summary *summary = &graph->summary;
     summary->nodes = graph->in.rows;

@@ -21,6 +21,8 @@ struct swr_graph {
 static inline void swr_graph_cleanup(swr_graph **graph) { swr_graph_destroy(*graph); }
 #define SCOPED_GRAPH CLEANUP(swr_graph_cleanup) swr_graph
 
+// Refuses a graph whose arcs are streamed; `purpose` is what needs them in memory.
+swr_status swr_require_resident(const swr_graph *graph, const char *purpose, swr_error *error);
 // Given `in` and `names`, works out the out-weights and the counts.
 swr_status swr_graph_complete(swr_graph *graph, int threads, swr_error *error);
 // Fills the summary's counts from the out-weights.

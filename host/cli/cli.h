@@ -38,7 +38,7 @@ enum {
     SWR_MODELS = SWR_DAMPING_GROUP | SWR_TELEPORT_GROUP | SWR_DANGLING_GROUP,
 };
 
-enum { SWR_MOST_OPTIONS = 128, SWR_METHOD_SWARM = SWR_METHOD_ANDERSON + 1 };
+enum { SWR_MOST_OPTIONS = 128 };
 
 typedef struct {
     const char **items;

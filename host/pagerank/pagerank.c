@@ -111,7 +111,7 @@ static swr_status conclude(feeder *f, swr_lane *lane, swr_ranking **made, swr_er
     if (verifies) TRY(swr_verify(run->solver, &model, ranking->scores, lane->bound, error));
     ranking->summary = (swr_ranking_summary){
         .nodes = ranking->summary.nodes, .method = method_used(run), .precision = run->used_single ? SWR_PRECISION_SINGLE : SWR_PRECISION_DOUBLE,
-        .converged = converged, .verified = verifies, .sweeps = sweeps + verifies, .error_bound = lane->bound,
+        .converged = converged, .verified = verifies, .sweeps = sweeps + verifies, .error_bound = lane->bound, .error_estimate = NAN,
         .solve_seconds = swr_seconds() - lane->start_seconds};
     swr_spread_free(&lane->teleport);
     lane->query = -1;
@@ -173,7 +173,7 @@ static swr_status solve(swr_solver *solver, void *context, swr_error *error) {
 swr_status swr_check_pagerank_options(const swr_pagerank_options *given, swr_pagerank_options *options, swr_error *error) {
     *options = (swr_pagerank_options)SWR_PAGERANK_OPTIONS_INIT;
     TRY(swr_options_adopt(given, options, error));
-    if (!swr_method_name(options->method)) return REFUSE("%d is not a method", (int)options->method);
+    if ((unsigned)options->method > SWR_METHOD_ANDERSON) return REFUSE("%d is not a method of swr_pagerank", (int)options->method);
     if (!(options->tolerance > 0) || isinf(options->tolerance)) return REFUSE("the tolerance is %g, and must be a positive number", options->tolerance);
     if (options->max_sweeps < 1) return REFUSE("the cap on sweeps is %" PRId64 ", and must be 1 or more", options->max_sweeps);
     if (options->certify_top < 0) return REFUSE("the number of places to certify is %d, and must be 0 or more", options->certify_top);

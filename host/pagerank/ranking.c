@@ -10,7 +10,7 @@ typedef struct {
 swr_status swr_ranking_create(int32_t nodes, swr_ranking **ranking, swr_error *error) {
     NEW_ZEROED(*ranking, 1);
     (*ranking)->count = (*ranking)->summary.nodes = nodes;
-    (*ranking)->summary.error_bound = NAN;
+    (*ranking)->summary.error_bound = (*ranking)->summary.error_estimate = NAN;
     NEW((*ranking)->scores, nodes);
     return SWR_OK;
 }

@@ -100,7 +100,8 @@ swr_status swr_solver_create(const swr_graph *graph, const swr_solver_options *o
 void swr_solver_destroy(swr_solver *solver) {
     if (!solver) return;
     detach(solver);
-    if (solver->walk_graph) solver->free_walk_graph(solver->walk_graph);
+    swr_csr_free(&solver->out);
+    free(solver->aliases);
     free(solver);
 }
 

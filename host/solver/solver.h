@@ -2,6 +2,7 @@
 #pragma once
 #include "formats/graph/graph.h"
 #include "kernels/backend.h"
+#include "kernels/walk.h"
 
 enum { SWR_POOL_VECTORS = 64 };
 
@@ -33,8 +34,8 @@ struct swr_solver {
     swr_vector pool[SWR_POOL_VECTORS];
     enum { SWR_FREE, SWR_BORROWED, SWR_KEPT } uses[SWR_POOL_VECTORS];
     swr_solver_cache cache;
-    struct swr_walk_graph *walk_graph;
-    void (*free_walk_graph)(struct swr_walk_graph *graph);
+    swr_csr out;        // made on first use, without weights if there are aliases
+    swr_alias *aliases;
 };
 
 static inline void swr_solver_cleanup(swr_solver **solver) { swr_solver_destroy(*solver); }

@@ -90,6 +90,7 @@ static swr_status create(const swr_matrix *matrix, const swr_device_settings *se
                                .piece = SWR_CPU_PIECE, .spare_bytes = INT64_MAX};
     // The scores that all bands read in turn should stay in the last-level cache.
     cpu->segment_bytes = (getenv("X_SEG") ? atoi(getenv("X_SEG")) : 8) * (settings->tuning.cache_bytes ? settings->tuning.cache_bytes : swr_core_cache_bytes());
+    cpu->all_threads = settings->threads;
     TRY(cut_chunks(cpu, settings->threads, error));
     return swr_find_runs(cpu, error);
 }
@@ -98,6 +99,7 @@ static void destroy(swr_device *device) {
     swr_cpu *cpu = (swr_cpu *)device;
     for (int i = 0; cpu->windows && i < cpu->threads; i++) swr_csr_window_free(&cpu->windows[i]);
     for (int64_t i = 0; cpu->runs && i < cpu->chunk_groups.count - 1; i++) free(cpu->runs[i].items);
+    for (int i = 0; i < SWR_MOST_LEDGERS; i++) swr_ledger_free(&cpu->ledgers[i]);
     free(cpu->runs);
     swr_free_pages(cpu->sums);
     for (int i = 0; i < 4; i++) swr_free_pages(cpu->scaled[i / 2][i % 2]);
@@ -110,6 +112,8 @@ static void destroy(swr_device *device) {
     free(cpu);
 }
 
+static swr_status bandwidth(swr_device *device, double *rate, swr_error *error) { return swr_host_bandwidth(((swr_cpu *)device)->all_threads, rate, error); }
+
 const swr_backend_table swr_openmp_backend = {
     .id = SWR_BACKEND_OPENMP, .gauss_seidel = true, .query = query, .request = request, .create = create, .destroy = destroy,
-    .combine = swr_cpu_combine, .dots = swr_cpu_dots, .iterate = swr_cpu_iterate, SWR_HOST_MEMORY};
+    .combine = swr_cpu_combine, .dots = swr_cpu_dots, .iterate = swr_cpu_iterate, .walk = swr_cpu_walk, .bandwidth = bandwidth, SWR_HOST_MEMORY};

@@ -1,13 +1,17 @@
 // The state of the OpenMP back end.
 #pragma once
 #include "kernels/openmp/kernels.h"
+#include "kernels/reference/ledger.h"
+
+// More threads than this share their ledgers, so that memory does not grow with them.
+enum { SWR_MOST_LEDGERS = 8 };
 
 typedef LIST(swr_column_block) swr_chunk_runs;
 
 typedef struct {
     swr_device device;
     const swr_cpu_kernels *kernels;
-    int threads;
+    int all_threads, threads; // the second is as many as a sweep can use
     LIST(int64_t) chunk_groups; // where each chunk begins, and the last ends
     int64_t *part_chunks;       // the same for each thread's share under Gauss-Seidel
     swr_partial *partials;
@@ -20,11 +24,12 @@ typedef struct {
     void *scaled[2][2];
     int current;
     swr_step_result last;
-    struct swr_cpu_swarm *swarm;
+    swr_ledger ledgers[SWR_MOST_LEDGERS];
 } swr_cpu;
 
 swr_status swr_find_runs(swr_cpu *cpu, swr_error *error);
 swr_status swr_cpu_iterate(swr_device *device, const swr_step *step, swr_step_result *result, swr_error *error);
+swr_status swr_cpu_walk(swr_device *device, const swr_walk_graph *graph, const swr_walk *walk, swr_deposits *deposits, swr_error *error);
 swr_status swr_cpu_combine(swr_device *device, const swr_combination *combination, swr_error *error);
 swr_status swr_cpu_dots(swr_device *device, const swr_vector *vector, int count, const swr_vector *const *others, swr_lanes *dots, swr_error *error);
 

@@ -38,3 +38,18 @@ swr_status swr_host_query(int device, const char *details, swr_device_info *info
     info->free_bytes = swr_memory_available();
     return SWR_OK;
 }
+
+swr_status swr_host_bandwidth(int threads, double *rate, swr_error *error) {
+    enum { BYTES = 256 << 20, ROUNDS = 4 };
+    SCOPED char *both = NULL;
+    int64_t share = MIN(BYTES, swr_memory_available() / 8) / threads;
+    NEW_ZEROED(both, 2 * share * threads);
+    *rate = 0;
+    for (int round = 0; round < ROUNDS; round++) {
+        double start = swr_seconds();
+#pragma omp parallel for num_threads(threads)
+        for (int64_t part = 0; part < threads; part++) memcpy(both + 2 * part * share, both + (2 * part + 1) * share, (size_t)share);
+        *rate = fmax(*rate, 2 * (double)share * threads / (swr_seconds() - start));
+    }
+    return SWR_OK;
+}

@@ -1,10 +1,12 @@
 // Serial and plain, in long double: the oracle of the other back ends.
 #include "kernels/reference/host_memory.h"
+#include "kernels/reference/ledger.h"
 
 typedef struct {
     swr_device device;
     long double *scaled, *sums; // for each slot
     swr_csr_window window;
+    swr_ledger ledger;
 } reference;
 
 static swr_status query(int device, swr_device_info *info, swr_error *error) { return swr_host_query(device, "serial, in long double", info, error); }
@@ -34,6 +36,7 @@ static void destroy(swr_device *device) {
     free(self->scaled);
     free(self->sums);
     swr_csr_window_free(&self->window);
+    swr_ledger_free(&self->ledger);
     free(self);
 }
 
@@ -134,6 +137,15 @@ static swr_status dots(swr_device *device, const swr_vector *vector, int count, 
     return SWR_OK;
 }
 
+static swr_status walk(swr_device *device, const swr_walk_graph *graph, const swr_walk *particles, swr_deposits *deposits, swr_error *error) {
+    return swr_walk_serially(&((reference *)device)->ledger, graph, particles, deposits, error);
+}
+
+static swr_status bandwidth(swr_device *device, double *rate, swr_error *error) {
+    (void)device;
+    return swr_host_bandwidth(1, rate, error);
+}
+
 const swr_backend_table swr_reference_backend = {
     .id = SWR_BACKEND_REFERENCE, .gauss_seidel = true, .query = query, .request = request, .create = create, .destroy = destroy,
-    .combine = combine, .dots = dots, .iterate = iterate, SWR_HOST_MEMORY};
+    .combine = combine, .dots = dots, .iterate = iterate, .walk = walk, .bandwidth = bandwidth, SWR_HOST_MEMORY};

@@ -1,0 +1,62 @@
+// A step misses the cache three times: for the node's energy, its offsets and the arc. So a thread takes a
+// flock of particles through each stage together, and fetches what the next stage will need.
+#include "kernels/openmp/device.h"
+
+#include <omp.h>
+
+enum { FLOCK = 128, CLAIM = 2048 };
+
+typedef struct {
+    int64_t next, end; // this thread's claim
+    int64_t *unclaimed;
+} births;
+
+ALWAYS_INLINE bool give_birth(births *b, const swr_walk *walk, const swr_walk_graph *graph, swr_particle *p) {
+    if (b->next == b->end) {
+        if (b->end >= walk->end) return false;
+        b->next = __atomic_fetch_add(b->unclaimed, CLAIM, __ATOMIC_RELAXED);
+        b->end = MAX(MIN(b->next + CLAIM, walk->end), b->next);
+        if (b->next == b->end) return false;
+    }
+    *p = swr_particle_birth(walk, graph->nodes, b->next++);
+    return true;
+}
+
+ALWAYS_INLINE int64_t fly(const swr_walk *given, swr_walk_graph graph, swr_ledger *ledger, bool shared, births b) {
+    const swr_walk walk = *given;
+    swr_particle flock[FLOCK];
+    int64_t steps = 0;
+    int count = 0;
+    while (count < FLOCK && give_birth(&b, &walk, &graph, &flock[count])) count++;
+    while (count) {
+        steps += count;
+        for (int i = count - 1; i >= 0; i--) {
+            swr_particle *p = &flock[i];
+            swr_ledger_deposit(ledger, &walk, p, shared);
+            if (!swr_particle_leave(&walk, &graph, p) && !give_birth(&b, &walk, &graph, p)) *p = flock[--count];
+            if (p->entry < 0) continue;
+            __builtin_prefetch(graph.targets + p->entry);
+            if (graph.aliases) __builtin_prefetch(graph.aliases + p->entry);
+        }
+        for (int i = count - 1; i >= 0; i--) {
+            swr_particle_arrive(&graph, &flock[i]);
+            __builtin_prefetch(ledger->halves + 2 * (int64_t)flock[i].node, 1);
+            __builtin_prefetch(graph.offsets + flock[i].node);
+        }
+    }
+    return steps;
+}
+
+swr_status swr_cpu_walk(swr_device *device, const swr_walk_graph *graph, const swr_walk *walk, swr_deposits *deposits, swr_error *error) {
+    swr_cpu *cpu = (swr_cpu *)device;
+    int ledgers = MIN(cpu->all_threads, SWR_MOST_LEDGERS), threads = (int)MIN(cpu->all_threads, swr_divide_up(walk->end - walk->first, CLAIM));
+    int64_t unclaimed = walk->first;
+    for (int i = 0; i < ledgers; i++) TRY(swr_ledger_open(&cpu->ledgers[i], graph->nodes, walk, error));
+#pragma omp parallel num_threads(MAX(threads, 1))
+    {
+        swr_ledger *ledger = &cpu->ledgers[omp_get_thread_num() % ledgers];
+        births b = {.unclaimed = &unclaimed};
+        swr_add_to(&ledger->steps, threads > ledgers ? fly(walk, *graph, ledger, true, b) : fly(walk, *graph, ledger, false, b), true);
+    }
+    return swr_ledgers_collect(cpu->ledgers, ledgers, walk, cpu->all_threads, deposits, error);
+}

@@ -1,0 +1,300 @@
+// The CUDA runtime calls that the plug-ins make. Device memory starts poisoned, ends at a guard page, and can
+// be touched only while queued work runs, which is as late as the rules allow.
+#include "tests/emulator/emulator.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <time.h>
+#include <unistd.h>
+
+enum { MOST_BLOCKS = 1024, MOST_STREAMS = 64, ALIGNMENT = 16, POISON = 0xff };
+
+#define CALL if (emulator_fails()) return cudaErrorUnknown
+
+typedef struct {
+    char *pages, *data;
+    size_t page_bytes, bytes;
+    bool pinned;
+} block;
+
+typedef struct operation {
+    struct operation *next;
+    void (*run)(void *closure);
+    struct CUstream_st *awaited;
+    int64_t awaited_count;
+    _Alignas(16) char closure[];
+} operation;
+
+struct CUstream_st {
+    operation *first, *last;
+    int64_t queued, done;
+    bool exists;
+};
+
+struct CUevent_st {
+    cudaStream_t stream;
+    int64_t count;
+    double seconds;
+};
+
+swr_emulator_state swr_emulator = {.seed = 1, .memory = (int64_t)8 << 30};
+static block blocks[MOST_BLOCKS];
+static int block_count;
+static struct CUstream_st streams[MOST_STREAMS];
+
+static void read_setting(const char *name, int64_t *value) {
+    const char *text = getenv(name);
+    if (text) *value = strtoll(text, NULL, 10);
+}
+
+__attribute__((constructor)) static void read_settings(void) {
+    read_setting("SWARMRANK_EMULATED_MEMORY", &swr_emulator.memory);
+    read_setting("SWARMRANK_EMULATED_FAIL", &swr_emulator.fail_at);
+    read_setting("SWARMRANK_EMULATED_CORRUPT", &swr_emulator.corrupt);
+}
+
+void emulator_fault(const char *message) {
+    if (!*swr_emulator.fault) snprintf(swr_emulator.fault, sizeof swr_emulator.fault, "%s", message);
+}
+
+bool emulator_fails(void) { return ++swr_emulator.calls == swr_emulator.fail_at; }
+
+const char *cudaGetErrorString(cudaError_t error) {
+    return *swr_emulator.fault ? swr_emulator.fault : error == cudaErrorMemoryAllocation ? "out of memory" : "emulated failure";
+}
+
+static block *block_of(const void *data, size_t bytes, bool pinned) {
+    for (block *b = blocks; b < blocks + block_count; b++)
+        if (b->pinned == pinned && (const char *)data >= b->data && (const char *)data + bytes <= b->data + b->bytes) return b;
+    return NULL;
+}
+
+bool emulator_holds(const void *data, size_t bytes) { return block_of(data, bytes, false) != NULL; }
+
+static void protect(int access) {
+    for (block *b = blocks; b < blocks + block_count; b++)
+        if (!b->pinned) mprotect(b->pages, b->page_bytes, access);
+}
+
+static operation *append(cudaStream_t stream, size_t size) {
+    operation *made = calloc(1, sizeof *made + size);
+    if (!made || !stream || !stream->exists) abort();
+    *(stream->first ? &stream->last->next : &stream->first) = made;
+    stream->queued++;
+    return stream->last = made;
+}
+
+void emulator_queue(cudaStream_t stream, void (*run)(void *closure), const void *closure, size_t size) {
+    operation *made = append(stream, size);
+    made->run = run;
+    memcpy(made->closure, closure, size);
+}
+
+// An awaited stream goes on as far as it can, so that work which should have waited for us overtakes us.
+static void run_until(cudaStream_t stream, int64_t count, bool eager) { // NOLINT(misc-no-recursion)
+    for (operation *next; (next = stream->first);) {
+        bool blocked = next->awaited && next->awaited->done < next->awaited_count;
+        if (stream->done >= count && (blocked || !eager)) return;
+        if (blocked) run_until(next->awaited, next->awaited_count, true);
+        if (next->run && !*swr_emulator.fault) next->run(next->closure);
+        stream->first = next->next;
+        stream->done++;
+        free(next);
+    }
+}
+
+static cudaError_t finish(cudaStream_t stream, int64_t count) {
+    if (stream->done < count) {
+        protect(PROT_READ | PROT_WRITE);
+        run_until(stream, count, false);
+        protect(PROT_NONE);
+    }
+    return *swr_emulator.fault ? cudaErrorLaunchFailure : cudaSuccess;
+}
+
+static void finish_all(void) {
+    for (int i = 0; i < MOST_STREAMS; i++) finish(&streams[i], streams[i].queued);
+}
+
+static cudaError_t allocate(void **data, size_t bytes, bool pinned) {
+    size_t page = (size_t)sysconf(_SC_PAGESIZE), aligned = (bytes + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT, page_bytes = (aligned + page - 1) / page * page;
+    if (emulator_fails() || block_count == MOST_BLOCKS || (!pinned && swr_emulator.bytes_in_use + (int64_t)bytes > swr_emulator.memory))
+        return cudaErrorMemoryAllocation;
+    char *mapping = mmap(NULL, page_bytes + 2 * page, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (mapping == MAP_FAILED) return cudaErrorMemoryAllocation;
+    block made = {mapping + page, mapping + page + page_bytes - aligned, page_bytes, bytes, pinned};
+    mprotect(made.pages, page_bytes, PROT_READ | PROT_WRITE);
+    memset(made.pages, POISON, page_bytes);
+    if (!pinned) mprotect(made.pages, page_bytes, PROT_NONE);
+    blocks[block_count++] = made;
+    swr_emulator.bytes_in_use += pinned ? 0 : (int64_t)bytes;
+    swr_emulator.live_objects++;
+    *data = made.data;
+    return cudaSuccess;
+}
+
+static cudaError_t release(void *data, bool pinned) {
+    size_t page = (size_t)sysconf(_SC_PAGESIZE);
+    finish_all();
+    block *b = block_of(data, 0, pinned);
+    if (!b || b->data != data) abort();
+    mprotect(b->pages, b->page_bytes, PROT_READ);
+    for (const char *at = b->pages; at < b->pages + b->page_bytes; at = at + 1 == b->data ? b->data + b->bytes : at + 1)
+        if ((at < b->data || at >= b->data + b->bytes) && (uint8_t)*at != POISON) emulator_fault("something was written outside an allocation");
+    munmap(b->pages - page, b->page_bytes + 2 * page);
+    swr_emulator.bytes_in_use -= pinned ? 0 : (int64_t)b->bytes;
+    swr_emulator.live_objects--;
+    *b = blocks[--block_count];
+    return cudaSuccess;
+}
+
+cudaError_t cudaMalloc(void **data, size_t bytes) { return allocate(data, bytes, false); }
+cudaError_t cudaMallocHost(void **data, size_t bytes) { return allocate(data, bytes, true); }
+cudaError_t cudaFree(void *data) { return release(data, false); }
+cudaError_t cudaFreeHost(void *data) { return release(data, true); }
+
+typedef struct {
+    void *to;
+    const void *from; // NULL: fill with `value`; or, if that is negative, from the bytes that follow
+    size_t bytes;
+    int value;
+    bool corrupts;
+} transfer;
+
+static void run_transfer(void *closure) {
+    const transfer *t = closure;
+    if (!t->from && t->value >= 0) memset(t->to, t->value, t->bytes);
+    else memcpy(t->to, t->from ? t->from : t + 1, t->bytes);
+    if (t->corrupts) *(double *)t->to += 1e-5;
+}
+
+cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, enum cudaMemcpyKind kind, cudaStream_t stream) {
+    CALL;
+    bool up = kind == cudaMemcpyHostToDevice, down = kind == cudaMemcpyDeviceToHost;
+    if (bytes == 0) return cudaSuccess;
+    if (emulator_holds(to, bytes) == down || emulator_holds(from, bytes) == up) return cudaErrorInvalidValue;
+    // Pageable memory is read at once, and pinned memory only when the copy runs.
+    bool staged = up && !block_of(from, bytes, true);
+    transfer t = {to, staged ? NULL : from, bytes, -1, swr_emulator.corrupt && down && block_of(to, bytes, true)};
+    operation *made = append(stream, sizeof t + (staged ? bytes : 0));
+    made->run = run_transfer;
+    memcpy(made->closure, &t, sizeof t);
+    if (staged) memcpy(made->closure + sizeof t, from, bytes);
+    swr_emulator.bytes_to_device += up ? (int64_t)bytes : 0;
+    swr_emulator.bytes_to_host += down ? (int64_t)bytes : 0;
+    return cudaSuccess;
+}
+
+cudaError_t cudaMemsetAsync(void *to, int value, size_t bytes, cudaStream_t stream) {
+    CALL;
+    if (!emulator_holds(to, bytes)) return cudaErrorInvalidValue;
+    emulator_queue(stream, run_transfer, &(transfer){to, NULL, bytes, value}, sizeof(transfer));
+    return cudaSuccess;
+}
+
+cudaError_t cudaStreamCreateWithFlags(cudaStream_t *stream, unsigned flags) {
+    (void)flags;
+    CALL;
+    for (int i = 0; i < MOST_STREAMS; i++) {
+        if (streams[i].exists) continue;
+        *stream = &streams[i];
+        streams[i].exists = true;
+        swr_emulator.live_objects++;
+        return cudaSuccess;
+    }
+    return cudaErrorMemoryAllocation;
+}
+
+cudaError_t cudaStreamDestroy(cudaStream_t stream) {
+    finish(stream, stream->queued);
+    stream->exists = false;
+    swr_emulator.live_objects--;
+    return cudaSuccess;
+}
+
+cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
+    swr_emulator.waits++;
+    cudaError_t result = finish(stream, stream->queued);
+    CALL;
+    return result;
+}
+
+cudaError_t cudaEventCreateWithFlags(cudaEvent_t *event, unsigned flags) {
+    (void)flags;
+    CALL;
+    if (!(*event = calloc(1, sizeof **event))) abort();
+    swr_emulator.live_objects++;
+    return cudaSuccess;
+}
+
+cudaError_t cudaEventDestroy(cudaEvent_t event) {
+    if (event->stream) finish(event->stream, event->count);
+    free(event);
+    swr_emulator.live_objects--;
+    return cudaSuccess;
+}
+
+static void stamp(void *closure) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    (*(cudaEvent_t *)closure)->seconds = (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
+    CALL;
+    emulator_queue(stream, stamp, &event, sizeof(cudaEvent_t));
+    event->stream = stream;
+    event->count = stream->queued;
+    return cudaSuccess;
+}
+
+cudaError_t cudaStreamWaitEvent(cudaStream_t stream, cudaEvent_t event, unsigned flags) {
+    (void)flags;
+    CALL;
+    operation *made = append(stream, 0);
+    made->awaited = event->stream;
+    made->awaited_count = event->count;
+    return cudaSuccess;
+}
+
+cudaError_t cudaEventSynchronize(cudaEvent_t event) {
+    CALL;
+    swr_emulator.waits++;
+    return finish(event->stream, event->count);
+}
+
+cudaError_t cudaEventElapsedTime(float *milliseconds, cudaEvent_t start, cudaEvent_t end) {
+    CALL;
+    if (start->stream->done < start->count || end->stream->done < end->count) return cudaErrorNotReady;
+    *milliseconds = (float)(1e3 * (end->seconds - start->seconds));
+    return cudaSuccess;
+}
+
+static cudaError_t answer(int *place, int value) {
+    CALL;
+    *place = value;
+    return cudaSuccess;
+}
+
+cudaError_t cudaGetDeviceCount(int *count) { return answer(count, 1); }
+cudaError_t cudaDriverGetVersion(int *version) { return answer(version, CUDART_VERSION); }
+cudaError_t cudaRuntimeGetVersion(int *version) { return answer(version, CUDART_VERSION); }
+cudaError_t cudaSetDevice(int device) { return device == 0 ? answer(&device, 0) : cudaErrorInvalidDevice; }
+
+cudaError_t cudaDeviceGetAttribute(int *value, enum cudaDeviceAttr attribute, int device) {
+    return attribute == cudaDevAttrMultiProcessorCount && device == 0 ? answer(value, 1) : cudaErrorInvalidValue;
+}
+
+cudaError_t cudaGetDeviceProperties(struct cudaDeviceProp *properties, int device) {
+    *properties = (struct cudaDeviceProp){.name = "emulated device", .major = 7, .minor = 5};
+    return cudaDeviceGetAttribute(&properties->multiProcessorCount, cudaDevAttrMultiProcessorCount, device);
+}
+
+cudaError_t cudaMemGetInfo(size_t *free_bytes, size_t *total_bytes) {
+    CALL;
+    *total_bytes = (size_t)swr_emulator.memory;
+    *free_bytes = (size_t)(swr_emulator.memory - swr_emulator.bytes_in_use);
+    return cudaSuccess;
+}
