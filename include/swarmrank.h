@@ -73,14 +73,18 @@ typedef struct {
     bool drop_isolated;
     bool id_range; /* every integer from 0 to the largest id is a node */
     int threads;   /* 0: all */
+    int64_t memory_limit; /* bytes; a .swr file's arcs are streamed if they would pass it. 0: what is free */
     swr_progress_callback progress;
     void *user_data;
 } swr_graph_options;
 #define SWR_GRAPH_OPTIONS_INIT {.size = sizeof(swr_graph_options)}
 
-/* Reads a file, or standard input for "-". Nodes are numbered from 0 as they first appear. */
+/* Reads a file, a folder of parts, or standard input for "-". Nodes are numbered from 0 as they first appear.
+ * A .swr file is mapped, and must not be changed in place while the graph lives. */
 SWR_API swr_status swr_graph_read(const char *path, const swr_graph_options *options, swr_graph **graph,
                                   swr_error *error);
+
+SWR_API swr_status swr_graph_read_parts(const char *const *paths, int64_t count, const swr_graph_options *options, swr_graph **graph, swr_error *error);
 
 /* These two copy the caller's arrays. `weights` may be NULL. Node i is named "i". */
 SWR_API swr_status swr_graph_from_arcs(int32_t nodes, int64_t arcs, const int32_t *from, const int32_t *to,

@@ -25,6 +25,7 @@ typedef struct {
     LIST(double) weight_buffer;
 } swr_csr_window;
 
+swr_status swr_read_at(int file, void *out, int64_t size, int64_t position, swr_error *error);
 // Moves the window, if it must, to hold entries [begin, end).
 swr_status swr_csr_view(const swr_csr *csr, int64_t begin, int64_t end, swr_csr_window *window, swr_error *error);
 void swr_csr_window_free(swr_csr_window *window);

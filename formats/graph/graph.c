@@ -3,6 +3,8 @@
 #include "support/escape.h"
 
 #include <stdarg.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 void swr_note(swr_notes *notes, const char *format, ...) {
     char raw[400], line[400];
@@ -75,9 +77,15 @@ swr_status swr_graph_drop_isolated(swr_graph *graph, swr_error *error) {
 
 void swr_graph_destroy(swr_graph *graph) {
     if (!graph) return;
-    swr_csr_free(&graph->in);
-    free(graph->out_weight);
-    swr_names_free(&graph->names);
+    if (graph->borrowed) {
+        free(graph->names.index);
+    } else {
+        swr_csr_free(&graph->in);
+        free(graph->out_weight);
+        swr_names_free(&graph->names);
+    }
+    if (graph->mapping) munmap(graph->mapping, (size_t)graph->mapped_bytes);
+    if (graph->has_file) close(graph->file.descriptor);
     free(graph);
 }
 

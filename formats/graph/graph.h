@@ -16,7 +16,15 @@ struct swr_graph {
     double *out_weight; // 0 for a dangling node
     swr_names names;
     swr_notes notes;
+    // Of a .swr file.
+    bool borrowed, has_file; // the first: its arrays lie in the file's content
+    void *mapping;
+    int64_t mapped_bytes, memory_limit;
+    swr_csr_file file;
 };
+
+// What a solve adds to the graph: with all its acceleration, and as plain power steps.
+enum { SWR_SOLVE_BYTES_A_NODE = 144, SWR_LEAN_BYTES_A_NODE = 56 };
 
 static inline void swr_graph_cleanup(swr_graph **graph) { swr_graph_destroy(*graph); }
 #define SCOPED_GRAPH CLEANUP(swr_graph_cleanup) swr_graph

@@ -93,7 +93,7 @@ static swr_status measure_strong_components(const swr_csr *in, swr_graph_statist
 }
 
 swr_status swr_graph_measure(const swr_graph *graph, swr_graph_statistics *statistics, swr_error *error) {
-    if (!graph) return REFUSE("the graph is NULL");
+    TRY(swr_require_resident(graph, "measuring a graph", error));
     swr_graph_statistics result = SWR_GRAPH_STATISTICS_INIT;
     TRY(measure_degrees(&graph->in, &result, error));
     TRY(measure_weak_components(&graph->in, &result, error));

@@ -94,7 +94,9 @@ if (!request->window) request->window = WINDOW;
     if (!request->band_rows) request->band_rows = 1 << SWR_TILE_BITS;
     // Enough bands to keep every thread busy.
     if (!request->band_arcs) request->band_arcs = MIN(BAND_ARCS, swr_csr_entries(job->in) / job->threads / 8 + BAND_ARCS / 32);
-    matrix->kind = request->kind == SWR_LAYOUT_AUTO ? swr_choose_layout(job) : request->kind;
+    matrix->kind = job->in->file ? SWR_LAYOUT_CSR : request->kind == SWR_LAYOUT_AUTO ? swr_choose_layout(job) : request->kind;
+    if (request->kind != SWR_LAYOUT_AUTO && request->kind != matrix->kind)
+        return FAIL(SWR_ERROR_MEMORY, "the arcs do not fit in memory, and can be streamed only in the csr layout");
     matrix->height = request->height;
     matrix->long_limit = request->long_limit ? request->long_limit : matrix->kind == SWR_LAYOUT_TILES ? LONG_IN_TILES : LONG_IN_SLICES;
     if (request->vendor || matrix->kind == SWR_LAYOUT_ELL) matrix->long_limit = INT64_MAX;

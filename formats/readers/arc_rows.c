@@ -7,6 +7,7 @@
 
 typedef struct {
     swr_builder *builder;
+    bool comments;
     const swr_arc_plan *plan;
     swr_sink *sink;
     swr_row row;
@@ -35,7 +36,7 @@ ALWAYS_INLINE const char *scan_id(const char *at, uint32_t *id) {
 }
 
 static bool has_short_cut(const swr_arc_plan *plan) {
-    return plan->from == 0 && plan->to == 1 && plan->type < 0 && !plan->bipartite && !plan->python_attributes &&
+    return plan->from == 0 && plan->to == 1 && plan->type < 0 && !plan->bipartite && !plan->keys && !plan->python_attributes &&
            (plan->weight < 0 || plan->weight == 2);
 }
 
@@ -96,7 +97,11 @@ static swr_status node_key(worker *w, int column, swr_key *key, swr_error *error
     const swr_arc_plan *plan = w->plan;
     swr_span name = swr_row_field(&w->row, column);
     if (name.size == 0) return REFUSE("column %d is empty, and should name a node: \"%.*s\"", column + 1, SHOWN(w->row.line));
-    if (plan->numbered_nodes) return swr_numbered_node(name, plan->first_node, plan->numbered_nodes, key, error);
+    if (plan->numbered_nodes) {
+        TRY(swr_numbered_node(name, plan->first_node, plan->numbered_nodes, key, error));
+        if (plan->keys) *key = plan->keys[*key - plan->first_node];
+        return SWR_OK;
+    }
     if (plan->bipartite) return swr_side_key(w->builder, column == plan->to, name, key, error);
     w->tally.marked_names |= swr_is_mark(name.data[0]);
     return swr_builder_key(w->builder, name, key, error);
@@ -134,7 +139,7 @@ static bool is_comment(worker *w) {
 static swr_status parse_row(worker *w, swr_span *rest, swr_error *error) {
     const swr_arc_plan *plan = w->plan;
     swr_row *row = &w->row;
-    bool comments = w->builder->options.comments != SWR_NO;
+    bool comments = w->comments;
     swr_span start = *rest;
     TRY(swr_row_split(plan->dialect, comments, rest, row, error));
     if (row->count == 1 && plan->dialect.delimiter == '\t' && strspn(row->line.data, "0123456789. ") == row->line.size)
@@ -170,7 +175,7 @@ static swr_status parse_lines(worker *w, swr_span *rest, swr_error *error) {
 }
 
 swr_status swr_parse_arc_lines(swr_reader *reader, const swr_arc_plan *plan, swr_span lines, swr_error *error) {
-    worker w = {.builder = reader->builder, .plan = plan, .sink = reader->builder->sinks};
+    worker w = {.builder = reader->builder, .comments = reader->options->comments != SWR_NO, .plan = plan, .sink = reader->builder->sinks};
     swr_status status = SWR_OK;
     while (lines.size && status == SWR_OK) status = parse_row(&w, &lines, error);
     swr_row_free(&w.row);
@@ -227,7 +232,7 @@ swr_status swr_parse_arc_rows(swr_reader *reader, const swr_arc_plan *plan, swr_
     omp_init_lock(&t.lock);
 #pragma omp parallel num_threads(reader->text->ended ? 1 : builder->options.threads)
     {
-        worker w = {.builder = builder, .plan = plan, .sink = &builder->sinks[omp_get_thread_num()]};
+        worker w = {.builder = builder, .comments = reader->options->comments != SWR_NO, .plan = plan, .sink = &builder->sinks[omp_get_thread_num()]};
         work(&t, &w);
         omp_set_lock(&t.lock);
         tally->rows += w.tally.rows;

@@ -15,6 +15,7 @@ typedef struct {
     bool marks_in_doubt;  // such a row is passed over, and counted
     swr_span header;      // passed over where it stands again, as in files that were joined
     int64_t first_node, numbered_nodes; // with a count, nodes must be numbers in that range
+    const swr_key *keys; // if set, what those numbers stand for
 } swr_arc_plan;
 
 typedef struct {

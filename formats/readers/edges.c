@@ -162,11 +162,26 @@ static swr_status read_table(swr_reader *reader, counts_line *counts, swr_error 
     return counts->nodes < 0 ? SWR_OK : settle_counts(reader, counts, &plan, &tally, first_id, &labels, error);
 }
 
-swr_status swr_read_plain_edges(swr_reader *reader, swr_error *error) { return read_table(reader, &(counts_line){.nodes = -1}, error); }
+// Our own edge lists leave nothing to guess.
+static swr_status read_own_preamble(swr_reader *reader, swr_error *error) {
+    CLEANUP(swr_strings_free) swr_strings fields = {0};
+    swr_text_skip(reader->text, strlen(SWR_EDGES_MARK));
+    reader->options->delimiter = '\t';
+    reader->options->header = SWR_NO;
+    reader->options->comments = SWR_YES;
+    TRY(swr_read_node_remarks(reader, &fields, error));
+    return swr_declare_remarked(reader->builder, &fields, NULL, error);
+}
+
+swr_status swr_read_plain_edges(swr_reader *reader, swr_error *error) {
+    if (swr_span_starts(reader->text->rest, SWR_EDGES_MARK)) TRY(read_own_preamble(reader, error));
+    return read_table(reader, &(counts_line){.nodes = -1}, error);
+}
 
 swr_status swr_read_edges(swr_reader *reader, swr_error *error) {
     const swr_graph_options *options = reader->options;
     counts_line counts = {.nodes = -1};
+    if (swr_span_starts(reader->text->rest, SWR_EDGES_MARK)) return swr_read_plain_edges(reader, error);
     // A later part of a graph has no counts of its own.
     bool first_part = swr_builder_id_end(reader->builder) == 0 && text_names(reader->builder) == 0;
     if (first_part && !options->from_column && !options->to_column && options->header != SWR_YES) find_counts(reader, &counts, false);

@@ -66,17 +66,24 @@ static swr_status read_array(swr_reader *reader, const header *h, int64_t *found
 }
 
 swr_status swr_read_matrix_market(swr_reader *reader, swr_error *error) {
+    CLEANUP(swr_strings_free) swr_strings remarks = {0};
+    SCOPED swr_key *keys = NULL;
     header h = {0};
     swr_arc_tally tally = {0};
     TRY(read_banner(reader, &h, error));
+    TRY(swr_read_node_remarks(reader, &remarks, error));
     TRY(read_sizes(reader, &h, error));
+    if (swr_strings_count(&remarks) == 2 * h.size && !h.dense) {
+        NEW(keys, h.size);
+        TRY(swr_declare_remarked(reader->builder, &remarks, keys, error));
+    }
     int fields = h.pattern ? 2 : h.complex ? 4 : 3;
     bool weighted = !h.pattern && !reader->options->unweighted;
     swr_arc_plan plan = {.dialect.delimiter = ' ', .to = 1, .weight = weighted ? 2 : -1, .type = -1,
                          .fewest_fields = weighted ? 3 : 2, .most_fields = MAX(fields, reader->options->unweighted ? 3 : 2),
-                         .undirected = h.mirrored, .first_node = 1, .numbered_nodes = h.size};
+                         .undirected = h.mirrored, .first_node = 1, .numbered_nodes = h.size, .keys = keys};
     reader->builder->weighted |= weighted;
     TRY(h.dense ? read_array(reader, &h, &tally.rows, error) : swr_parse_arc_rows(reader, &plan, &tally, error));
     TRY(swr_reader_check_count(reader, "entries", h.entries, tally.rows, error));
-    return swr_builder_declare_range(reader->builder, 1, h.size, error);
+    return keys ? SWR_OK : swr_builder_declare_range(reader->builder, 1, h.size, error);
 }

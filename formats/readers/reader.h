@@ -1,14 +1,16 @@
 // What every format's reader is given.
 #pragma once
 #include "formats/graph/builder.h"
+#include "formats/remarks.h"
 #include "formats/source/table.h"
-#include "support/number.h"
+#include "support/rankmaniac.h"
 
 typedef struct {
     swr_builder *builder;
-    const swr_graph_options *options;
+    swr_graph_options *options; // this part's own copy
     swr_text *text;
-    const char *name;
+    swr_span extension;
+    const char *properties; // the text of a .properties file that goes with it, or NULL
 } swr_reader;
 
 // A failure's message leaves out the file and line; the caller adds them from `text`.
@@ -16,6 +18,43 @@ swr_status swr_read_edges(swr_reader *reader, swr_error *error);
 swr_status swr_read_plain_edges(swr_reader *reader, swr_error *error);
 swr_status swr_read_counted_edges(swr_reader *reader, swr_error *error);
 swr_status swr_read_matrix_market(swr_reader *reader, swr_error *error);
+
+swr_status swr_read_adjacency(swr_reader *reader, swr_error *error);
+swr_status swr_read_rankmaniac(swr_reader *reader, swr_error *error);
+swr_status swr_read_kleinberg(swr_reader *reader, swr_error *error);
+swr_status swr_read_dimacs(swr_reader *reader, swr_error *error);
+swr_status swr_read_ldbc(swr_reader *reader, swr_error *error);
+swr_status swr_read_konect(swr_reader *reader, swr_error *error);
+swr_status swr_read_metis(swr_reader *reader, swr_error *error);
+swr_status swr_read_pajek(swr_reader *reader, swr_error *error);
+swr_status swr_read_gml(swr_reader *reader, swr_error *error);
+swr_status swr_read_xml(swr_reader *reader, swr_error *error);
+swr_status swr_read_webgraph(swr_reader *reader, swr_bytes *bytes, swr_error *error);
+
+// Reads decompressed bytes, which it takes over, in whatever format they are.
+swr_status swr_read_part(swr_builder *builder, swr_bytes **bytes, const char *name, const char *properties, swr_error *error);
+// Names the files that people mistake for graphs.
+swr_status swr_refuse_foreign(swr_span head, swr_span extension, swr_error *error);
+// NULL for a table of arcs.
+swr_status swr_detect_format(swr_reader *reader, const char **format, swr_error *error);
+bool swr_looks_like_metis(swr_span head, bool whole, bool named);
+// Whether its lines differ in their number of words.
+bool swr_is_ragged(swr_span head);
+// A key that starts with a dot matches the end of one.
+swr_span swr_property(const char *properties, const char *key);
+
+// Collects a name and a label for each of the remarks that stand here.
+swr_status swr_read_node_remarks(swr_reader *reader, swr_strings *fields, swr_error *error);
+// `keys` may be NULL.
+swr_status swr_declare_remarked(swr_builder *builder, const swr_strings *fields, swr_key *keys, swr_error *error);
+
+// The next word, or what stands between quotes.
+static inline swr_span swr_quoted_word(swr_span *rest) {
+    *rest = swr_span_trim(*rest);
+    if (!swr_span_starts(*rest, "\"")) return swr_span_word(rest);
+    *rest = swr_span_after(*rest, 1);
+    return swr_span_cut(rest, '"');
+}
 
 // Declares the nodes, and labels, of a list of `node [label]`.
 swr_status swr_read_nodes(swr_builder *builder, swr_table *table, swr_error *error);

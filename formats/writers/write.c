@@ -8,6 +8,9 @@ static const swr_output_format formats[] = {
     {"edges", "tsv txt el wel edges edgelist", swr_write_edges},
     {"csv", "csv", swr_write_csv},
     {"mtx", "mtx mm", swr_write_matrix_market},
+{"graphml", "xml", swr_write_graphml},
+{"rankmaniac", "", swr_write_rankmaniac},
+{"swr", "", swr_write_binary},
 };
 
 swr_status swr_find_output_format(const char *path, const char *name, const swr_output_format **format, swr_error *error) {
@@ -38,8 +41,9 @@ swr_status swr_graph_write(const swr_graph *graph, const char *path, const char 
     int threads = 0;
     TRY(swr_resolve_threads(&threads, error));
     TRY(swr_find_output_format(path, format_name, &format, error));
+    TRY(swr_require_resident(graph, "writing a graph", error));
     TRY(swr_output_open(&output, path, error));
-    TRY(swr_csr_transpose(&graph->in, graph->in.rows, threads, &out, error));
-    TRY(format->write(&(swr_writer){graph, out, &output, threads}, error));
+    if (format->write != swr_write_binary) TRY(swr_csr_transpose(&graph->in, graph->in.rows, threads, &out, error));
+    TRY(format->write(&(swr_writer){graph, out, &output, threads, out.weights != NULL}, error));
     return swr_output_commit(&output, error);
 }

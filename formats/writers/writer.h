@@ -8,6 +8,7 @@ typedef struct {
     swr_csr out; // the arcs out of each node, for the text formats
     swr_output *output;
     int threads;
+    bool has_weights;
 } swr_writer;
 
 typedef struct {
@@ -23,3 +24,6 @@ void swr_write_nodes(const swr_writer *writer, swr_formatter format);
 swr_status swr_write_edges(const swr_writer *writer, swr_error *error);
 swr_status swr_write_csv(const swr_writer *writer, swr_error *error);
 swr_status swr_write_matrix_market(const swr_writer *writer, swr_error *error);
+swr_status swr_write_graphml(const swr_writer *writer, swr_error *error);
+swr_status swr_write_rankmaniac(const swr_writer *writer, swr_error *error);
+swr_status swr_write_binary(const swr_writer *writer, swr_error *error);

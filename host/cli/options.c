@@ -5,7 +5,7 @@
 
 const swr_option swr_options[] = {
     HEADING("Graph"),
-    {"input-format", "NAME", SWR_TEXT, AT(graph.format), SWR_GRAPH_GROUP, "Overrule the format that the content shows: edges, counted or mtx"},
+    {"input-format", "NAME", SWR_TEXT, AT(graph.format), SWR_GRAPH_GROUP, "Overrule the format that the content shows: edges, csv, counted, mtx, adjacency, rankmaniac, kleinberg, ldbc, konect, gml, graphml, gexf, pajek, metis, dimacs, bv or swr"},
     {"from", "COL", SWR_TEXT, AT(graph.from_column), SWR_GRAPH_GROUP, "The column of the arcs' sources, by name or by number from 1"},
     {"to", "COL", SWR_TEXT, AT(graph.to_column), SWR_GRAPH_GROUP, "The column of the arcs' targets"},
     {"weight", "COL", SWR_TEXT, AT(graph.weight_column), SWR_GRAPH_GROUP, "The column, or attribute, of the weights"},
@@ -21,6 +21,7 @@ const swr_option swr_options[] = {
     {"comments", "auto|yes|no", SWR_CHOICE, AT(graph.comments), SWR_GRAPH_GROUP, "Whether rows that start with # or % are comments"},
     {"delimiter", "CHAR", SWR_TEXT, AT(delimiter), SWR_GRAPH_GROUP, "Between a table's fields: one character, `tab` or `space`"},
     {"encoding", "NAME", SWR_TEXT, AT(graph.encoding), SWR_GRAPH_GROUP, "The text's encoding, as iconv names it"},
+    {"memory-limit", "SIZE", SWR_BYTES, AT(graph.memory_limit), SWR_GRAPH_GROUP, "Stream a .swr file's arcs if they would pass this, such as 4G (what is free)", 1},
 
     HEADING("Generator"),
     {"size", "N", SWR_INT, AT(generate.nodes), SWR_GENERATE_GROUP, "The number of nodes, such as 1000 or 2^20 (1024)", 1},
@@ -60,7 +61,7 @@ const swr_option swr_options[] = {
     {"scale", "one|nodes", SWR_CHOICE, AT(scale), SWR_SCORES_GROUP, "What the scores add up to (one)"},
     {"json", NULL, SWR_FLAG, AT(json), SWR_JSON_GROUP, "Print JSON"},
     {"output", "FILE", SWR_TEXT, AT(output), SWR_FILE_GROUP, "Write all results to a .tsv, .csv or .json file; .gz may follow"},
-    {"output-format", "NAME", SWR_TEXT, AT(output_format), SWR_WRITE_GROUP, "Overrule the graph file's extension: edges, csv or mtx"},
+    {"output-format", "NAME", SWR_TEXT, AT(output_format), SWR_WRITE_GROUP, "Overrule the graph file's extension: swr, edges, csv, mtx, graphml or rankmaniac"},
     {"quiet", NULL, SWR_FLAG, AT(quiet), SWR_QUIET_GROUP, "No summary and no progress bar"},
 };
 

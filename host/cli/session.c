@@ -16,7 +16,7 @@ void swr_session_close(swr_session *session) {
 }
 
 swr_status swr_read_arguments(const swr_settings *settings, swr_graph **graph, swr_error *error) {
-    return swr_graph_read(settings->arguments.items[0], &settings->graph, graph, error);
+    return swr_graph_read_parts(settings->arguments.items, settings->arguments.count, &settings->graph, graph, error);
 }
 
 swr_status swr_session_load(swr_session *session, const swr_settings *settings, swr_error *error) {

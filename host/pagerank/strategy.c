@@ -13,7 +13,10 @@ swr_status swr_choose_strategy(swr_run *run, swr_error *error) {
         return FAIL(solver->options.backend == SWR_BACKEND_AUTO ? SWR_ERROR_DEVICE : SWR_ERROR_INPUT,
                     "Gauss-Seidel takes rows in order, so only the openmp and reference back ends have it");
     int64_t work = solver->graph->summary.arcs + solver->graph->summary.nodes;
-    bool large = work >= FEWEST_TO_REORDER, automatic = method == SWR_METHOD_AUTO;
+    const swr_graph *graph = solver->graph;
+    // Where memory allows only plain steps, nothing automatic asks for more.
+    bool lean = graph->in.file && graph->mapped_bytes + (int64_t)SWR_SOLVE_BYTES_A_NODE * graph->summary.nodes > graph->memory_limit;
+    bool large = work >= FEWEST_TO_REORDER && !lean, automatic = method == SWR_METHOD_AUTO && !lean;
     swr_strategy *s = &run->strategy;
     // A float cannot tell a damping very near 1 from 1, and a streamed graph has no float weights.
     bool streams_weights = solver->matrix.borrowed && solver->matrix.borrowed->file && swr_csr_weighted(solver->matrix.borrowed);

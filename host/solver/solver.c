@@ -37,6 +37,7 @@ static swr_status attach(swr_solver *solver, swr_backend backend, swr_error *err
     double start = swr_seconds();
     TRY(swr_find_backend(backend, &solver->table, error));
     const swr_backend_table *table = solver->table;
+    if (table->gpu) TRY(swr_require_resident(graph, "a GPU", error));
     swr_device_settings settings = {table->gpu ? solver->options.device : 0, solver->options.threads, solver->tuning};
     const swr_tuning *tuning = &settings.tuning;
     solver->info = (swr_device_info)SWR_DEVICE_INFO_INIT;

@@ -1,0 +1,21 @@
+// Files that belong together: those in a folder, or in a zip or tar archive.
+#pragma once
+#include "formats/graph/dictionary.h"
+#include "formats/source/bytes.h"
+
+enum { SWR_MOST_MEMBERS = 1 << 20 };
+
+typedef struct {
+    const char *path;
+    swr_strings names;
+    struct swr_open_archive *archive; // NULL for a folder
+} swr_bundle;
+
+bool swr_is_archive(swr_span head);
+swr_status swr_bundle_from_folder(swr_bundle *bundle, const char *path, swr_error *error);
+// Takes the bytes over; they are those of `path`, decompressed and unread. It reads the archive to its end.
+swr_status swr_bundle_from_archive(swr_bundle *bundle, const char *path, swr_bytes **bytes, swr_error *error);
+// Decompressed. Only one member may be open at a time.
+swr_status swr_bundle_open(swr_bundle *bundle, int64_t member, swr_bytes **bytes, swr_error *error);
+void swr_bundle_close(swr_bundle *bundle);
+#define SCOPED_BUNDLE CLEANUP(swr_bundle_close) swr_bundle
