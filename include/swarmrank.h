@@ -120,6 +120,10 @@ SWR_API const char *swr_graph_node_label(const swr_graph *graph, int32_t node);
 SWR_API swr_status swr_graph_find_node(const swr_graph *graph, const char *name, int32_t *node,
                                        swr_error *error);
 
+/* The sources of the arcs into a node, and their weights or NULL. Returns their number; -1 if there is no such
+ * node, or the arcs are not in memory. */
+SWR_API int64_t swr_graph_arcs_into(const swr_graph *graph, int32_t node, const int32_t **sources, const double **weights);
+
 typedef struct {
     size_t size;
     int64_t loops;
@@ -215,7 +219,11 @@ typedef enum {
     SWR_METHOD_GAUSS_SEIDEL = 3,
     SWR_METHOD_EXTRAPOLATED = 4,
     SWR_METHOD_ANDERSON = 5,
-    SWR_METHOD_SWARM = 6 /* only in results: see swr_swarm */
+    SWR_METHOD_SWARM = 6,       /* only in results: see swr_swarm */
+    SWR_METHOD_PUSH = 7,        /* only for swr_update */
+    SWR_METHOD_AGGREGATION = 8, /* likewise */
+    SWR_METHOD_HITS = 9,        /* only in results */
+    SWR_METHOD_SALSA = 10       /* likewise */
 } swr_method;
 
 /* The names that the command uses; NULL past the last value. */
@@ -282,6 +290,8 @@ typedef struct {
     int64_t max_sweeps;
     int64_t iterations; /* 0 or more: exactly so many plain power steps, with no tolerance */
     int32_t certify_top; /* stop early once so many leading places are proven; 0: never */
+    int32_t set_size;    /* aggregation: the nodes that are kept apart; 0: 1,500 */
+    bool extrapolate;    /* aggregation: quadratic extrapolation of its rounds */
     swr_distribution teleport;
     swr_distribution dangling; /* by default the teleport vector */
     swr_distribution start;    /* by default the teleport vector; uniform with `iterations` */
@@ -313,6 +323,8 @@ typedef struct {
     double solve_seconds;
     int64_t particles, steps; /* of a swarm */
     double error_estimate;    /* of a swarm: the L1 error that is due to chance. NaN for other methods */
+    int64_t rounds;     /* of an update */
+    double last_change; /* of HITS */
 } swr_ranking_summary;
 
 SWR_API const swr_ranking_summary *swr_ranking_describe(const swr_ranking *ranking);
@@ -383,6 +395,94 @@ typedef struct {
 /* Reads lines of `name node [weight]`. The vectors stand in the order in which their names first appear. */
 SWR_API swr_status swr_batch_read(const swr_graph *graph, const char *path, swr_batch **batch, swr_error *error);
 SWR_API void swr_batch_destroy(swr_batch *batch);
+
+/* ---- Updating ---- */
+
+/* A graph that changes, and its latest scores. Changes lie beside the resident graph, which is laid out again
+ * only when they are large. */
+typedef struct swr_updater swr_updater;
+
+typedef struct {
+    bool removes;
+    const char *from; /* a name */
+    const char *to;   /* NULL: the change is to the node `from` */
+    double weight;    /* of an added arc */
+} swr_change;
+
+/* The graph must outlive the updater. */
+SWR_API swr_status swr_updater_create(const swr_graph *graph, const swr_solver_options *options, swr_updater **updater, swr_error *error);
+SWR_API void swr_updater_destroy(swr_updater *updater);
+/* Applies all the changes, in order, or none. Adding an arc adds its ends; removing one removes its repeats;
+ * removing a node removes its arcs. The options with which the graph was read apply to them too. */
+SWR_API swr_status swr_updater_change(swr_updater *updater, const swr_change *changes, int64_t count, swr_error *error);
+/* The same, from lines of `+ a b [weight]`, `- a b`, `+ a` and `- a`. */
+SWR_API swr_status swr_updater_read_changes(swr_updater *updater, const char *path, swr_error *error);
+/* The graph as it stands, for its counts and names alone; good until the next change or update. Its numbering,
+ * which rankings and distributions share, is the original's without removed nodes, and then the added ones. */
+SWR_API const swr_graph *swr_updater_view(const swr_updater *updater);
+/* A whole copy of the graph as it stands. */
+SWR_API swr_status swr_updater_snapshot(const swr_updater *updater, swr_graph **graph, swr_error *error);
+/* NULL before the first update. Its `prepare_seconds` is that of the last update alone. */
+SWR_API const swr_solver_summary *swr_updater_describe(const swr_updater *updater);
+/* As swr_pagerank, with the same proven bound. It starts from `start` if that is given, else from its last result. */
+SWR_API swr_status swr_update(swr_updater *updater, const swr_pagerank_options *options, swr_ranking **ranking, swr_error *error);
+
+/* ---- Analysis ---- */
+
+/* Each result adds up to 1. Of the options, only the tolerance, the cap and the progress callback count; the
+ * tolerance is on the last change, which proves nothing. */
+SWR_API swr_status swr_hits(swr_solver *solver, const swr_pagerank_options *options, swr_ranking **hubs, swr_ranking **authorities, swr_error *error);
+SWR_API swr_status swr_salsa(swr_solver *solver, swr_ranking **hubs, swr_ranking **authorities, swr_error *error);
+
+SWR_API swr_status swr_ranking_gini(const swr_ranking *ranking, double *gini, swr_error *error);
+
+typedef struct {
+    size_t size;
+    double l1_distance, pearson;
+    double kendall;     /* tau-b; scores that agree to about seven digits are tied */
+    double top_overlap; /* the share of the first ranking's best that are among the second's, or tied with them */
+} swr_similarity;
+#define SWR_SIMILARITY_INIT {.size = sizeof(swr_similarity)}
+
+/* A correlation is NaN where a ranking has only one value. */
+SWR_API swr_status swr_ranking_compare(const swr_ranking *ranking, const swr_ranking *other, int32_t top, swr_similarity *similarity, swr_error *error);
+
+/* ---- Measuring a machine ---- */
+
+typedef struct {
+    size_t size;
+    double l1_error;
+    double seconds;           /* the median, of a sweep or of a whole swarm */
+    double spread;            /* the slowest less the fastest, over the median */
+    double work;              /* arcs or steps in that time */
+    double bytes;             /* the least that a sweep must move; NaN for a swarm */
+    double device_bandwidth;  /* bytes a second, in a plain copy on the same device */
+    int64_t memory_bytes;     /* of the layout and the vectors */
+    int64_t streamed_bytes;   /* of the layout, for which a card had no room */
+} swr_measurement;
+#define SWR_MEASUREMENT_INIT {.size = sizeof(swr_measurement)}
+
+/* Checks a solve against `truth`, which is the default PageRank; warms up; and times power sweeps, or with
+ * `swarm` a swarm, `repeats` times. On an emulated device, times and bandwidth are NaN. */
+SWR_API swr_status swr_benchmark(swr_solver *solver, const swr_ranking *truth, bool swarm, int repeats, swr_measurement *measurement, swr_error *error);
+
+typedef struct {
+    size_t size;
+    int block_threads, blocks_a_processor;
+    int longest_short_row, piece; /* the arcs that one thread, and one warp, may sum */
+    double speedup;               /* over the defaults; NaN on an emulated device */
+    char path[1024];              /* where it is stored */
+} swr_tuning_result;
+#define SWR_TUNING_RESULT_INIT {.size = sizeof(swr_tuning_result)}
+
+/* Searches the cuda back end's settings on this graph, and stores the best in the user's cache folder, where
+ * later solvers on such a device find it. */
+SWR_API swr_status swr_tune(const swr_graph *graph, int device, swr_tuning_result *result, swr_error *error);
+
+/* `failure` is NULL if the check passed. */
+typedef void (*swr_check_callback)(const char *check, const char *failure, void *user_data);
+/* Checks each kernel of a back end against the reference; SWR_ERROR_VERIFICATION if any check failed. */
+SWR_API swr_status swr_selftest(swr_backend backend, int device, swr_check_callback report, void *user_data, swr_error *error);
 
 #ifdef __cplusplus
 }

@@ -39,7 +39,7 @@ typedef struct {
     int64_t long_limit, window, band_rows, band_arcs, cache_bytes;
     int64_t block_threads, blocks_a_processor, piece; // of GPU kernels; a piece is a warp's share of a long row
     int64_t wide_from;                                // entries from which cuSPARSE takes 64-bit indices
-    int64_t device_bytes;                             // pretend that the card has no more free
+    int64_t resident_entries; // stream as if the card had room for no more
     const struct swr_cpu_kernels *cpu_kernels;
 } swr_tuning;
 

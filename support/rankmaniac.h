@@ -3,6 +3,9 @@
 #include "support/base.h"
 #include "support/number.h"
 
+// The key of the one line that is no node's: it counts the rounds that have been run.
+#define SWR_ROUND_KEY "Round:"
+
 // `links` are separated by commas.
 static inline swr_status swr_parse_rankmaniac(swr_span line, swr_span *node, double ranks[2], swr_span *links, swr_error *error) {
     *links = line;

@@ -161,6 +161,10 @@ swr_status swr_builder_finish(swr_builder *builder, swr_graph **finished, swr_er
     NEW_ZEROED(graph, 1);
     TRY(build_rows(builder, graph, error));
     graph->notes = builder->notes;
+    graph->reversed = options->reverse;
+    graph->unweighted = options->unweighted;
+    graph->duplicates_once = options->duplicates_once;
+    graph->drop_loops = options->drop_loops;
     graph->summary.format = builder->format;
     graph->summary.weighted = builder->weighted && !options->unweighted;
     graph->summary.undirected = builder->undirected || options->undirected;

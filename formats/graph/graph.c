@@ -20,6 +20,7 @@ void swr_note(swr_notes *notes, const char *format, ...) {
 
 swr_status swr_require_resident(const swr_graph *graph, const char *purpose, swr_error *error) {
     if (!graph) return REFUSE("the graph is NULL");
+    if (!graph->in.offsets) return REFUSE("%s needs arcs, and an updater's view has none; take a snapshot", purpose);
     if (!graph->in.file) return SWR_OK;
     return FAIL(SWR_ERROR_MEMORY, "%s needs all arcs in memory, and this graph's are streamed because they do not fit; allow more memory", purpose);
 }
@@ -99,6 +100,13 @@ const char *swr_graph_node_name(const swr_graph *graph, int32_t node, char buffe
 
 const char *swr_graph_node_label(const swr_graph *graph, int32_t node) {
     return has_node(graph, node) ? swr_names_label(&graph->names, node) : NULL;
+}
+
+int64_t swr_graph_arcs_into(const swr_graph *graph, int32_t node, const int32_t **sources, const double **weights) {
+    if (!has_node(graph, node) || !graph->in.columns) return -1;
+    if (sources) *sources = graph->in.columns + graph->in.offsets[node];
+    if (weights) *weights = graph->in.weights ? graph->in.weights + graph->in.offsets[node] : NULL;
+    return swr_csr_length(&graph->in, node);
 }
 
 swr_status swr_graph_find_node(const swr_graph *graph, const char *name, int32_t *node, swr_error *error) {

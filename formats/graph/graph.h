@@ -16,6 +16,8 @@ struct swr_graph {
     double *out_weight; // 0 for a dangling node
     swr_names names;
     swr_notes notes;
+    // How it was read, which holds for changes to it too.
+    bool reversed, unweighted, duplicates_once, drop_loops;
     // Of a .swr file.
     bool borrowed, has_file; // the first: its arrays lie in the file's content
     void *mapping;

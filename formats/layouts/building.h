@@ -20,8 +20,7 @@ static inline int64_t swr_body_length(const swr_layout_job *job, int64_t slot) {
 }
 // Dividing here, not in `scale`, keeps every value within the range of a float.
 static inline double swr_entry_value(const swr_layout_job *job, int64_t entry) {
-    double weight = swr_csr_weight(job->in, entry);
-    return job->request.raw ? weight : weight / job->out_weight[job->in->columns[entry]];
+    return swr_csr_weight(job->in, entry) / job->out_weight[job->in->columns[entry]];
 }
 
 // Looks at the graph and the cache.

@@ -73,12 +73,11 @@ static swr_status borrow_csr(const swr_layout_job *job, swr_error *error) {
 
 static swr_status make_scale(const swr_layout_job *job, swr_error *error) {
     swr_matrix *matrix = job->matrix;
-    bool divided = job->has_values || job->request.raw;
     NEW(matrix->scale, matrix->slots);
 #pragma omp parallel for num_threads(job->threads)
     for (int32_t node = 0; node < matrix->columns; node++) {
         double weight = job->out_weight[node];
-        matrix->scale[swr_slot_of(matrix, node)] = weight == 0 ? SWR_DANGLING_SCALE : divided ? 1 : 1 / weight;
+        matrix->scale[swr_slot_of(matrix, node)] = weight == 0 ? SWR_DANGLING_SCALE : job->has_values ? 1 : 1 / weight;
     }
     for (int64_t slot = matrix->columns; slot < matrix->slots; slot++) matrix->scale[slot] = 0;
     return SWR_OK;

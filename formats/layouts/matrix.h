@@ -49,7 +49,6 @@ typedef struct {
     int64_t cache_bytes; // of one core
     bool tiles;          // the back end has them
     bool vendor;         // for cuSPARSE: repeats merged, values always, padding at -1, no long rows
-    bool raw;            // the weights as they are, not divided by the out-weight
     int threads;
 } swr_matrix_request;
 

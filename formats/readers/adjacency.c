@@ -52,6 +52,7 @@ swr_status swr_read_rankmaniac(swr_reader *reader, swr_error *error) {
         swr_key from;
         TRY(swr_text_content_line(reader->text, "#", &line, error));
         if (!line.data) return SWR_OK;
+        if (swr_span_starts(line, SWR_ROUND_KEY)) continue;
         TRY(swr_parse_rankmaniac(line, &node, (double[2]){0}, &links, error));
         TRY(swr_builder_key(reader->builder, node, &from, error));
         TRY(swr_builder_declare(reader->builder, from, swr_span_of(""), error));

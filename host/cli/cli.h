@@ -32,9 +32,10 @@ enum {
     SWR_UPDATE_GROUP = 1 << 23,
     SWR_SWEEP_GROUP = 1 << 24,
     SWR_MAPREDUCE_GROUP = 1 << 25,
+    SWR_BACKEND_GROUP = 1 << 26,
 
     SWR_READS = SWR_GRAPH_GROUP | SWR_THREADS_GROUP | SWR_QUIET_GROUP,
-    SWR_SOLVES = SWR_READS | SWR_MACHINE_GROUP | SWR_DEVICE_GROUP | SWR_JSON_GROUP | SWR_FILE_GROUP,
+    SWR_SOLVES = SWR_READS | SWR_BACKEND_GROUP | SWR_MACHINE_GROUP | SWR_DEVICE_GROUP | SWR_JSON_GROUP | SWR_FILE_GROUP,
     SWR_MODELS = SWR_DAMPING_GROUP | SWR_TELEPORT_GROUP | SWR_DANGLING_GROUP,
 };
 
@@ -74,7 +75,14 @@ struct swr_settings {
 
     int top, scale;
     bool all, json, quiet, each;
-    const char *output, *output_format;
+    const char *output, *output_format, *plot;
+    int plot_kind;
+
+    swr_swarm_options swarm;
+    const char *particle_file, *checkpoint, *changes, *save_graph, *dampings, *teleports;
+    int checkpoint_sweeps, update_method, movers, repeats;
+    bool tune;
+    double dangling_share;
 };
 
 typedef struct swr_command {
@@ -99,7 +107,7 @@ bool swr_given(const swr_settings *settings, const char *option);
 // Refuses the first of these space-separated options that was given: "--x " and then `reason`.
 swr_status swr_forbid(const swr_settings *settings, const char *options, const char *reason, swr_error *error);
 
-extern const swr_command swr_rank_command, swr_info_command, swr_generate_command, swr_devices_command;
+extern const swr_command swr_rank_command, swr_compare_command, swr_bench_command, swr_update_command, swr_sweep_command, swr_hits_command, swr_salsa_command, swr_info_command, swr_convert_command, swr_generate_command, swr_devices_command, swr_selftest_command, swr_mapreduce_command;
 
 // A line on standard error, unless --quiet.
 PRINTF_LIKE(2) void swr_say(const swr_settings *settings, const char *format, ...);

@@ -20,7 +20,6 @@ static swr_status run(swr_settings *settings, swr_error *error) {
     EACH_OUTLET(&outlets, outlet) {
         if (outlet->style == SWR_AS_JSON) swr_json_open(&outlet->json, NULL, '{');
         swr_put_report(outlet, &report, "devices");
-        if (outlet->style == SWR_AS_JSON) swr_json_close(&outlet->json, '}');
     }
     return swr_outlets_commit(&outlets, SWR_OK, error);
 }

@@ -34,6 +34,18 @@ const swr_option swr_options[] = {
     {"teleport", "WHERE", SWR_TEXT, AT(teleport), SWR_TELEPORT_GROUP, "uniform (default), in-degree, out-degree, or a file of `node value` lines"},
     {"source", "NODE", SWR_WORDS, AT(sources), SWR_TELEPORT_GROUP, "Teleport only to this node; may be repeated"},
     {"dangling", "RULE", SWR_TEXT, AT(dangling), SWR_DANGLING_GROUP, "Where a dangling node's score goes: teleport (default), uniform, self, or a file"},
+    {"batch", "FILE", SWR_TEXT, AT(batch), SWR_RANK_GROUP, "Rank for many teleport vectors: lines of `name node [weight]`"},
+    {"damping", "A,A...", SWR_TEXT, AT(dampings), SWR_SWEEP_GROUP, "The dampings to try (0.8,0.85,0.9,0.95,0.99)"},
+    {"teleport", "WHERE,WHERE...", SWR_TEXT, AT(teleports), SWR_SWEEP_GROUP, "The teleport vectors to try: uniform (default), in-degree, out-degree, or files"},
+    {"dangling-share", "S", SWR_REAL, AT(dangling_share), SWR_MAPREDUCE_GROUP, "For a driver: dangling nodes do not keep their ranks, and each node gets S of them"},
+
+    HEADING("Update"),
+    {"changes", "FILE", SWR_TEXT, AT(changes), SWR_UPDATE_GROUP, "Lines of `+ a b [weight]`, `- a b`, `+ a` and `- a`, applied in order"},
+    {"save-graph", "FILE", SWR_TEXT, AT(save_graph), SWR_UPDATE_GROUP, "Write the changed graph"},
+    {"method", "auto|push|aggregation|power", SWR_CHOICE, AT(update_method), SWR_UPDATE_GROUP, "auto pushes after a small change, and solves anew after a large one"},
+    {"set-size", "N", SWR_INT, AT(pagerank.set_size), SWR_UPDATE_GROUP, "The nodes that aggregation keeps apart (1500)", 1},
+    {"extrapolate", NULL, SWR_FLAG, AT(pagerank.extrapolate), SWR_UPDATE_GROUP, "Extrapolate aggregation's rounds"},
+    {"movers", "N", SWR_INT, AT(movers), SWR_UPDATE_GROUP, "List the N nodes whose scores moved most", 1},
 
     HEADING("Solver"),
     {"method", "auto|power|jacobi|gauss-seidel|extrapolated|anderson|swarm", SWR_CHOICE, AT(method), SWR_METHOD_GROUP, "How to solve; auto is the fastest"},
@@ -42,12 +54,30 @@ const swr_option swr_options[] = {
     {"iterations", "N", SWR_INT64, AT(pagerank.iterations), SWR_RANK_GROUP, "Take exactly N plain power steps from the uniform vector"},
     {"start", "FILE", SWR_TEXT, AT(start), SWR_START_GROUP, "Start from these scores, matched by name"},
     {"certify-top", "K", SWR_INT, AT(pagerank.certify_top), SWR_RANK_GROUP, "Stop once the order of the best K is proven", 1},
+    {"checkpoint", "FILE", SWR_TEXT, AT(checkpoint), SWR_RANK_GROUP, "Save the scores here at intervals, and resume from them if they are there"},
+    {"checkpoint-sweeps", "N", SWR_INT, AT(checkpoint_sweeps), SWR_RANK_GROUP, "The sweeps between two checkpoints (20)", 2},
+
+    HEADING("Swarm"),
+    {"particles", "N", SWR_INT64, AT(swarm.particles), SWR_SWARM_GROUP, "The particles in all; for compare, the most", 1},
+    {"particles-per-node", "N", SWR_INT64, AT(swarm.particles_per_node), SWR_SWARM_GROUP, "The particles on each home (10, and at least 100000 in all)", 1},
+    {"seed-fraction", "F", SWR_REAL, AT(swarm.seed_fraction), SWR_SWARM_GROUP, "The share of the nodes, drawn at random, that are homes (1)"},
+    {"max-steps", "N", SWR_INT64, AT(swarm.max_steps), SWR_SWARM_GROUP, "The most deposits in a particle's life (no cap)", 1},
+    {"decay", "D", SWR_REAL, AT(swarm.decay), SWR_SWARM_GROUP, "The share of its energy that a particle loses at each step (1 - damping)"},
+    {"return-probability", "B", SWR_REAL, AT(swarm.return_probability), SWR_SWARM_GROUP, "The chance of going home at each step (0)"},
+    {"death-energy", "E", SWR_REAL, AT(swarm.death_energy), SWR_SWARM_GROUP, "The energy at which a particle dies (1e-8)"},
+    {"estimator", "auto|decay|survival", SWR_CHOICE, AT(swarm.estimator), SWR_SWARM_GROUP, "Energy fades, or it stays whole and the particle may die; auto is survival"},
+    {"in-degree", NULL, SWR_FLAG, AT(swarm.in_degree), SWR_SWARM_GROUP, "Estimate in-degree: homes by out-degree, and one move"},
+    {"particle-file", "FILE", SWR_TEXT, AT(particle_file), SWR_SWARM_GROUP, "Groups of particles: lines of `home count energy decay return_probability`"},
+
+    HEADING("Benchmark"),
+    {"repeats", "N", SWR_INT, AT(repeats), SWR_BENCH_GROUP, "Timings of each case (7)", 1},
+    {"tune", NULL, SWR_FLAG, AT(tune), SWR_BENCH_GROUP, "First search the card's best settings, and store them for later runs"},
 
     HEADING("Chance"),
     {"random-seed", "N", SWR_INT64, AT(seed), SWR_SEED_GROUP, "One seed gives one result, on any machine (1)"},
 
     HEADING("Machine"),
-    {"backend", "auto|cuda|cusparse|openmp|reference", SWR_CHOICE, AT(solver.backend), SWR_MACHINE_GROUP, "auto takes a GPU if there is one, and the graph is large"},
+    {"backend", "auto|cuda|cusparse|openmp|reference", SWR_CHOICE, AT(solver.backend), SWR_BACKEND_GROUP, "auto takes a GPU if there is one, and the graph is large"},
     {"layout", "auto|csr|ell|sell|tiles", SWR_CHOICE, AT(solver.layout), SWR_MACHINE_GROUP, "How the matrix is stored"},
     {"precision", "auto|double|single", SWR_CHOICE, AT(solver.precision), SWR_MACHINE_GROUP, "Of the sweeps; the bound is always proven in double"},
     {"threads", "N", SWR_INT, AT(solver.threads), SWR_THREADS_GROUP, "CPU threads (all)"},
@@ -62,6 +92,9 @@ const swr_option swr_options[] = {
     {"json", NULL, SWR_FLAG, AT(json), SWR_JSON_GROUP, "Print JSON"},
     {"output", "FILE", SWR_TEXT, AT(output), SWR_FILE_GROUP, "Write all results to a .tsv, .csv or .json file; .gz may follow"},
     {"output-format", "NAME", SWR_TEXT, AT(output_format), SWR_WRITE_GROUP, "Overrule the graph file's extension: swr, edges, csv, mtx, graphml or rankmaniac"},
+    {"each", NULL, SWR_FLAG, AT(each), SWR_RANK_GROUP, "Rank each GRAPH on its own; {} in -o stands for its name"},
+    {"plot", "FILE.svg", SWR_TEXT, AT(plot), SWR_PLOT_GROUP, "Draw a picture"},
+    {"plot-kind", "convergence|lorenz|distribution|graph", SWR_CHOICE, AT(plot_kind), SWR_PICTURE_GROUP, "Which picture: the first, or for a swarm the distribution"},
     {"quiet", NULL, SWR_FLAG, AT(quiet), SWR_QUIET_GROUP, "No summary and no progress bar"},
 };
 
@@ -70,7 +103,7 @@ _Static_assert(COUNT_OF(swr_options) <= SWR_MOST_OPTIONS, "the settings track ev
 
 swr_settings swr_default_settings(void) {
     return (swr_settings){.graph = SWR_GRAPH_OPTIONS_INIT, .solver = SWR_SOLVER_OPTIONS_INIT, .pagerank = SWR_PAGERANK_OPTIONS_INIT,
-                          .generate = SWR_GENERATE_OPTIONS_INIT, .seed = 1, .top = 20};
+                          .generate = SWR_GENERATE_OPTIONS_INIT, .swarm = SWR_SWARM_OPTIONS_INIT, .seed = 1, .top = 20, .checkpoint_sweeps = 20, .repeats = 7};
 }
 
 int swr_choice_index(const char *choices, swr_span word) {

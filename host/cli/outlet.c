@@ -32,7 +32,7 @@ swr_status swr_outlets_open(const swr_settings *settings, swr_outlets *outlets, 
         if (to_screen && style == SWR_AS_TSV && isatty(STDOUT_FILENO)) style = SWR_AS_LINES;
         TRY(swr_protect_inputs(settings, path, error));
         // A batch's file would otherwise hold every node for every vector, with no way to ask for fewer.
-        int32_t top = settings->batch && swr_given(settings, "top") ? settings->top : INT32_MAX;
+        int32_t top = (settings->batch || strcmp(settings->command->name, "sweep") == 0) && swr_given(settings, "top") ? settings->top : INT32_MAX;
         if (!settings->engine.silent) TRY(add_outlet(outlets, path, style, top, error));
     }
     if (to_screen || settings->engine.silent || settings->each) return SWR_OK;
@@ -42,7 +42,10 @@ swr_status swr_outlets_open(const swr_settings *settings, swr_outlets *outlets, 
 
 swr_status swr_outlets_commit(swr_outlets *outlets, swr_status outcome, swr_error *error) {
     swr_clear_progress();
-    EACH_OUTLET(outlets, outlet) TRY(swr_output_commit(&outlet->output, error));
+    EACH_OUTLET(outlets, outlet) {
+ if (outlet->json.depth) swr_json_close(&outlet->json, '}');
+ TRY(swr_output_commit(&outlet->output, error));
+}
     return outcome;
 }
 

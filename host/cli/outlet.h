@@ -22,7 +22,7 @@ typedef struct {
 
 // Opened before the work, so that a bad path costs none of it.
 swr_status swr_outlets_open(const swr_settings *settings, swr_outlets *outlets, swr_error *error);
-// Passes `outcome` on, unless writing fails.
+// Closes the JSON object. Passes `outcome` on, unless writing fails.
 swr_status swr_outlets_commit(swr_outlets *outlets, swr_status outcome, swr_error *error);
 void swr_outlets_close(swr_outlets *outlets);
 #define SCOPED_OUTLETS CLEANUP(swr_outlets_close) swr_outlets

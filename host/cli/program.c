@@ -84,6 +84,8 @@ static swr_status reconcile(swr_settings *s, swr_error *error) {
         return REFUSE("%s takes %s; `%s --help` has examples", command->name, *command->arguments ? command->arguments : "no arguments", command->name);
     if (s->verify && s->no_verify) return REFUSE("--verify and --no-verify contradict each other; give one");
     if (s->all) TRY(swr_forbid(s, "top", "and --all contradict each other; give one", error));
+    if (!s->plot) TRY(swr_forbid(s, "plot-kind", "needs --plot", error));
+    if (s->plot && !swr_span_ends(swr_span_of(s->plot), ".svg")) return REFUSE("%s: --plot writes an .svg file", s->plot);
     if (s->delimiter) {
         s->graph.delimiter = (char)(swr_span_among(swr_span_of(s->delimiter), "tab \\t") ? '\t' : strcmp(s->delimiter, "space") == 0 ? ' ' : s->delimiter[1] ? 0 : s->delimiter[0]);
         if (!s->graph.delimiter || strchr("\"\r\n", s->graph.delimiter) || (uint8_t)s->graph.delimiter > 127)
@@ -92,10 +94,10 @@ static swr_status reconcile(swr_settings *s, swr_error *error) {
     s->solver.verify = s->verify ? SWR_YES : s->no_verify ? SWR_NO : SWR_AUTO;
     s->graph.duplicates_once = s->duplicates;
     s->graph.threads = s->generate.threads = s->solver.threads;
-    s->generate.seed = (uint64_t)s->seed;
+    s->generate.seed = s->swarm.seed = (uint64_t)s->seed;
     s->quiet |= s->engine.silent;
     if (s->method != SWR_METHOD_SWARM) s->pagerank.method = (swr_method)s->method;
-    if (!s->quiet && isatty(STDERR_FILENO)) s->graph.progress = s->pagerank.progress = swr_show_progress;
+    if (!s->quiet && isatty(STDERR_FILENO)) s->graph.progress = s->pagerank.progress = s->swarm.progress = swr_show_progress;
     return SWR_OK;
 }
 

@@ -10,6 +10,7 @@ enum { TELEPORT_FILE, DANGLING_FILE, START_FILE };
 void swr_session_close(swr_session *session) {
     for (int i = 0; i < COUNT_OF(session->files); i++) swr_distribution_destroy(session->files[i]);
     free(session->sources.items);
+    free(session->groups);
     swr_solver_destroy(session->solver);
     swr_graph_destroy(session->graph);
     *session = (swr_session){0};
@@ -23,6 +24,7 @@ swr_status swr_session_load(swr_session *session, const swr_settings *settings, 
     *session = (swr_session){.settings = settings, .pagerank = settings->pagerank};
     double start = swr_seconds();
     TRY(settings->engine.read(settings, &session->graph, error));
+    session->shown = session->graph;
     session->load_seconds = swr_seconds() - start;
     return SWR_OK;
 }
@@ -44,7 +46,7 @@ static swr_status read_choice(swr_session *session, const char *option, const ch
     if (index >= 0) return SWR_OK;
     if (strcmp(given, "-") != 0 && access(given, F_OK) != 0) return REFUSE("%s takes %s or a file, and there is no file \"%.200s\"", option, words, given);
     swr_distribution_destroy(TAKE(session->files[file]));
-    TRY(swr_distribution_read(session->graph, given, &session->files[file], NULL, error));
+    TRY(swr_distribution_read(session->shown, given, &session->files[file], NULL, error));
     *distribution = *session->files[file];
     return SWR_OK;
 }
@@ -59,7 +61,7 @@ static swr_status find_sources(swr_session *session, swr_error *error) {
     TRY(swr_forbid(session->settings, "teleport", "and --source both say where to teleport; give one", error));
     for (int64_t i = 0; i < names->count; i++) {
         int32_t node;
-        swr_status status = swr_graph_find_node(session->graph, names->items[i], &node, error);
+        swr_status status = swr_graph_find_node(session->shown, names->items[i], &node, error);
         if (status != SWR_OK) swr_error_prefix(error, "--source: ");
         TRY(status);
         bool repeated = false;
@@ -77,14 +79,32 @@ swr_status swr_session_model(swr_session *session, swr_error *error) {
     TRY(read_choice(session, "--dangling", settings->dangling, "teleport|uniform|self", rules, DANGLING_FILE, &session->pagerank.dangling, error));
     if (!settings->start) return SWR_OK;
     int64_t unknown;
-    TRY(swr_distribution_read(session->graph, settings->start, &session->files[START_FILE], &unknown, error));
+    TRY(swr_distribution_read(session->shown, settings->start, &session->files[START_FILE], &unknown, error));
     session->pagerank.start = *session->files[START_FILE];
     if (unknown) swr_say(settings, "note: %s names %s nodes that the graph lacks; they are passed over", settings->start, swr_format_count(unknown).text);
     return SWR_OK;
 }
 
 swr_status swr_session_prepare(swr_session *session, swr_error *error) {
-    return session->settings->engine.create(session->graph, &session->settings->solver, &session->solver, error);
+    TRY(session->settings->engine.create(session->graph, &session->settings->solver, &session->solver, error));
+    session->machine = swr_solver_describe(session->solver);
+    return SWR_OK;
+}
+
+swr_status swr_session_swarm(swr_session *session, swr_swarm_options *swarm, swr_error *error) {
+    const swr_settings *settings = session->settings;
+    double damping = session->pagerank.damping;
+    *swarm = settings->swarm;
+    swarm->teleport = session->pagerank.teleport;
+    swarm->dangling = session->pagerank.dangling;
+    if (!(damping >= 0 && damping < 1)) return REFUSE("the damping is %g, and must be at least 0 and less than 1", damping);
+    if (swr_given(settings, "damping") && !swr_given(settings, "decay")) swarm->decay = 1 - damping;
+    if (swr_given(settings, "damping") && fabs(swarm->decay + damping - 1) > 1e-12) return REFUSE("--decay is 1 less --damping, and the two that are given disagree; give one");
+    if (!settings->particle_file) return SWR_OK;
+    swr_particle_group defaults = {0, 1, 1, swarm->decay, swarm->return_probability};
+    TRY(swr_particle_groups_read(session->shown, settings->particle_file, &defaults, &session->groups, &swarm->group_count, error));
+    swarm->groups = session->groups;
+    return SWR_OK;
 }
 
 swr_status swr_session_open(swr_session *session, const swr_settings *settings, swr_error *error) {
@@ -101,14 +121,18 @@ void swr_say_solver(const swr_settings *settings, const swr_solver_summary *solv
             swr_layout_name(solver->layout), *solver->fallback ? "; no GPU: " : "", solver->fallback);
 }
 
-void swr_say_result(const swr_session *session, const swr_ranking_summary *result, const char *method, int32_t certified) {
-    const swr_solver_summary *solver = swr_solver_describe(session->solver);
+void swr_say_result(const swr_session *session, const swr_ranking_summary *result, int32_t certified) {
+    const swr_solver_summary *solver = session->machine;
     char bound[96] = "";
     // Rounded up, so that what is printed is still a bound.
     if (!isnan(result->error_bound))
         snprintf(bound, sizeof bound, "; L1 error at most %.2e%s; %d leading places proven", result->error_bound * 1.005, result->verified ? ", verified" : "", certified);
     swr_say_solver(session->settings, solver);
-    swr_say(session->settings, "%s: %" PRId64 " sweep%s%s", method ? method : swr_method_name(result->method), result->sweeps, result->sweeps == 1 ? "" : "s", bound);
+    if (result->method == SWR_METHOD_HITS) snprintf(bound, sizeof bound, "; the last change was %.2e", result->last_change);
+    if (result->method == SWR_METHOD_SWARM)
+        swr_say(session->settings, "swarm: %s particles, %s steps; L1 error by chance about %.2g%s", swr_format_count(result->particles).text,
+                swr_format_count(result->steps).text, result->error_estimate, bound);
+    else swr_say(session->settings, "%s: %" PRId64 " sweep%s%s", swr_method_name(result->method), result->sweeps, result->sweeps == 1 ? "" : "s", bound);
     swr_say(session->settings, "seconds: load %.3f, prepare %.3f, solve %.3f%s", session->load_seconds, solver->prepare_seconds, result->solve_seconds,
             solver->emulated ? " (emulated: these say nothing about a card)" : "");
 }
@@ -122,20 +146,27 @@ void swr_json_graph(swr_json *json, const swr_graph *graph) {
     swr_json_close(json, '}');
 }
 
-void swr_json_result(swr_json *json, const swr_session *session, const swr_ranking_summary *result, const char *method, int32_t certified) {
-    const swr_solver_summary *solver = swr_solver_describe(session->solver);
+void swr_json_result(swr_json *json, const swr_session *session, const swr_ranking_summary *result, int32_t certified) {
+    const swr_solver_summary *solver = session->machine;
     if (json->depth == 0) swr_json_open(json, NULL, '{');
-    swr_json_graph(json, session->graph);
+    swr_json_graph(json, session->shown);
     swr_json_text(json, "backend", swr_backend_name(solver->backend));
     swr_json_text(json, "device", solver->device);
     swr_json_text(json, "layout", swr_layout_name(solver->layout));
-    swr_json_text(json, "method", method ? method : swr_method_name(result->method));
+    swr_json_text(json, "method", swr_method_name(result->method));
     swr_json_text(json, "precision", swr_precision_name(result->precision));
     swr_json_integer(json, "sweeps", result->sweeps);
     swr_json_flag(json, "converged", result->converged);
     swr_json_flag(json, "verified", result->verified);
     swr_json_number(json, "error_bound", result->error_bound);
     swr_json_integer(json, "certified_top", certified);
+    if (result->method == SWR_METHOD_SWARM) {
+        swr_json_integer(json, "particles", result->particles);
+        swr_json_integer(json, "steps", result->steps);
+        swr_json_number(json, "error_estimate", result->error_estimate);
+    }
+    if (result->rounds) swr_json_integer(json, "rounds", result->rounds);
+    if (result->method == SWR_METHOD_HITS) swr_json_number(json, "last_change", result->last_change);
     swr_json_open(json, "seconds", '{');
     swr_json_number(json, "load", session->load_seconds);
     swr_json_number(json, "prepare", solver->prepare_seconds);
@@ -151,4 +182,16 @@ void swr_add_result(swr_ranking_summary *total, const swr_ranking_summary *one) 
     total->sweeps += before.sweeps;
     total->solve_seconds += before.solve_seconds;
     total->error_bound = fmax(total->error_bound, before.error_bound);
+}
+
+swr_status swr_put_ranking(const swr_session *session, swr_outlets *outlets, const swr_ranking *ranking, const swr_ranking_summary *result, swr_error *error) {
+    SCOPED_LISTING listing = {0};
+    TRY(swr_listing_make(session->settings, outlets, session->shown, ranking, &listing, error));
+    swr_say_result(session, result, MIN(listing.certified, session->settings->all ? INT32_MAX : session->settings->top));
+    EACH_OUTLET(outlets, outlet) {
+        if (outlet->style == SWR_AS_JSON) swr_json_result(&outlet->json, session, result, MIN(listing.certified, outlet->top));
+        swr_put_listing_header(outlet, session->shown, NULL);
+        swr_put_listing(session->settings, outlet, &listing, "ranks", NULL);
+    }
+    return SWR_OK;
 }

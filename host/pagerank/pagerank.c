@@ -149,6 +149,11 @@ static swr_status deliver_in_order(feeder *f, swr_error *error) {
     return SWR_OK;
 }
 
+swr_status swr_explain_miss(const swr_ranking_summary *result, const swr_pagerank_options *options, swr_error *error) {
+    return FAIL(SWR_NOT_CONVERGED, "the error bound is %.3g after %" PRId64 " sweeps, and the tolerance is %g; %s", result->error_bound, result->sweeps,
+                options->tolerance, result->sweeps + result->verified >= options->max_sweeps ? "raise --max-sweeps" : "rounding allows no better, so raise --tol");
+}
+
 // After a fall back to the CPU, this goes on from the first ranking that was not delivered.
 static swr_status solve(swr_solver *solver, void *context, swr_error *error) {
     request *q = context;
@@ -163,9 +168,7 @@ static swr_status solve(swr_solver *solver, void *context, swr_error *error) {
         TRY(deliver_in_order(&f, error));
     }
     if (q->missed == 0) return SWR_OK;
-    swr_error_set(error, SWR_NOT_CONVERGED, "the error bound is %.3g after %" PRId64 " sweeps, and the tolerance is %g; %s", q->first_miss.error_bound,
-                  q->first_miss.sweeps, q->options.tolerance,
-                  q->first_miss.sweeps >= q->options.max_sweeps ? "raise --max-sweeps" : "rounding allows no better, so raise --tol");
+        swr_explain_miss(&q->first_miss, &q->options, error);
     if (q->deliver) swr_error_prefix(error, "%" PRId64 " of %" PRId64 " vectors missed the tolerance; for the first, ", q->missed, q->count);
     return SWR_NOT_CONVERGED;
 }

@@ -3,8 +3,6 @@
 
 #include <float.h>
 
-// Beyond a row's sum: normalising the weights and the teleport vector, scaling, and adding the terms.
-enum { ROUNDINGS_A_ROW = 12 };
 enum { GPU_QUEUE = 32, FIRST_QUEUE = 8, PATIENCE = 8 };
 
 swr_step swr_power_step(const swr_run *run, const swr_vector *teleport, const swr_vector *dangling) {
@@ -51,11 +49,6 @@ swr_status swr_run_progress(const swr_run *run, const swr_lanes *change, swr_err
         progress.error_bound = fmax(progress.error_bound, options->damping * change->lane[i] / (1 - options->damping));
     }
     return swr_report_progress(options->progress, options->user_data, progress, error);
-}
-
-double swr_row_depth(const swr_solver *solver, int64_t length) {
-    int64_t piece = solver->device->piece;
-    return (double)(length <= solver->matrix.long_limit ? length : MIN(length, piece + length / piece + 4)) + ROUNDINGS_A_ROW;
 }
 
 static double depth_of_node(const void *context, int32_t node) {
@@ -107,7 +100,7 @@ static swr_status judge_all(swr_run *run, swr_error *error) {
         judge(run, lane, deepest * run->last.total.lane[lane - run->lanes]);
         // The deepest row stands for all, until that makes a difference.
         double crude = deepest * DBL_EPSILON / 2, allowed = lane->tolerance * (1 - damping);
-        weigh |= deepest > 2 * ROUNDINGS_A_ROW && 64 * crude > fmax(allowed, damping * lane->change / 64) &&
+        weigh |= deepest > 2 * SWR_ROUNDINGS_A_ROW && 64 * crude > fmax(allowed, damping * lane->change / 64) &&
                  (lane->ended || damping * lane->change <= 2 * fmax(allowed, crude));
     }
     if (!weigh) return SWR_OK;

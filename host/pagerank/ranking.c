@@ -130,3 +130,9 @@ swr_status swr_ranking_least_gap(const swr_ranking *ranking, int32_t count, doub
     for (int64_t i = 1; i < found; i++) *gap = fmin(*gap, best[i - 1].score - best[i].score);
     return SWR_OK;
 }
+
+double swr_ranking_distance(const swr_ranking *a, const swr_ranking *b) {
+    double distance = 0;
+    for (int32_t node = 0; node < a->summary.nodes; node++) distance += fabs(swr_ranking_score(a, node) - swr_ranking_score(b, node));
+    return distance;
+}

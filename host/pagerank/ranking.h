@@ -16,3 +16,5 @@ static inline void swr_ranking_cleanup(swr_ranking **ranking) { swr_ranking_dest
 swr_status swr_ranking_create(int32_t nodes, swr_ranking **ranking, swr_error *error);
 // The least difference between neighbours among the best `count` and the next; infinite with one node.
 swr_status swr_ranking_least_gap(const swr_ranking *ranking, int32_t count, double *gap, swr_error *error);
+// The L1 distance between two rankings of the same nodes.
+double swr_ranking_distance(const swr_ranking *a, const swr_ranking *b);

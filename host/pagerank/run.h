@@ -66,6 +66,15 @@ swr_status swr_choose_strategy(swr_run *run, swr_error *error);
 // For Jacobi and Gauss-Seidel: 1 over the diagonal. NULL if that is all ones.
 swr_status swr_relaxation(swr_run *run, bool single, const swr_vector **relax, swr_error *error);
 
-// The most roundings in the sum of a row of this length.
-double swr_row_depth(const swr_solver *solver, int64_t length);
+// Beyond a row's sum: normalising the weights and the teleport vector, scaling, and adding the terms.
+enum { SWR_ROUNDINGS_A_ROW = 12 };
+
+// The most roundings in the score of a row of this length.
+static inline double swr_row_depth(const swr_solver *solver, int64_t length) {
+    int64_t piece = solver->device->piece;
+    return (double)(length <= solver->matrix.long_limit ? length : MIN(length, piece + length / piece + 4)) + SWR_ROUNDINGS_A_ROW;
+}
+
+// Returns SWR_NOT_CONVERGED, with the cause.
+swr_status swr_explain_miss(const swr_ranking_summary *result, const swr_pagerank_options *options, swr_error *error);
 swr_status swr_check_pagerank_options(const swr_pagerank_options *given, swr_pagerank_options *options, swr_error *error);

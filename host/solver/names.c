@@ -8,4 +8,4 @@
 const char *swr_backend_name(swr_backend backend) { NAME_OF(backend, "auto", "cuda", "cusparse", "openmp", "reference"); }
 const char *swr_layout_name(swr_layout layout) { NAME_OF(layout, "auto", "csr", "ell", "sell", "tiles"); }
 const char *swr_precision_name(swr_precision precision) { NAME_OF(precision, "auto", "double", "single"); }
-const char *swr_method_name(swr_method method) { NAME_OF(method, "auto", "power", "jacobi", "gauss-seidel", "extrapolated", "anderson", "swarm"); }
+const char *swr_method_name(swr_method method) { NAME_OF(method, "auto", "power", "jacobi", "gauss-seidel", "extrapolated", "anderson", "swarm", "push", "aggregation", "hits", "salsa"); }

@@ -42,9 +42,10 @@ static swr_status attach(swr_solver *solver, swr_backend backend, swr_error *err
     const swr_tuning *tuning = &settings.tuning;
     solver->info = (swr_device_info)SWR_DEVICE_INFO_INIT;
     TRY(table->query(settings.device, &solver->info, error));
+    if (backend == SWR_BACKEND_CUDA && !tuning->block_threads && !tuning->long_limit && !tuning->piece) swr_load_tuning(&solver->info, &settings.tuning);
     swr_matrix_request request = {.kind = solver->options.layout, .long_limit = tuning->long_limit, .window = tuning->window,
                                   .band_rows = tuning->band_rows, .band_arcs = tuning->band_arcs, .cache_bytes = tuning->cache_bytes,
-                                  .raw = solver->raw, .threads = settings.threads};
+                                  .threads = settings.threads};
     TRY(table->request(&settings, &request, error));
     TRY(swr_matrix_build(&graph->in, graph->in.rows, graph->out_weight, request, &solver->matrix, error));
     double laid_out = swr_seconds();
@@ -71,10 +72,11 @@ static swr_status attach_best(swr_solver *solver, swr_error *error) {
     return attach(solver, SWR_BACKEND_OPENMP, error);
 }
 
-swr_status swr_solver_create_tuned(const swr_graph *graph, const swr_solver_options *given, const swr_tuning *tuning, bool raw,
+swr_status swr_solver_create_tuned(const swr_graph *graph, const swr_solver_options *given, const swr_tuning *tuning,
                                    swr_solver **created, swr_error *error) {
     if (!graph || !created) return REFUSE("swr_solver_create needs a graph and a place for the solver");
     *created = NULL;
+    if (!graph->in.offsets) return swr_require_resident(graph, "a solver", error);
     swr_solver_options options = SWR_SOLVER_OPTIONS_INIT;
     TRY(swr_options_adopt(given, &options, error));
     TRY(swr_resolve_threads(&options.threads, error));
@@ -86,7 +88,6 @@ swr_status swr_solver_create_tuned(const swr_graph *graph, const swr_solver_opti
     NEW_ZEROED(solver, 1);
     solver->graph = graph;
     solver->options = options;
-    solver->raw = raw;
     if (tuning) solver->tuning = *tuning;
     for (int32_t node = 0; node < graph->in.rows; node++) solver->longest_row = MAX(solver->longest_row, swr_csr_length(&graph->in, node));
     TRY(options.backend == SWR_BACKEND_AUTO ? attach_best(solver, error) : attach(solver, options.backend, error));
@@ -95,7 +96,7 @@ swr_status swr_solver_create_tuned(const swr_graph *graph, const swr_solver_opti
 }
 
 swr_status swr_solver_create(const swr_graph *graph, const swr_solver_options *options, swr_solver **solver, swr_error *error) {
-    return swr_solver_create_tuned(graph, options, NULL, false, solver, error);
+    return swr_solver_create_tuned(graph, options, NULL, solver, error);
 }
 
 void swr_solver_destroy(swr_solver *solver) {

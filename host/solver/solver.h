@@ -20,7 +20,6 @@ struct swr_solver {
     const swr_graph *graph;
     swr_solver_options options;
     swr_tuning tuning;
-    bool raw;
     swr_solver_summary summary;
     swr_device_info info;
     swr_error fallback;
@@ -41,14 +40,18 @@ struct swr_solver {
 static inline void swr_solver_cleanup(swr_solver **solver) { swr_solver_destroy(*solver); }
 #define SCOPED_SOLVER CLEANUP(swr_solver_cleanup) swr_solver
 
-// With `raw`, a sweep multiplies by the weights themselves. `tuning` may be NULL.
-swr_status swr_solver_create_tuned(const swr_graph *graph, const swr_solver_options *options, const swr_tuning *tuning, bool raw,
+// `tuning` may be NULL.
+swr_status swr_solver_create_tuned(const swr_graph *graph, const swr_solver_options *options, const swr_tuning *tuning,
                                    swr_solver **solver, swr_error *error);
 // The table of a back end, from its plug-in if it has one.
 swr_status swr_find_backend(swr_backend backend, const swr_backend_table **table, swr_error *error);
 swr_status swr_open_plugin(swr_backend backend, const swr_backend_table **table, swr_error *error);
 // The module that SWARMRANK_CUDA_PLUGIN names, or NULL.
 const char *swr_named_plugin(void);
+
+// The settings that were stored for such a device, if they are whole and of this version.
+void swr_load_tuning(const swr_device_info *info, swr_tuning *tuning);
+swr_status swr_store_tuning(const swr_device_info *info, const swr_tuning *tuning, char *path, size_t path_size, swr_error *error);
 
 // Runs a job, and takes back what it borrowed. If an automatically chosen GPU fails, the solver moves to
 // the CPU, and the job is run again.
@@ -72,3 +75,8 @@ swr_status swr_fill(swr_solver *solver, const swr_vector *vector, int lane, swr_
 double swr_array_value(const void *array, int32_t node);
 // Copies each lane of a double vector that has a place in `scores`, in node order.
 swr_status swr_fetch(swr_solver *solver, const swr_vector *vector, double *const *scores, swr_error *error);
+
+// product = P * x, in node order, by one sweep on the back end. Only within a job.
+swr_status swr_multiply(swr_solver *solver, swr_node_value x, const void *context, double *product, swr_error *error);
+// Repeats that on the CPU, if the solver verifies.
+swr_status swr_check_product(const swr_solver *solver, swr_node_value x, const void *context, const double *product, swr_error *error);

@@ -45,7 +45,7 @@ swr_status swr_card_open(swr_card *card, const swr_matrix *matrix, const swr_dev
     CUDA(cudaDeviceGetAttribute(&processors, cudaDevAttrMultiProcessorCount, card->number));
     CUDA(cudaMemGetInfo(&free_bytes, &total_bytes));
     // The driver and the libraries allocate too.
-    card->device.spare_bytes = tuning->device_bytes ? tuning->device_bytes : (int64_t)(free_bytes - free_bytes / 16);
+    card->device.spare_bytes = (int64_t)(free_bytes - free_bytes / 16);
     card->grid.threads = tuning->block_threads ? (int)tuning->block_threads : BLOCK_THREADS;
     card->grid.blocks = processors * (tuning->blocks_a_processor ? (int)tuning->blocks_a_processor : MAX(THREADS_A_PROCESSOR / card->grid.threads, 1));
     card->device.mass_depth = swr_card_sum_depth(card, 1);

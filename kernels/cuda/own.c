@@ -18,7 +18,7 @@ static swr_status create(const swr_matrix *matrix, const swr_device_settings *se
     *device = &own->card.device;
     TRY(swr_card_open(&own->card, matrix, settings, error));
     own->card.device.piece = settings->tuning.piece ? settings->tuning.piece : PIECE;
-    return swr_own_upload(own, error);
+    return swr_own_upload(own, &settings->tuning, error);
 }
 
 static void destroy(swr_device *device) {

@@ -23,4 +23,4 @@ typedef struct {
 } swr_own;
 
 // Works out what fits, and uploads it.
-swr_status swr_own_upload(swr_own *own, swr_error *error);
+swr_status swr_own_upload(swr_own *own, const swr_tuning *tuning, swr_error *error);

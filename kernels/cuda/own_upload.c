@@ -80,7 +80,7 @@ static swr_status prepare_streaming(swr_own *own, int64_t transit, swr_error *er
     return SWR_OK;
 }
 
-swr_status swr_own_upload(swr_own *own, swr_error *error) {
+swr_status swr_own_upload(swr_own *own, const swr_tuning *tuning, swr_error *error) {
     PHASE("upload");
     swr_card *card = &own->card;
     swr_gpu_sweep *s = &own->sweep;
@@ -90,6 +90,7 @@ swr_status swr_own_upload(swr_own *own, swr_error *error) {
     int64_t piece_sum_bytes = p.splits.count ? p.pieces.count * (int64_t)sizeof(swr_lanes) : 0, entry_bytes = matrix->values ? 16 : 4;
     int64_t fixed = 8 * (matrix->groups + 1) + (12 + SWR_VECTOR_BYTES_A_SLOT) * matrix->slots + 16 * (p.pieces.count + p.splits.count) + piece_sum_bytes;
     int64_t room = (card->device.spare_bytes - fixed) / entry_bytes, transit = 0;
+    if (tuning->resident_entries) room = MIN(room, tuning->resident_entries);
     if (card->device.spare_bytes < fixed || room < matrix->entries) {
         transit = MIN(TRANSIT_BYTES / entry_bytes, room / 4);
         for (int64_t i = 0; i < p.units.count; i++) transit = MAX(transit, p.units.items[i].end_entry - p.units.items[i].first_entry);

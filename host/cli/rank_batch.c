@@ -1,0 +1,77 @@
+// rank --batch. Each ranking is written as it comes, so in JSON the summary stands after the results.
+#include "host/cli/session.h"
+#include "support/machine.h"
+
+typedef struct {
+    const swr_session *session;
+    swr_outlets *outlets;
+    swr_batch *batch;
+    swr_ranking_summary total;
+    int64_t sweeps;
+    int32_t certified;
+    swr_error error;
+} delivery;
+
+static void delivery_free(delivery *d) { swr_batch_destroy(d->batch); }
+
+static bool count_sweeps(const swr_progress *progress, void *context) {
+    delivery *d = context;
+    d->sweeps = progress->sweeps;
+    return !d->session->settings->pagerank.progress || swr_show_progress(progress, NULL);
+}
+
+static bool deliver(int64_t index, const swr_ranking *ranking, void *context) {
+    delivery *d = context;
+    const swr_ranking_summary *result = swr_ranking_describe(ranking);
+    SCOPED_LISTING listing = {0};
+    bool writable = true;
+    if (swr_listing_make(d->session->settings, d->outlets, d->session->graph, ranking, &listing, &d->error) != SWR_OK) return false;
+    swr_add_result(&d->total, result);
+    d->certified = MIN(d->certified, listing.certified);
+    EACH_OUTLET(d->outlets, outlet) {
+        swr_json *json = outlet->style == SWR_AS_JSON ? &outlet->json : NULL;
+        if (json) {
+            swr_json_open(json, NULL, '{');
+            swr_json_text(json, "name", d->batch->names[index]);
+            swr_json_flag(json, "converged", result->converged);
+            swr_json_number(json, "error_bound", result->error_bound);
+            swr_json_integer(json, "certified_top", MIN(listing.certified, outlet->top));
+        }
+        swr_put_listing(d->session->settings, outlet, &listing, "ranks", d->batch->names[index]);
+        if (json) swr_json_close(json, '}');
+        swr_output_flush(&outlet->output);
+        writable &= !outlet->output.failure;
+    }
+    return writable;
+}
+
+swr_status swr_rank_batch(swr_session *session, swr_outlets *outlets, swr_error *error) {
+    CLEANUP(delivery_free) delivery d = {session, outlets, .certified = INT32_MAX};
+    swr_pagerank_options options = session->pagerank;
+    options.progress = count_sweeps;
+    options.user_data = &d;
+    TRY(swr_batch_read(session->graph, session->settings->batch, &d.batch, error));
+    TRY(swr_session_prepare(session, error));
+    EACH_OUTLET(outlets, outlet) {
+        swr_put_listing_header(outlet, session->graph, "name");
+        if (outlet->style != SWR_AS_JSON) continue;
+        swr_json_open(&outlet->json, NULL, '{');
+        swr_json_open(&outlet->json, "results", '[');
+    }
+    double start = swr_seconds();
+    swr_status status = swr_pagerank_batch(session->solver, &options, d.batch->count, d.batch->teleports, deliver, &d, error);
+    TRY(swr_error_forward(&d.error, error));
+    EACH_OUTLET(outlets, outlet) {
+        if (outlet->output.failure) return swr_output_commit(&outlet->output, error);
+    }
+    if (!swr_has_result(status)) return status;
+    d.total.solve_seconds = swr_seconds() - start;
+    d.total.sweeps = d.sweeps + (d.total.verified ? d.batch->count : 0);
+    swr_say_result(session, &d.total, MIN(d.certified, session->settings->all ? INT32_MAX : session->settings->top));
+    EACH_OUTLET(outlets, outlet) {
+        if (outlet->style != SWR_AS_JSON) continue;
+        swr_json_close(&outlet->json, ']');
+        swr_json_result(&outlet->json, session, &d.total, MIN(d.certified, outlet->top));
+    }
+    return swr_outlets_commit(outlets, status, error);
+}

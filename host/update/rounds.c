@@ -1,0 +1,147 @@
+#include "host/update/update.h"
+
+#include "host/pagerank/accelerate.h"
+
+#include <float.h>
+
+enum { PATIENCE = 8, BLOCK = 256, KEPT = 4, EXTRAPOLATION_PERIOD = 5 };
+// In passes over the arcs. Pushing an arc costs several times what sweeping it does.
+static const double trial_budget = 4, round_budget = 64;
+
+void swr_normalise(double *scores, int64_t count) {
+    swr_sum total = {0};
+    for (int64_t first = 0; first < count; first += BLOCK) {
+        double sum = 0;
+#pragma omp simd reduction(+ : sum)
+        for (int64_t i = first; i < MIN(first + BLOCK, count); i++) sum += scores[i] = scores[i] > 0 ? scores[i] : 0;
+        swr_sum_add(&total, sum);
+    }
+    double factor = 1 / swr_sum_value(total);
+    for (int64_t i = 0; isfinite(factor) && i < count; i++) scores[i] *= factor;
+}
+
+// The resident matrix gets only the scores of nodes whose arcs have not changed.
+static double unpatched_score(const void *context, int32_t id) {
+    const swr_rounds *r = context;
+    return r->overlay->ids.items[id].patch ? 0 : r->x[id];
+}
+
+// Adds the changed nodes' arcs to the product, and returns the roundings that this may cost, weighed by size.
+static double add_patches(const swr_rounds *r) {
+    double roundings = 0;
+    for (const swr_column_patch *p = r->overlay->patches.items; p < r->overlay->patches.items + r->overlay->patches.count; p++)
+        for (int64_t i = 0; i < p->targets.count; i++) roundings += r->product[p->targets.items[i]] += r->x[p->id] * (p->weights.items[i] / p->out_weight);
+    return roundings;
+}
+
+// One power step on the changed graph, and the bound that it proves.
+static swr_status sweep(swr_rounds *r, swr_error *error) {
+    const swr_csr *in = &r->overlay->base->in;
+    double damping = r->options.damping, change = 0;
+    TRY(swr_multiply(r->solver, unpatched_score, r, r->product, error));
+    TRY(swr_check_product(r->solver, unpatched_score, r, r->product, error));
+    memset(r->product + in->rows, 0, (size_t)(r->ids - in->rows) * sizeof *r->product);
+    double roundings = add_patches(r);
+    swr_sum mass = {0};
+    for (int64_t first = 0; first < r->ids && !r->keeps_dangling; first += 16) {
+        double sum = 0;
+        for (int32_t id = (int32_t)first; id < MIN(first + 16, r->ids); id++) sum += r->x[id] * swr_overlay_dangling(r->overlay, id);
+        swr_sum_add(&mass, sum);
+    }
+    r->mass = swr_sum_value(mass);
+    for (int32_t id = 0; id < r->ids; id++) {
+        double returning = r->keeps_dangling ? r->x[id] * swr_overlay_dangling(r->overlay, id) : r->mass * r->dangling[id];
+        r->y[id] = damping * (r->product[id] + returning) + (1 - damping) * r->teleport[id];
+        change += fabs(r->y[id] - r->x[id]);
+        roundings += r->y[id] * swr_row_depth(r->solver, id < in->rows ? swr_csr_length(in, id) : 0);
+    }
+    if (!isfinite(change)) return FAIL(SWR_ERROR_VERIFICATION, "the %s back end gave scores that are not numbers", swr_backend_name(r->solver->table->id));
+    r->rounding = 1.01 * DBL_EPSILON / 2 * (roundings + 18 * r->mass) / (1 - damping);
+    r->bound = damping * change * (1 + 1e-6) / (1 - damping) + r->rounding;
+    r->sweeps += 1 + swr_solver_verifies(r->solver);
+    swr_progress progress = {"solving", log(r->bound) / log(r->options.tolerance), r->sweeps, r->bound};
+    return swr_report_progress(r->options.progress, r->options.user_data, progress, error);
+}
+
+// Keeps the last rounds' results, and now and then replaces x by a guess at their limit.
+static void extrapolate(swr_rounds *r, double *kept) {
+    int64_t count = r->ids, place = (r->rounds - 1) % EXTRAPOLATION_PERIOD - (EXTRAPOLATION_PERIOD - KEPT);
+    if (place >= 0) memcpy(kept + place * count, r->x, (size_t)count * sizeof *kept);
+    if (place < KEPT - 1) return;
+    double products[5] = {0}, weights[3];
+    for (const double *x = kept; x < kept + count; x++) {
+        double a = x[count] - *x, b = x[2 * count] - *x, c = x[3 * count] - *x, terms[] = {a * a, a * b, a * c, b * b, b * c};
+        for (int i = 0; i < 5; i++) products[i] += terms[i];
+    }
+    swr_quadratic_weights(products, weights);
+    for (int64_t id = 0; id < count; id++) r->x[id] = weights[0] * kept[count + id] + weights[1] * kept[2 * count + id] + weights[2] * kept[3 * count + id];
+    swr_normalise(r->x, count);
+}
+
+typedef struct {
+    swr_rounds rounds;
+    bool *gives_up;
+} job;
+
+static swr_status run(swr_solver *solver, void *context, swr_error *error) {
+    const job *j = context;
+    swr_rounds *r = &((job *)context)->rounds;
+    CLEANUP(swr_aggregation_free) swr_aggregation aggregation = {0};
+    SCOPED double *kept = NULL;
+    bool aggregates = r->options.method == SWR_METHOD_AGGREGATION;
+    double least = INFINITY, work = (double)(r->overlay->view->summary.arcs + 4 * (int64_t)r->ids);
+    if (aggregates) TRY(swr_aggregation_make(r, &aggregation, error));
+    if (aggregates && r->options.extrapolate) NEW(kept, KEPT * (int64_t)r->ids);
+    r->sweeps += aggregates;
+    for (int64_t waited = 0;; waited++) {
+        bool pushed;
+        r->rounds++;
+        if (aggregates) swr_aggregate(r, &aggregation);
+        TRY(sweep(r, error));
+        if (r->bound < least) waited = 0;
+        least = fmin(least, r->bound);
+        bool out_of_reach = r->rounding > r->options.tolerance && r->bound <= 2 * r->rounding;
+        if (r->bound <= r->options.tolerance || out_of_reach || r->sweeps + 1 + swr_solver_verifies(solver) > r->options.max_sweeps) return SWR_OK;
+        // Plain steps always gain, unless rounding is all that is left.
+        if (waited >= 2 * (int64_t)PATIENCE) return SWR_OK;
+        if (aggregates || waited >= PATIENCE) {
+            memcpy(r->x, r->y, (size_t)r->ids * sizeof *r->x);
+            if (kept && waited == 0) extrapolate(r, kept);
+            else if (kept) free(TAKE(kept));
+            continue;
+        }
+        TRY(swr_push(r, (j->gives_up ? trial_budget : round_budget) * work, &pushed, error));
+        if (j->gives_up && (*j->gives_up = !pushed || r->rounds > 2)) return SWR_OK;
+    }
+}
+
+static swr_status spread_over_ids(const swr_overlay *o, const swr_spread *spread, double **values, swr_error *error) {
+    NEW_ZEROED(*values, o->ids.count);
+    double even = 1 / (double)spread->count;
+    for (int64_t i = 0; i < spread->count; i++) (*values)[o->id_of_node[spread->nodes ? spread->nodes[i] : i]] = spread->values ? spread->values[i] : even;
+    return SWR_OK;
+}
+
+swr_status swr_run_rounds(swr_updater *updater, const swr_pagerank_options *options, bool *gives_up, swr_ranking_summary *summary, swr_error *error) {
+    const swr_overlay *o = &updater->overlay;
+    // Only a graph with no changes over it has its in-degrees.
+    const swr_graph *graph = o->patches.count == 0 && o->ids.count == o->out.rows ? o->base : o->view;
+    SCOPED_SPREAD teleport = {0}, own_dangling = {0};
+    SCOPED double *teleports = NULL, *danglings = NULL, *product = NULL, *y = NULL;
+    swr_model model;
+    TRY(swr_spread_make(graph, &options->teleport, "teleport", &teleport, error));
+    TRY(swr_model_make(graph, options->damping, &teleport, &options->dangling, &own_dangling, &model, error));
+    TRY(spread_over_ids(o, &teleport, &teleports, error));
+    if (model.dangling == &own_dangling && (own_dangling.values || teleport.values)) TRY(spread_over_ids(o, &own_dangling, &danglings, error));
+    NEW(product, o->ids.count);
+    NEW(y, o->ids.count);
+    job j = {{o, updater->solver, *options, (int32_t)o->ids.count, swr_threads_for(o->ids.count, updater->options.threads), !model.dangling, teleports,
+              danglings ? danglings : teleports, updater->scores, product, y}, gives_up};
+    const swr_rounds *r = &j.rounds;
+    TRY(swr_solver_run(updater->solver, run, &j, error));
+    if (!gives_up || !*gives_up) memcpy(updater->scores, y, (size_t)r->ids * sizeof *y);
+    *summary = (swr_ranking_summary){.nodes = graph->summary.nodes, .method = options->method == SWR_METHOD_AUTO ? SWR_METHOD_PUSH : options->method,
+                                     .precision = SWR_PRECISION_DOUBLE, .converged = r->bound <= options->tolerance, .verified = swr_solver_verifies(updater->solver),
+                                     .sweeps = r->sweeps, .error_bound = r->bound, .error_estimate = NAN, .rounds = r->rounds};
+    return SWR_OK;
+}
