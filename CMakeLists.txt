@@ -66,6 +66,7 @@ target_link_libraries(swarmrank PRIVATE swarmrank_commands)
 
 include(cmake/cuda.cmake)
 include(cmake/mpi.cmake)
+configure_file(host/mapreduce/swarmrank_spark.py swarmrank_spark.py COPYONLY)
 if(PROJECT_IS_TOP_LEVEL)
   include(cmake/install.cmake)
 endif()

@@ -1,5 +1,5 @@
 # The two plug-ins. The vendor libraries take long to load, so only the second links them.
-if(SWARMRANK_CUDA AND NOT SWARMRANK_FUZZ)
+if(SWARMRANK_CUDA)
   find_package(CUDAToolkit 12 QUIET)
 endif()
 if(NOT CUDAToolkit_FOUND)
@@ -36,7 +36,7 @@ enable_language(CUDA)
 
 add_library(swarmrank_kernels OBJECT ${swarmrank_cuda_kernels})
 target_include_directories(swarmrank_kernels PRIVATE "${PROJECT_SOURCE_DIR}")
-target_compile_options(swarmrank_kernels PRIVATE -Xptxas=-warn-spills $<$<BOOL:${SWARMRANK_WERROR}>:-Werror=all-warnings>)
+target_compile_options(swarmrank_kernels PRIVATE -Xptxas=-warn-spills "$<$<BOOL:${SWARMRANK_WERROR}>:-Werror=all-warnings;-Xptxas=-Werror>")
 
 add_library(swarmrank-cuda MODULE $<TARGET_OBJECTS:swarmrank_own>)
 add_library(swarmrank-cusparse MODULE $<TARGET_OBJECTS:swarmrank_vendor>)

@@ -9,7 +9,7 @@ foreach(language C CXX CUDA)
 endforeach()
 
 if(SWARMRANK_SANITIZE)
-  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -g1)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -g1 -O1)
   add_link_options(-fsanitize=address,undefined)
 endif()
 if(SWARMRANK_FUZZ)

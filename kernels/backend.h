@@ -84,6 +84,9 @@ typedef struct {
     // Sets some distinct elements.
     swr_status (*scatter)(swr_device *device, const swr_vector *vector, int64_t count, const int64_t *elements, const double *values, swr_error *error);
 
+    // Reads some elements.
+    swr_status (*gather)(swr_device *device, const swr_vector *vector, int64_t count, const int64_t *elements, double *values, swr_error *error);
+
     swr_status (*combine)(swr_device *device, const swr_combination *combination, swr_error *error);
     // The dot product of `vector` with each of `others`, of the same shape, lane by lane.
     swr_status (*dots)(swr_device *device, const swr_vector *vector, int count, const swr_vector *const *others, swr_lanes *dots, swr_error *error);

@@ -135,15 +135,20 @@ static int by_sequence(const void *a, const void *b) {
     return (left > right) - (left < right);
 }
 
-static swr_status build_rows(swr_builder *builder, swr_graph *graph, swr_error *error) {
-    const swr_graph_options *options = &builder->options;
-    SCOPED LIST(swr_arc_run) runs = {0};
-    for (int i = 0; i < options->threads; i++) {
+swr_status swr_builder_runs(swr_builder *builder, swr_arc_runs *runs, swr_error *error) {
+    for (int i = 0; i < builder->options.threads; i++) {
         swr_sink *sink = &builder->sinks[i];
         TRY(swr_sink_begin(sink, 0, error));
-        for (int64_t run = 0; run < sink->runs.count; run++) PUSH(runs, sink->runs.items[run]);
+        for (int64_t run = 0; run < sink->runs.count; run++) PUSH(*runs, sink->runs.items[run]);
     }
-    if (runs.count) qsort(runs.items, (size_t)runs.count, sizeof *runs.items, by_sequence);
+    if (runs->count) qsort(runs->items, (size_t)runs->count, sizeof *runs->items, by_sequence);
+    return SWR_OK;
+}
+
+static swr_status build_rows(swr_builder *builder, swr_graph *graph, swr_error *error) {
+    const swr_graph_options *options = &builder->options;
+    SCOPED swr_arc_runs runs = {0};
+    TRY(swr_builder_runs(builder, &runs, error));
     TRY(swr_number_nodes(builder, runs.items, runs.count, &graph->names, error));
     release_names(builder);
     if (graph->names.count == 0) return REFUSE("the graph has no nodes");

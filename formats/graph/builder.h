@@ -64,6 +64,9 @@ swr_status swr_builder_declare_range(swr_builder *builder, int64_t first, int64_
 // The label may be empty. A later label replaces an earlier one.
 swr_status swr_builder_declare(swr_builder *builder, swr_key key, swr_span label, swr_error *error);
 int64_t swr_builder_id_end(const swr_builder *builder);
+typedef LIST(swr_arc_run) swr_arc_runs;
+// All the arcs, in the order of the input. They stay the builder's.
+swr_status swr_builder_runs(swr_builder *builder, swr_arc_runs *runs, swr_error *error);
 swr_status swr_builder_finish(swr_builder *builder, swr_graph **graph, swr_error *error);
 
 // What follows in this sink stands at `sequence` in the input.

@@ -14,6 +14,7 @@ struct swr_graph {
     swr_graph_summary summary;
     swr_csr in;
     double *out_weight; // 0 for a dangling node
+    int32_t ghosts;     // of a band: the sources after its rows, which others own. They have out-weights too
     swr_names names;
     swr_notes notes;
     // How it was read, which holds for changes to it too.

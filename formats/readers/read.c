@@ -74,7 +74,7 @@ static const char *main_file(const char *path, char found[PATH_MAX]) {
     return access(path, F_OK) != 0 && access(found, F_OK) == 0 ? found : path;
 }
 
-static swr_status read_file(swr_builder *builder, const char *path, swr_error *error) {
+swr_status swr_read_path(swr_builder *builder, const char *path, swr_error *error) {
     SCOPED_BUNDLE bundle = {0};
     SCOPED_BYTES *bytes = NULL, *other = NULL;
     SCOPED char *properties = NULL;
@@ -132,7 +132,7 @@ swr_status swr_graph_read_parts(const char *const *paths, int64_t count, const s
         const char *path = main_file(paths[i], found);
         int64_t before = swr_strings_count(&seen.strings);
         TRY(swr_dictionary_add(&seen, swr_span_of(path), &number, error));
-        if (number == before || (path == paths[i] && !has_extension(path, "e graph"))) TRY(read_file(builder, path, error));
+        if (number == before || (path == paths[i] && !has_extension(path, "e graph"))) TRY(swr_read_path(builder, path, error));
     }
     if (builder->options.nodes_path) TRY(read_more_nodes(builder, error));
     return swr_text_locate(NULL, paths[0], swr_builder_finish(builder, graph, error), error);

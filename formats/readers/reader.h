@@ -31,6 +31,8 @@ swr_status swr_read_gml(swr_reader *reader, swr_error *error);
 swr_status swr_read_xml(swr_reader *reader, swr_error *error);
 swr_status swr_read_webgraph(swr_reader *reader, swr_bytes *bytes, swr_error *error);
 
+// Reads a file, an archive or a folder.
+swr_status swr_read_path(swr_builder *builder, const char *path, swr_error *error);
 // Reads decompressed bytes, which it takes over, in whatever format they are.
 swr_status swr_read_part(swr_builder *builder, swr_bytes **bytes, const char *name, const char *properties, swr_error *error);
 // Names the files that people mistake for graphs.

@@ -53,6 +53,7 @@ typedef struct {
     swr_status (*read)(const swr_settings *settings, swr_graph **graph, swr_error *error);
     swr_status (*create)(const swr_graph *graph, const swr_solver_options *options, swr_solver **solver, swr_error *error);
     bool silent; // another process writes the results
+    bool piped;  // a launcher poses as a terminal, whatever is behind it
 } swr_engine;
 
 struct swr_settings {

@@ -4,6 +4,8 @@
 
 enum { FIRST_PARTICLES = 1000, EMULATED_PARTICLES = 10000, MOST_RUNGS = 32, MOST_REPEATS = 5 };
 static const double tolerances[] = {3, 1, 0.3, 0.1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8}, tight = 1e-11;
+// With this error, a quarter of all score is in the wrong place.
+static const double useless = 0.5;
 // A run that is shorter is repeated, and its best time kept.
 static const double steady_seconds = 0.05;
 
@@ -82,8 +84,8 @@ static void give_verdict(const contest *c, char *verdict, size_t size) {
     swr_point best = {0, INFINITY}, won = {0, INFINITY};
     for (const swr_point *rung = c->particles.rungs; rung < c->particles.rungs + c->particles.count; rung++) {
         if (rung->y < best.y) best = *rung;
-        // An error of 1 or more is no ranking at all.
-        if (rung->y < fmin(won.y, 1) && rung->x < time_to_reach(&c->power, rung->y)) won = *rung;
+        
+        if (rung->y < fmin(won.y, useless) && rung->x < time_to_reach(&c->power, rung->y)) won = *rung;
     }
     if (c->session.machine->emulated) snprintf(verdict, size, "The device is emulated, so neither method can be called the faster.");
     else if (isfinite(won.y))

@@ -24,19 +24,20 @@ static swr_status add_outlet(swr_outlets *outlets, const char *path, swr_style s
 
 swr_status swr_outlets_open(const swr_settings *settings, swr_outlets *outlets, swr_error *error) {
     const char *path = settings->output;
+    bool terminal = isatty(STDOUT_FILENO) && !settings->engine.piped;
     bool to_screen = path && strcmp(path, "-") == 0;
     if (path) {
         swr_span extension = swr_path_extension(path);
         if (extension.size && !swr_span_among(extension, "tsv txt csv json")) return REFUSE("%s: -o writes .tsv, .csv or .json files", path);
         swr_style style = swr_span_is(extension, "json") || (!extension.size && settings->json) ? SWR_AS_JSON : swr_span_is(extension, "csv") ? SWR_AS_CSV : SWR_AS_TSV;
-        if (to_screen && style == SWR_AS_TSV && isatty(STDOUT_FILENO)) style = SWR_AS_LINES;
+        if (to_screen && style == SWR_AS_TSV && terminal) style = SWR_AS_LINES;
         TRY(swr_protect_inputs(settings, path, error));
         // A batch's file would otherwise hold every node for every vector, with no way to ask for fewer.
         int32_t top = (settings->batch || strcmp(settings->command->name, "sweep") == 0) && swr_given(settings, "top") ? settings->top : INT32_MAX;
         if (!settings->engine.silent) TRY(add_outlet(outlets, path, style, top, error));
     }
     if (to_screen || settings->engine.silent || settings->each) return SWR_OK;
-    return add_outlet(outlets, "-", settings->json ? SWR_AS_JSON : isatty(STDOUT_FILENO) ? SWR_AS_TABLE : SWR_AS_LINES,
+    return add_outlet(outlets, "-", settings->json ? SWR_AS_JSON : terminal ? SWR_AS_TABLE : SWR_AS_LINES,
                     settings->all ? INT32_MAX : settings->top, error);
 }
 

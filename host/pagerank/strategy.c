@@ -15,11 +15,11 @@ swr_status swr_choose_strategy(swr_run *run, swr_error *error) {
     int64_t work = solver->graph->summary.arcs + solver->graph->summary.nodes;
     const swr_graph *graph = solver->graph;
     // Where memory allows only plain steps, nothing automatic asks for more.
-    bool lean = graph->in.file && graph->mapped_bytes + (int64_t)SWR_SOLVE_BYTES_A_NODE * graph->summary.nodes > graph->memory_limit;
+    bool lean = solver->matrix.borrowed && graph->in.file && graph->mapped_bytes + (int64_t)SWR_SOLVE_BYTES_A_NODE * graph->summary.nodes > graph->memory_limit;
     bool large = work >= FEWEST_TO_REORDER && !lean, automatic = method == SWR_METHOD_AUTO && !lean;
     swr_strategy *s = &run->strategy;
     // A float cannot tell a damping very near 1 from 1, and a streamed graph has no float weights.
-    bool streams_weights = solver->matrix.borrowed && solver->matrix.borrowed->file && swr_csr_weighted(solver->matrix.borrowed);
+    bool streams_weights = solver->matrix.borrowed && graph->in.file && swr_csr_weighted(&graph->in);
     s->single = !streams_weights && (solver->options.precision == SWR_PRECISION_SINGLE ||
                 (solver->options.precision == SWR_PRECISION_AUTO && large && options->iterations < 0 && options->damping < 0.9999 &&
                  solver->table->id != SWR_BACKEND_REFERENCE));

@@ -32,7 +32,7 @@ swr_status swr_prove_on_host(const swr_solver *solver, const swr_model *model, c
     const swr_graph *graph = solver->graph;
     int32_t nodes = graph->summary.nodes;
     SCOPED double *inflow = NULL, *shares = NULL, *residuals = NULL;
-    int64_t blocks = swr_divide_up(nodes, BLOCK_ROWS);
+    int64_t blocks = swr_divide_up(solver->end_row - solver->first_row, BLOCK_ROWS);
     NEW_ZEROED(inflow, nodes);
     NEW_ZEROED(residuals, blocks);
     if (!swr_csr_weighted(&graph->in)) NEW(shares, nodes);
@@ -54,12 +54,14 @@ swr_status swr_prove_on_host(const swr_solver *solver, const swr_model *model, c
 #pragma omp for schedule(dynamic, 1)
         for (int64_t block = 0; block < blocks; block++) {
             double sum = 0;
-            if (residual_of_rows(&s, block * BLOCK_ROWS, MIN((block + 1) * BLOCK_ROWS, nodes), &window, &sum, &own) != SWR_OK) swr_error_keep_first(&first, &own);
+            int64_t row = solver->first_row + block * BLOCK_ROWS;
+            if (residual_of_rows(&s, row, MIN(row + BLOCK_ROWS, solver->end_row), &window, &sum, &own) != SWR_OK) swr_error_keep_first(&first, &own);
             residuals[block] = sum;
         }
         swr_csr_window_free(&window);
     }
     for (int64_t block = 0; block < blocks; block++) residual += residuals[block];
+    if (solver->sum_over_processes) residual = solver->sum_over_processes(residual);
     *rounding = ROUNDINGS * (DBL_EPSILON / 2) * fmax(size, 1) / (1 - model->damping);
     *bound = residual * (1 + 1e-9) / (1 - model->damping) + *rounding;
     return swr_error_forward(&first, error);

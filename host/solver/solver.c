@@ -47,7 +47,7 @@ static swr_status attach(swr_solver *solver, swr_backend backend, swr_error *err
                                   .band_rows = tuning->band_rows, .band_arcs = tuning->band_arcs, .cache_bytes = tuning->cache_bytes,
                                   .threads = settings.threads};
     TRY(table->request(&settings, &request, error));
-    TRY(swr_matrix_build(&graph->in, graph->in.rows, graph->out_weight, request, &solver->matrix, error));
+    TRY(swr_matrix_build(&graph->in, graph->in.rows + graph->ghosts, graph->out_weight, request, &solver->matrix, error));
     double laid_out = swr_seconds();
     TRY(table->create(&solver->matrix, &settings, &solver->device, error));
     solver->summary = (swr_solver_summary){.backend = table->id, .layout = solver->matrix.kind, .threads = backend == SWR_BACKEND_REFERENCE ? 1 : settings.threads,
@@ -88,6 +88,7 @@ swr_status swr_solver_create_tuned(const swr_graph *graph, const swr_solver_opti
     NEW_ZEROED(solver, 1);
     solver->graph = graph;
     solver->options = options;
+    solver->end_row = graph->in.rows;
     if (tuning) solver->tuning = *tuning;
     for (int32_t node = 0; node < graph->in.rows; node++) solver->longest_row = MAX(solver->longest_row, swr_csr_length(&graph->in, node));
     TRY(options.backend == SWR_BACKEND_AUTO ? attach_best(solver, error) : attach(solver, options.backend, error));

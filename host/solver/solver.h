@@ -29,6 +29,10 @@ struct swr_solver {
     swr_matrix matrix;
     int64_t longest_row;
 
+    // The rows that this process checks on the host, and how it adds its result to the other processes'.
+    int32_t first_row, end_row;
+    double (*sum_over_processes)(double own);
+
     bool busy;
     swr_vector pool[SWR_POOL_VECTORS];
     enum { SWR_FREE, SWR_BORROWED, SWR_KEPT } uses[SWR_POOL_VECTORS];

@@ -78,6 +78,7 @@ void swr_card_release(swr_device *device, swr_vector *vector);
 swr_status swr_card_map(swr_device *device, const swr_vector *vector, bool read, double **view, swr_error *error);
 swr_status swr_card_upload(swr_device *device, const swr_vector *vector, swr_error *error);
 swr_status swr_card_scatter(swr_device *device, const swr_vector *vector, int64_t count, const int64_t *elements, const double *values, swr_error *error);
+swr_status swr_card_gather(swr_device *device, const swr_vector *vector, int64_t count, const int64_t *elements, double *values, swr_error *error);
 swr_status swr_card_combine(swr_device *device, const swr_combination *combination, swr_error *error);
 swr_status swr_card_dots(swr_device *device, const swr_vector *vector, int count, const swr_vector *const *others, swr_lanes *dots, swr_error *error);
 swr_status swr_card_walk(swr_device *device, const swr_walk_graph *graph, const swr_walk *walk, swr_deposits *deposits, swr_error *error);
@@ -86,7 +87,7 @@ swr_status swr_card_bandwidth(swr_device *device, double *rate, swr_error *error
 
 #define SWR_CARD_FUNCTIONS \
     .gpu = true, .query = swr_card_query, .allocate = swr_card_allocate, .release = swr_card_release, .map = swr_card_map, .upload = swr_card_upload, \
-    .scatter = swr_card_scatter, .combine = swr_card_combine, .dots = swr_card_dots, .walk = swr_card_walk, .clock = swr_card_clock, .bandwidth = swr_card_bandwidth
+    .scatter = swr_card_scatter, .gather = swr_card_gather, .combine = swr_card_combine, .dots = swr_card_dots, .walk = swr_card_walk, .clock = swr_card_clock, .bandwidth = swr_card_bandwidth
 
 // A module has either or both.
 extern const swr_backend_table swr_cuda_backend __attribute__((weak, visibility("hidden")));

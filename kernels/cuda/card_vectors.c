@@ -35,16 +35,25 @@ swr_status swr_card_upload(swr_device *device, const swr_vector *vector, swr_err
     return SWR_OK;
 }
 
-swr_status swr_card_scatter(swr_device *device, const swr_vector *vector, int64_t count, const int64_t *elements, const double *values, swr_error *error) {
-    swr_card *card = (swr_card *)device;
+// With no values to scatter, it gathers them to the start of the scratch buffer.
+static swr_status pick(swr_card *card, const swr_vector *vector, int64_t count, const int64_t *elements, const double *values, swr_error *error) {
     CUDA(cudaSetDevice(card->number));
     TRY(swr_card_reserve(card, &card->scratch, 16 * count, error));
-    int64_t *own_elements = card->scratch.data;
-    double *own_values = (double *)card->scratch.data + count;
+    int64_t *own_elements = (int64_t *)card->scratch.data + count;
     CUDA(cudaMemcpyAsync(own_elements, elements, 8 * (size_t)count, cudaMemcpyHostToDevice, card->grid.stream));
-    CUDA(cudaMemcpyAsync(own_values, values, 8 * (size_t)count, cudaMemcpyHostToDevice, card->grid.stream));
-    CUDA(swr_launch_scatter(swr_card_grid(card, count), *vector, count, own_elements, own_values));
+    if (values) CUDA(cudaMemcpyAsync(card->scratch.data, values, 8 * (size_t)count, cudaMemcpyHostToDevice, card->grid.stream));
+    CUDA(swr_launch_pick(swr_card_grid(card, count), *vector, count, own_elements, card->scratch.data, !values));
     return SWR_OK;
+}
+
+swr_status swr_card_scatter(swr_device *device, const swr_vector *vector, int64_t count, const int64_t *elements, const double *values, swr_error *error) {
+    return pick((swr_card *)device, vector, count, elements, values, error);
+}
+
+swr_status swr_card_gather(swr_device *device, const swr_vector *vector, int64_t count, const int64_t *elements, double *values, swr_error *error) {
+    swr_card *card = (swr_card *)device;
+    TRY(pick(card, vector, count, elements, NULL, error));
+    return swr_card_fetch(card, values, card->scratch.data, 8 * count, error);
 }
 
 static swr_gpu_dense dense_of(const swr_card *card, const swr_vector *out, int count, const swr_vector *const *vectors) {

@@ -53,10 +53,12 @@ cudaError_t swr_launch_dots(swr_grid grid, const swr_gpu_dense *d) {
     return result != cudaSuccess ? result : launch(finish_dots, {grid.stream, d->count, SWR_FINISH_THREADS}, d->partials, grid.blocks, d->lanes, d->dots);
 }
 
-static __global__ void scatter(swr_vector vector, int64_t count, const int64_t *elements, const double *values) {
-    for (int64_t i = thread_index(); i < count; i += thread_count()) set_element(vector, elements[i], values[i]);
+static __global__ void pick(swr_vector vector, int64_t count, const int64_t *elements, double *values, bool gathers) {
+    for (int64_t i = thread_index(); i < count; i += thread_count())
+        if (gathers) values[i] = element<double>(vector, elements[i]);
+        else set_element(vector, elements[i], values[i]);
 }
 
-cudaError_t swr_launch_scatter(swr_grid grid, swr_vector vector, int64_t count, const int64_t *elements, const double *values) {
-    return launch(scatter, grid, vector, count, elements, values);
+cudaError_t swr_launch_pick(swr_grid grid, swr_vector vector, int64_t count, const int64_t *elements, double *values, bool gathers) {
+    return launch(pick, grid, vector, count, elements, values, gathers);
 }

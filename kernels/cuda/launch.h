@@ -103,7 +103,8 @@ cudaError_t swr_launch_finish(swr_grid grid, const swr_gpu_sweep *sweep);
 cudaError_t swr_launch_combine(swr_grid grid, const swr_gpu_dense *dense);
 // Of `out` with each vector, into `dots`.
 cudaError_t swr_launch_dots(swr_grid grid, const swr_gpu_dense *dense);
-cudaError_t swr_launch_scatter(swr_grid grid, swr_vector vector, int64_t count, const int64_t *elements, const double *values);
+// Scatters `values` to the elements, or gathers them from there.
+cudaError_t swr_launch_pick(swr_grid grid, swr_vector vector, int64_t count, const int64_t *elements, double *values, bool gathers);
 
 cudaError_t swr_launch_walk(swr_grid grid, const swr_gpu_walk *walk);
 // Moves the halves of the first `count` touched nodes to `collected`, and leaves zeros.

@@ -29,6 +29,12 @@ swr_status swr_host_scatter(swr_device *device, const swr_vector *vector, int64_
     return SWR_OK;
 }
 
+swr_status swr_host_gather(swr_device *device, const swr_vector *vector, int64_t count, const int64_t *elements, double *values, swr_error *error) {
+    (void)device, (void)error;
+    for (int64_t i = 0; i < count; i++) values[i] = swr_element(vector, elements[i]);
+    return SWR_OK;
+}
+
 swr_status swr_host_query(int device, const char *details, swr_device_info *info, swr_error *error) {
     if (device != 0) return FAIL(SWR_ERROR_DEVICE, "there is no device %d; the CPU is device 0", device);
     swr_processor_name(info->name, sizeof info->name);

@@ -1,0 +1,17 @@
+cmake_minimum_required(VERSION 3.22)
+project(top LANGUAGES C)
+
+set(SWARMRANK_GIT "" CACHE STRING "A git URL to fetch swarmrank from, in place of an installed one")
+set(SWARMRANK_TAG main CACHE STRING "The branch or tag to fetch")
+if(SWARMRANK_GIT)
+  include(FetchContent)
+  FetchContent_Declare(swarmrank GIT_REPOSITORY "${SWARMRANK_GIT}" GIT_TAG "${SWARMRANK_TAG}")
+  FetchContent_MakeAvailable(swarmrank)
+else()
+  find_package(swarmrank REQUIRED COMPONENTS static)
+endif()
+
+add_executable(top top.c)
+target_link_libraries(top PRIVATE swarmrank::swarmrank)
+add_executable(top-static top.c)
+target_link_libraries(top-static PRIVATE swarmrank::static)

@@ -1,0 +1,78 @@
+#!/bin/sh
+# Installs what is missing for each named group: build, test, engines, lint or bench.
+# It uses apt where there is one; elsewhere it names what is needed.
+set -eu
+cd "$(dirname "$0")/.."
+
+# Each line is a Debian package, and a command that succeeds if its content is there.
+needs() {
+    case $1 in
+    build) cat <<'END' ;;
+build-essential c++ --version
+cmake cmake --version
+pkg-config pkg-config --version
+zlib1g-dev pkg-config zlib
+libisal-dev pkg-config libisal
+libarchive-dev pkg-config libarchive
+libexpat1-dev pkg-config expat
+libjansson-dev pkg-config jansson
+libxxhash-dev header xxhash.h
+librandom123-dev header Random123/philox.h
+END
+    test) cat <<'END' ;;
+libcmocka-dev pkg-config cmocka
+python3 python3 --version
+git git --version
+curl curl --version
+zstd zstd --version
+graphviz dot -V
+END
+    engines) cat <<'END' ;;
+libopenmpi-dev mpicc --version
+openmpi-bin mpirun --version
+default-jre-headless java -version
+python3-venv python3 -m ensurepip --version
+END
+    lint) cat <<'END' ;;
+clang clang --version
+clang-format clang-format --version
+clang-tidy clang-tidy --version
+libclang-rt-dev clang_links -fsanitize=address
+libomp-dev clang_links -fopenmp
+python3-venv python3 -m ensurepip --version
+END
+    bench) cat <<'END' ;;
+hyperfine hyperfine --version
+time env time --version
+python3-venv python3 -m ensurepip --version
+END
+    *) echo "setup.sh: there is no group $1" >&2; exit 2 ;;
+    esac
+}
+
+header() { echo "#include <$1>" | cc -E -; }
+clang_links() { echo 'int main(void) { return 0; }' | clang "$1" -x c - -o /dev/null; }
+
+missing=$(for group in "$@"; do needs "$group"; done | while read -r package probe; do
+    $probe </dev/null >/dev/null 2>&1 || printf '%s ' "$package"
+done)
+if [ -n "$missing" ]; then
+    if ! command -v apt-get >/dev/null; then
+        echo "Please install what Debian calls: $missing" >&2
+        exit 1
+    fi
+    echo "Installing $missing"
+    sudo=$([ "$(id -u)" = 0 ] || echo sudo)
+    $sudo apt-get update -qq
+    # shellcheck disable=SC2086
+    $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing >/dev/null
+fi
+
+for group in "$@"; do
+    list=scripts/requirements-$group.txt
+    if [ -f "$list" ] && ! cmp -s "$list" ".venv/$group.installed"; then
+        [ -x .venv/bin/pip ] || python3 -m venv .venv
+        .venv/bin/pip install --quiet --disable-pip-version-check --requirement "$list"
+        cp "$list" ".venv/$group.installed"
+    fi
+done
