@@ -44,6 +44,9 @@ swr_status swr_graph_summarise(swr_graph *graph, swr_error *error) {
 }
 
 swr_status swr_graph_complete(swr_graph *graph, int threads, swr_error *error) {
+    int64_t ones = 0, arcs = swr_csr_entries(&graph->in);
+    while (graph->in.weights && ones < arcs && graph->in.weights[ones] == 1) ones++;
+    if (ones == arcs) free(TAKE(graph->in.weights));
     NEW(graph->out_weight, graph->in.rows);
     TRY(swr_csr_column_sums(&graph->in, graph->in.rows, threads, graph->out_weight, error));
     return swr_graph_summarise(graph, error);

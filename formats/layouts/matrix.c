@@ -98,6 +98,8 @@ if (!request->window) request->window = WINDOW;
         return FAIL(SWR_ERROR_MEMORY, "the arcs do not fit in memory, and can be streamed only in the csr layout");
     matrix->height = request->height;
     matrix->long_limit = request->long_limit ? request->long_limit : matrix->kind == SWR_LAYOUT_TILES ? LONG_IN_TILES : LONG_IN_SLICES;
+    // Sorted as a whole, the slices pad about one slice of the longest rows, which a small graph would feel.
+    if (matrix->kind == SWR_LAYOUT_SELL && !request->tiles) matrix->long_limit = MIN(matrix->long_limit, swr_csr_entries(job->in) / matrix->height / 16 + 4);
     if (request->vendor || matrix->kind == SWR_LAYOUT_ELL) matrix->long_limit = INT64_MAX;
     if (matrix->kind == SWR_LAYOUT_CSR) TRY(borrow_csr(job, error));
     else TRY(matrix->kind == SWR_LAYOUT_TILES ? swr_build_tiles(job, error) : swr_build_slices(job, error));

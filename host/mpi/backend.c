@@ -144,7 +144,7 @@ static void agree(swr_solver *solver, cluster *c) {
     c->device = (swr_device){&solver->matrix, 1, facts[MASS_DEPTH] + 2, facts[PIECE]};
     solver->longest_row = facts[LONGEST_ROW];
     if (facts[GPU] && solver->options.verify == SWR_AUTO) solver->options.verify = SWR_YES;
-    if (own) solver->summary = own->summary;
+    solver->summary = own ? own->summary : (swr_solver_summary){c->table.id, solver->matrix.kind, .fallback = ""};
     solver->options.threads = MAX(solver->summary.threads, 1);
     snprintf(solver->info.name, sizeof solver->info.name, "%d processes (%s exchanged a sweep), each %.160s", swr_own_band().count,
              swr_format_bytes(8 * (double)traded).text, own ? own->info.name : "");

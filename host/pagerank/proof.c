@@ -151,7 +151,8 @@ swr_status swr_run_advance(swr_run *run, swr_error *error) {
     EACH_BUSY_LANE(run, lane) {
         corrects &= !lane->plain;
         wanted = fmax(wanted, lane->target < 0 ? INFINITY : log(lane->target / lane->change) / log(run->rate));
-        if (run->sweeps - lane->least_sweep >= PATIENCE) return swr_run_prove(run, 1, error);
+        // A lane that has stalled and not ended lacks only a sweep whose mass is summed by our own kernel.
+        if (lane->target >= 0 && run->sweeps - lane->least_sweep >= PATIENCE) return swr_run_prove(run, 1, error);
     }
     if (!corrects || wanted <= 2) return swr_run_prove(run, swr_sweeps_at_once(run, wanted), error);
     if (!run->has_previous) return swr_run_prove(run, 1, error);

@@ -187,6 +187,7 @@ ALWAYS_INLINE void OWN(sweep_csr)(const context *c, const context *shared, const
                                   int64_t end, bool batch, bool seidel, tally *t) {
     for (; batch && row < end; row++)
         OWN(finish)(c, row, true, OWN(sum_batch_row)(c, offsets[row], offsets[row + 1], seidel ? (int32_t)(row - c->fresh_from) : 0), t);
+    if (row >= end) return;
     union {
         pack all[SWR_STRIP_ROWS / WIDTH];
         REAL each[SWR_STRIP_ROWS];

@@ -1,0 +1,47 @@
+"""Hostile sizes are refused under a cap on memory and time."""
+
+import gzip
+import resource
+
+from support import Case, main
+
+
+def capped(megabytes):
+    def cap():
+        resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20,) * 2)
+        resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
+
+    return {"preexec_fn": cap, "env": {"OMP_NUM_THREADS": "2", "MALLOC_ARENA_MAX": "1"}}
+
+
+class Limits(Case):
+    def test_refusals(self):
+        banner = "%%MatrixMarket matrix coordinate pattern symmetric\n"
+        cases = [
+            (banner + "9 9 1500000000\n1 2\n", 2, "cut short"),
+            (banner + "9000000000 9000000000 1\n1 2\n", 2, "limit"),
+            (banner + "2000000000 2000000000 1\n1 2\n", 1, "needed .*GB"),
+            ("*Vertices 2000000000\n*Arcs\n", 1, "needed"),
+            ("p sp 2000000000 0\n", 1, "needed"),
+            ("% bip unweighted\n% 1 2000000000 9\n1 1\n", 1, "needed"),
+            ("graph [" + " a [" * 100000, 2, "nested"),
+            ("<graphml>" + "<a>" * 100000, 2, "nested"),
+            ('<!DOCTYPE graphml [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]><graphml>&b;</graphml>', 2, "entit"),
+            (gzip.compress(b"a" * (1 << 20)) * 2000, 2, "longer than the limit"),
+        ]
+        for text, status, cause in cases:
+            with self.subTest(text[:60]):
+                self.refused(cause, "rank", self.write("g", text), status=status, **capped(500))
+
+    def test_huge_ids_cost_nothing(self):
+        self.assertEqual(len(self.scores(self.write("g", "2147483646 5\n5 4294967296\n"), **capped(200))), 3)
+        self.refused("needed", "rank", self.write("g", "2147483646 5\n"), "--id-range", status=1, **capped(200))
+
+    def test_a_mapped_graph_ranks_in_less_address_space_than_its_size(self):
+        self.swarmrank("generate", "uniform", "g.swr", "--size", "10000", "--degree", "3500")
+        self.assertGreater((self.folder / "g.swr").stat().st_size, 128 << 20)
+        self.assert_close(self.scores("g.swr", **capped(128)), self.scores("g.swr"))
+        self.refused("out of memory.* needed", "rank", "g.swr", "--reverse", status=1, **capped(128))
+
+
+main()
