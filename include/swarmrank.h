@@ -71,20 +71,23 @@ typedef struct {
     bool duplicates_once; /* keep only the first of repeated arcs */
     bool drop_loops;
     bool drop_isolated;
-    bool id_range; /* every integer from 0 to the largest id is a node */
-    int threads;   /* 0: all */
+    bool id_range;        /* every integer from 0 to the largest id is a node */
+    int threads;          /* 0: all */
     int64_t memory_limit; /* bytes; a .swr file's arcs are streamed if they would pass it. 0: what is free */
     swr_progress_callback progress;
     void *user_data;
 } swr_graph_options;
-#define SWR_GRAPH_OPTIONS_INIT {.size = sizeof(swr_graph_options)}
+#define SWR_GRAPH_OPTIONS_INIT                                                                               \
+    { .size = sizeof(swr_graph_options) }
 
 /* Reads a file, a folder of parts, or standard input for "-". Nodes are numbered from 0 as they first appear.
  * A .swr file is mapped, and must not be changed in place while the graph lives. */
 SWR_API swr_status swr_graph_read(const char *path, const swr_graph_options *options, swr_graph **graph,
                                   swr_error *error);
 
-SWR_API swr_status swr_graph_read_parts(const char *const *paths, int64_t count, const swr_graph_options *options, swr_graph **graph, swr_error *error);
+SWR_API swr_status swr_graph_read_parts(const char *const *paths, int64_t count,
+                                        const swr_graph_options *options, swr_graph **graph,
+                                        swr_error *error);
 
 /* These two copy the caller's arrays. `weights` may be NULL. Node i is named "i". */
 SWR_API swr_status swr_graph_from_arcs(int32_t nodes, int64_t arcs, const int32_t *from, const int32_t *to,
@@ -120,9 +123,10 @@ SWR_API const char *swr_graph_node_label(const swr_graph *graph, int32_t node);
 SWR_API swr_status swr_graph_find_node(const swr_graph *graph, const char *name, int32_t *node,
                                        swr_error *error);
 
-/* The sources of the arcs into a node, and their weights or NULL. Returns their number; -1 if there is no such
- * node, or the arcs are not in memory. */
-SWR_API int64_t swr_graph_arcs_into(const swr_graph *graph, int32_t node, const int32_t **sources, const double **weights);
+/* The sources of the arcs into a node, and their weights or NULL. Returns their number; -1 if there is no
+ * such node, or the arcs are not in memory. */
+SWR_API int64_t swr_graph_arcs_into(const swr_graph *graph, int32_t node, const int32_t **sources,
+                                    const double **weights);
 
 typedef struct {
     size_t size;
@@ -134,7 +138,8 @@ typedef struct {
     int32_t weak_components, largest_weak_component;
     int32_t strong_components, largest_strong_component;
 } swr_graph_statistics;
-#define SWR_GRAPH_STATISTICS_INIT {.size = sizeof(swr_graph_statistics)}
+#define SWR_GRAPH_STATISTICS_INIT                                                                            \
+    { .size = sizeof(swr_graph_statistics) }
 
 SWR_API swr_status swr_graph_measure(const swr_graph *graph, swr_graph_statistics *statistics,
                                      swr_error *error);
@@ -155,7 +160,8 @@ typedef struct {
     uint64_t seed; /* the graph depends on this, not on the threads */
     int threads;
 } swr_generate_options;
-#define SWR_GENERATE_OPTIONS_INIT {.size = sizeof(swr_generate_options), .nodes = 1024, .degree = 16, .gamma = 2.5, .seed = 1}
+#define SWR_GENERATE_OPTIONS_INIT                                                                            \
+    { .size = sizeof(swr_generate_options), .nodes = 1024, .degree = 16, .gamma = 2.5, .seed = 1 }
 
 SWR_API swr_status swr_graph_generate(const swr_generate_options *options, swr_graph **graph,
                                       swr_error *error);
@@ -241,7 +247,8 @@ typedef struct {
     int threads;       /* 0: all */
     int device;
 } swr_solver_options;
-#define SWR_SOLVER_OPTIONS_INIT {.size = sizeof(swr_solver_options)}
+#define SWR_SOLVER_OPTIONS_INIT                                                                              \
+    { .size = sizeof(swr_solver_options) }
 
 /* Picks a back end, lays the graph out and uploads it. The graph must outlive the solver. */
 SWR_API swr_status swr_solver_create(const swr_graph *graph, const swr_solver_options *options,
@@ -270,7 +277,8 @@ typedef struct {
     bool emulated;
     int64_t memory_bytes, free_bytes;
 } swr_device_info;
-#define SWR_DEVICE_INFO_INIT {.size = sizeof(swr_device_info)}
+#define SWR_DEVICE_INFO_INIT                                                                                 \
+    { .size = sizeof(swr_device_info) }
 
 /* Fails with SWR_ERROR_DEVICE, and the reason, where the back end or the device is missing. */
 SWR_API swr_status swr_device_query(swr_backend backend, int device, swr_device_info *info, swr_error *error);
@@ -288,7 +296,7 @@ typedef struct {
     double damping;
     double tolerance; /* on the L1 distance from the true vector */
     int64_t max_sweeps;
-    int64_t iterations; /* 0 or more: exactly so many plain power steps, with no tolerance */
+    int64_t iterations;  /* 0 or more: exactly so many plain power steps, with no tolerance */
     int32_t certify_top; /* stop early once so many leading places are proven; 0: never */
     int32_t set_size;    /* aggregation: the nodes that are kept apart; 0: 1,500 */
     bool extrapolate;    /* aggregation: quadratic extrapolation of its rounds */
@@ -298,19 +306,25 @@ typedef struct {
     swr_progress_callback progress;
     void *user_data;
 } swr_pagerank_options;
-#define SWR_PAGERANK_OPTIONS_INIT {.size = sizeof(swr_pagerank_options), .damping = 0.85, .tolerance = 1e-8, .max_sweeps = 100000, .iterations = -1}
+#define SWR_PAGERANK_OPTIONS_INIT                                                                            \
+    {                                                                                                        \
+        .size = sizeof(swr_pagerank_options), .damping = 0.85, .tolerance = 1e-8, .max_sweeps = 100000,      \
+        .iterations = -1                                                                                     \
+    }
 
 /* There is a ranking to destroy after SWR_OK and after SWR_NOT_CONVERGED. */
 SWR_API swr_status swr_pagerank(swr_solver *solver, const swr_pagerank_options *options,
                                 swr_ranking **ranking, swr_error *error);
 
-/* Gets the rankings in order, each valid during the call. Returns false to cancel. It must not use the solver. */
+/* Gets the rankings in order, each valid during the call. Returns false to cancel. It must not use the
+ * solver. */
 typedef bool (*swr_batch_callback)(int64_t index, const swr_ranking *ranking, void *user_data);
 
 /* One ranking for each of `teleports`, which replace the options' own, several in each pass over the graph.
  * Memory does not grow with `count`. SWR_NOT_CONVERGED means that all were delivered, and some missed. */
 SWR_API swr_status swr_pagerank_batch(swr_solver *solver, const swr_pagerank_options *options, int64_t count,
-                                      const swr_distribution *teleports, swr_batch_callback deliver, void *user_data, swr_error *error);
+                                      const swr_distribution *teleports, swr_batch_callback deliver,
+                                      void *user_data, swr_error *error);
 
 typedef struct {
     int32_t nodes;
@@ -323,8 +337,8 @@ typedef struct {
     double solve_seconds;
     int64_t particles, steps; /* of a swarm */
     double error_estimate;    /* of a swarm: the L1 error that is due to chance. NaN for other methods */
-    int64_t rounds;     /* of an update */
-    double last_change; /* of HITS */
+    int64_t rounds;           /* of an update */
+    double last_change;       /* of HITS */
 } swr_ranking_summary;
 
 SWR_API const swr_ranking_summary *swr_ranking_describe(const swr_ranking *ranking);
@@ -359,9 +373,9 @@ typedef struct {
     size_t size;
     int64_t particles;          /* in all; or else */
     int64_t particles_per_node; /* on each home. With neither: 10, and at least 100,000 in all */
-    double seed_fraction;       /* the share of the teleport vector's nodes, drawn at random, that are homes */
-    int64_t max_steps;          /* the most deposits in a life; 0: no cap */
-    double decay;               /* 1 - damping */
+    double seed_fraction; /* the share of the teleport vector's nodes, drawn at random, that are homes */
+    int64_t max_steps;    /* the most deposits in a life; 0: no cap */
+    double decay;         /* 1 - damping */
     double return_probability;
     double death_energy;
     swr_estimator estimator;
@@ -373,16 +387,19 @@ typedef struct {
     swr_progress_callback progress;
     void *user_data;
 } swr_swarm_options;
-#define SWR_SWARM_OPTIONS_INIT {.size = sizeof(swr_swarm_options), .seed_fraction = 1, .decay = 0.15, .death_energy = 1e-8, .seed = 1}
+#define SWR_SWARM_OPTIONS_INIT                                                                               \
+    { .size = sizeof(swr_swarm_options), .seed_fraction = 1, .decay = 0.15, .death_energy = 1e-8, .seed = 1 }
 
-/* The scores are the nodes' net energies, divided by the sum of their sizes. For one seed they are the same to
- * the last bit on every back end. The first swarm on a solver adds its set-up to `prepare_seconds`. */
-SWR_API swr_status swr_swarm(swr_solver *solver, const swr_swarm_options *options, swr_ranking **ranking, swr_error *error);
+/* The scores are the nodes' net energies, divided by the sum of their sizes. For one seed they are the same
+ * to the last bit on every back end. The first swarm on a solver adds its set-up to `prepare_seconds`. */
+SWR_API swr_status swr_swarm(swr_solver *solver, const swr_swarm_options *options, swr_ranking **ranking,
+                             swr_error *error);
 
 /* Reads lines of `home [count [energy [decay [return_probability]]]]`. What a line leaves out is taken from
  * `defaults`. Release the groups with free(). */
-SWR_API swr_status swr_particle_groups_read(const swr_graph *graph, const char *path, const swr_particle_group *defaults,
-                                            swr_particle_group **groups, int64_t *count, swr_error *error);
+SWR_API swr_status swr_particle_groups_read(const swr_graph *graph, const char *path,
+                                            const swr_particle_group *defaults, swr_particle_group **groups,
+                                            int64_t *count, swr_error *error);
 
 /* ---- Batch files ---- */
 
@@ -393,7 +410,8 @@ typedef struct {
 } swr_batch;
 
 /* Reads lines of `name node [weight]`. The vectors stand in the order in which their names first appear. */
-SWR_API swr_status swr_batch_read(const swr_graph *graph, const char *path, swr_batch **batch, swr_error *error);
+SWR_API swr_status swr_batch_read(const swr_graph *graph, const char *path, swr_batch **batch,
+                                  swr_error *error);
 SWR_API void swr_batch_destroy(swr_batch *batch);
 
 /* ---- Updating ---- */
@@ -410,29 +428,36 @@ typedef struct {
 } swr_change;
 
 /* The graph must outlive the updater. */
-SWR_API swr_status swr_updater_create(const swr_graph *graph, const swr_solver_options *options, swr_updater **updater, swr_error *error);
+SWR_API swr_status swr_updater_create(const swr_graph *graph, const swr_solver_options *options,
+                                      swr_updater **updater, swr_error *error);
 SWR_API void swr_updater_destroy(swr_updater *updater);
 /* Applies all the changes, in order, or none. Adding an arc adds its ends; removing one removes its repeats;
  * removing a node removes its arcs. The options with which the graph was read apply to them too. */
-SWR_API swr_status swr_updater_change(swr_updater *updater, const swr_change *changes, int64_t count, swr_error *error);
+SWR_API swr_status swr_updater_change(swr_updater *updater, const swr_change *changes, int64_t count,
+                                      swr_error *error);
 /* The same, from lines of `+ a b [weight]`, `- a b`, `+ a` and `- a`. */
 SWR_API swr_status swr_updater_read_changes(swr_updater *updater, const char *path, swr_error *error);
-/* The graph as it stands, for its counts and names alone; good until the next change or update. Its numbering,
- * which rankings and distributions share, is the original's without removed nodes, and then the added ones. */
+/* The graph as it stands, for its counts and names alone; good until the next change or update. Its
+ * numbering, which rankings and distributions share, is the original's without removed nodes, and then the
+ * added ones. */
 SWR_API const swr_graph *swr_updater_view(const swr_updater *updater);
 /* A whole copy of the graph as it stands. */
 SWR_API swr_status swr_updater_snapshot(const swr_updater *updater, swr_graph **graph, swr_error *error);
 /* NULL before the first update. Its `prepare_seconds` is that of the last update alone. */
 SWR_API const swr_solver_summary *swr_updater_describe(const swr_updater *updater);
-/* As swr_pagerank, with the same proven bound. It starts from `start` if that is given, else from its last result. */
-SWR_API swr_status swr_update(swr_updater *updater, const swr_pagerank_options *options, swr_ranking **ranking, swr_error *error);
+/* As swr_pagerank, with the same proven bound. It starts from `start` if that is given, else from its last
+ * result. */
+SWR_API swr_status swr_update(swr_updater *updater, const swr_pagerank_options *options,
+                              swr_ranking **ranking, swr_error *error);
 
 /* ---- Analysis ---- */
 
 /* Each result adds up to 1. Of the options, only the tolerance, the cap and the progress callback count; the
  * tolerance is on the last change, which proves nothing. */
-SWR_API swr_status swr_hits(swr_solver *solver, const swr_pagerank_options *options, swr_ranking **hubs, swr_ranking **authorities, swr_error *error);
-SWR_API swr_status swr_salsa(swr_solver *solver, swr_ranking **hubs, swr_ranking **authorities, swr_error *error);
+SWR_API swr_status swr_hits(swr_solver *solver, const swr_pagerank_options *options, swr_ranking **hubs,
+                            swr_ranking **authorities, swr_error *error);
+SWR_API swr_status swr_salsa(swr_solver *solver, swr_ranking **hubs, swr_ranking **authorities,
+                             swr_error *error);
 
 SWR_API swr_status swr_ranking_gini(const swr_ranking *ranking, double *gini, swr_error *error);
 
@@ -440,31 +465,36 @@ typedef struct {
     size_t size;
     double l1_distance, pearson;
     double kendall;     /* tau-b; scores that agree to about seven digits are tied */
-    double top_overlap; /* the share of the first ranking's best that are among the second's, or tied with them */
+    double top_overlap; /* the share of the first ranking's best that are among the second's, or tied with
+                           them */
 } swr_similarity;
-#define SWR_SIMILARITY_INIT {.size = sizeof(swr_similarity)}
+#define SWR_SIMILARITY_INIT                                                                                  \
+    { .size = sizeof(swr_similarity) }
 
 /* A correlation is NaN where a ranking has only one value. */
-SWR_API swr_status swr_ranking_compare(const swr_ranking *ranking, const swr_ranking *other, int32_t top, swr_similarity *similarity, swr_error *error);
+SWR_API swr_status swr_ranking_compare(const swr_ranking *ranking, const swr_ranking *other, int32_t top,
+                                       swr_similarity *similarity, swr_error *error);
 
 /* ---- Measuring a machine ---- */
 
 typedef struct {
     size_t size;
     double l1_error;
-    double seconds;           /* the median, of a sweep or of a whole swarm */
-    double spread;            /* the slowest less the fastest, over the median */
-    double work;              /* arcs or steps in that time */
-    double bytes;             /* the least that a sweep must move; NaN for a swarm */
-    double device_bandwidth;  /* bytes a second, in a plain copy on the same device */
-    int64_t memory_bytes;     /* of the layout and the vectors */
-    int64_t streamed_bytes;   /* of the layout, for which a card had no room */
+    double seconds;          /* the median, of a sweep or of a whole swarm */
+    double spread;           /* the slowest less the fastest, over the median */
+    double work;             /* arcs or steps in that time */
+    double bytes;            /* the least that a sweep must move; NaN for a swarm */
+    double device_bandwidth; /* bytes a second, in a plain copy on the same device */
+    int64_t memory_bytes;    /* of the layout and the vectors */
+    int64_t streamed_bytes;  /* of the layout, for which a card had no room */
 } swr_measurement;
-#define SWR_MEASUREMENT_INIT {.size = sizeof(swr_measurement)}
+#define SWR_MEASUREMENT_INIT                                                                                 \
+    { .size = sizeof(swr_measurement) }
 
 /* Checks a solve against `truth`, which is the default PageRank; warms up; and times power sweeps, or with
  * `swarm` a swarm, `repeats` times. On an emulated device, times and bandwidth are NaN. */
-SWR_API swr_status swr_benchmark(swr_solver *solver, const swr_ranking *truth, bool swarm, int repeats, swr_measurement *measurement, swr_error *error);
+SWR_API swr_status swr_benchmark(swr_solver *solver, const swr_ranking *truth, bool swarm, int repeats,
+                                 swr_measurement *measurement, swr_error *error);
 
 typedef struct {
     size_t size;
@@ -473,7 +503,8 @@ typedef struct {
     double speedup;               /* over the defaults; NaN on an emulated device */
     char path[1024];              /* where it is stored */
 } swr_tuning_result;
-#define SWR_TUNING_RESULT_INIT {.size = sizeof(swr_tuning_result)}
+#define SWR_TUNING_RESULT_INIT                                                                               \
+    { .size = sizeof(swr_tuning_result) }
 
 /* Searches the cuda back end's settings on this graph, and stores the best in the user's cache folder, where
  * later solvers on such a device find it. */
@@ -482,7 +513,8 @@ SWR_API swr_status swr_tune(const swr_graph *graph, int device, swr_tuning_resul
 /* `failure` is NULL if the check passed. */
 typedef void (*swr_check_callback)(const char *check, const char *failure, void *user_data);
 /* Checks each kernel of a back end against the reference; SWR_ERROR_VERIFICATION if any check failed. */
-SWR_API swr_status swr_selftest(swr_backend backend, int device, swr_check_callback report, void *user_data, swr_error *error);
+SWR_API swr_status swr_selftest(swr_backend backend, int device, swr_check_callback report, void *user_data,
+                                swr_error *error);
 
 #ifdef __cplusplus
 }

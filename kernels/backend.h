@@ -37,8 +37,9 @@ typedef struct {
 // Thresholds that tuning and tests may move. 0 takes the default.
 typedef struct {
     int64_t long_limit, window, band_rows, band_arcs, cache_bytes;
-    int64_t block_threads, blocks_a_processor, piece; // of GPU kernels; a piece is a warp's share of a long row
-    int64_t wide_from;                                // entries from which cuSPARSE takes 64-bit indices
+    int64_t block_threads, blocks_a_processor,
+        piece;                // of GPU kernels; a piece is a warp's share of a long row
+    int64_t wide_from;        // entries from which cuSPARSE takes 64-bit indices
     int64_t resident_entries; // stream as if the card had room for no more
     const struct swr_cpu_kernels *cpu_kernels;
 } swr_tuning;
@@ -71,29 +72,36 @@ typedef struct {
     // Completes the request, or refuses a layout that the back end lacks.
     swr_status (*request)(const swr_device_settings *settings, swr_matrix_request *request, swr_error *error);
     // Uploads the matrix, which must outlive the device. On failure, the caller destroys what is there.
-    swr_status (*create)(const swr_matrix *matrix, const swr_device_settings *settings, swr_device **device, swr_error *error);
+    swr_status (*create)(const swr_matrix *matrix, const swr_device_settings *settings, swr_device **device,
+                         swr_error *error);
     void (*destroy)(swr_device *device);
 
     // Gives a vector, whose shape is set, zeroed data.
     swr_status (*allocate)(swr_device *device, swr_vector *vector, swr_error *error);
     void (*release)(swr_device *device, swr_vector *vector);
     // A view of a double vector for the host, good until the next call. With `read`, it holds the content.
-    swr_status (*map)(swr_device *device, const swr_vector *vector, bool read, double **view, swr_error *error);
+    swr_status (*map)(swr_device *device, const swr_vector *vector, bool read, double **view,
+                      swr_error *error);
     // Makes the latest view the vector's content.
     swr_status (*upload)(swr_device *device, const swr_vector *vector, swr_error *error);
     // Sets some distinct elements.
-    swr_status (*scatter)(swr_device *device, const swr_vector *vector, int64_t count, const int64_t *elements, const double *values, swr_error *error);
+    swr_status (*scatter)(swr_device *device, const swr_vector *vector, int64_t count,
+                          const int64_t *elements, const double *values, swr_error *error);
 
     // Reads some elements.
-    swr_status (*gather)(swr_device *device, const swr_vector *vector, int64_t count, const int64_t *elements, double *values, swr_error *error);
+    swr_status (*gather)(swr_device *device, const swr_vector *vector, int64_t count, const int64_t *elements,
+                         double *values, swr_error *error);
 
     swr_status (*combine)(swr_device *device, const swr_combination *combination, swr_error *error);
     // The dot product of `vector` with each of `others`, of the same shape, lane by lane.
-    swr_status (*dots)(swr_device *device, const swr_vector *vector, int count, const swr_vector *const *others, swr_lanes *dots, swr_error *error);
-    swr_status (*iterate)(swr_device *device, const swr_step *step, swr_step_result *result, swr_error *error);
+    swr_status (*dots)(swr_device *device, const swr_vector *vector, int count,
+                       const swr_vector *const *others, swr_lanes *dots, swr_error *error);
+    swr_status (*iterate)(swr_device *device, const swr_step *step, swr_step_result *result,
+                          swr_error *error);
 
     // Sends particles off. The first call uploads `graph`, which must stay the same.
-    swr_status (*walk)(swr_device *device, const struct swr_walk_graph *graph, const struct swr_walk *walk, struct swr_deposits *deposits, swr_error *error);
+    swr_status (*walk)(swr_device *device, const struct swr_walk_graph *graph, const struct swr_walk *walk,
+                       struct swr_deposits *deposits, swr_error *error);
 
     // The bytes a second that the device's memory moves in a long, plain stream.
     swr_status (*bandwidth)(swr_device *device, double *rate, swr_error *error);
@@ -104,7 +112,8 @@ typedef struct {
 extern const swr_backend_table swr_reference_backend, swr_openmp_backend;
 
 // The one symbol of a plug-in. It returns NULL if it was built for another version, or lacks the back end.
-typedef const swr_backend_table *swr_plugin_entry(const char *version, size_t table_size, swr_backend backend);
+typedef const swr_backend_table *swr_plugin_entry(const char *version, size_t table_size,
+                                                  swr_backend backend);
 
 static inline size_t swr_real_size(bool single) { return single ? sizeof(float) : sizeof(double); }
 

@@ -82,25 +82,32 @@ SWR_SHARED int64_t swr_table_item(const swr_node_table *table, uint64_t value) {
     int64_t low = 0;
     for (int64_t high = table->count - 1; low < high;) {
         int64_t middle = (low + high) / 2;
-        if (table->ends[middle] <= value) low = middle + 1;
-        else high = middle;
+        if (table->ends[middle] <= value)
+            low = middle + 1;
+        else
+            high = middle;
     }
     return low;
 }
 
-SWR_SHARED int32_t swr_table_node(const swr_node_table *table, int64_t item) { return table->nodes ? table->nodes[item] : (int32_t)item; }
+SWR_SHARED int32_t swr_table_node(const swr_node_table *table, int64_t item) {
+    return table->nodes ? table->nodes[item] : (int32_t)item;
+}
 
 SWR_SHARED swr_particle swr_particle_birth(const swr_walk *walk, int32_t nodes, int64_t number) {
     swr_particle p = {(uint64_t)number, 0, -1, &walk->kind, 0, 0, 0, 0, (int)(number & 1)};
     if (walk->homes.ends) {
-        uint64_t within = swr_random_below(swr_draw_wide(swr_random(walk->seed, p.number, 0, SWR_FOR_HOME), 0), walk->stride);
+        uint64_t within = swr_random_below(
+            swr_draw_wide(swr_random(walk->seed, p.number, 0, SWR_FOR_HOME), 0), walk->stride);
         int64_t item = swr_table_item(&walk->homes, p.number * walk->stride + within);
         p.home = swr_table_node(&walk->homes, item);
         if (walk->kinds) p.kind = &walk->kinds[item];
     } else {
         int64_t rest = number - walk->seeded * walk->each;
-        uint32_t index = rest < 0 ? (uint32_t)(number / walk->each) : swr_permute((uint32_t)rest, (uint32_t)walk->seeded, walk->rest_key);
-        p.home = (int32_t)(walk->seeded < nodes ? swr_permute(index, (uint32_t)nodes, walk->seeded_key) : index);
+        uint32_t index = rest < 0 ? (uint32_t)(number / walk->each)
+                                  : swr_permute((uint32_t)rest, (uint32_t)walk->seeded, walk->rest_key);
+        p.home =
+            (int32_t)(walk->seeded < nodes ? swr_permute(index, (uint32_t)nodes, walk->seeded_key) : index);
         // Which nodes were seeded is part of the error, so the halves get different ones.
         if (walk->seeded < nodes && walk->seeded > 1) p.half = (int)(index & 1);
     }
@@ -131,7 +138,8 @@ SWR_SHARED bool swr_particle_leave(const swr_walk *walk, const swr_walk_graph *g
         p->entry = begin + (int64_t)swr_random_below(bits, (uint64_t)degree);
         p->choice = draw.v[2];
     } else if (walk->fate == SWR_DANGLING_JUMPS) {
-        p->node = walk->jumps.ends ? swr_table_node(&walk->jumps, swr_table_item(&walk->jumps, bits >> 1)) : (int32_t)swr_random_below(bits, (uint64_t)graph->nodes);
+        p->node = walk->jumps.ends ? swr_table_node(&walk->jumps, swr_table_item(&walk->jumps, bits >> 1))
+                                   : (int32_t)swr_random_below(bits, (uint64_t)graph->nodes);
     } else {
         return walk->fate == SWR_DANGLING_STAYS;
     }

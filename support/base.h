@@ -19,7 +19,9 @@
 // Below this many items, waking threads costs more than it saves.
 enum { SWR_PARALLEL_ITEMS = 1 << 15 };
 
-static inline int swr_threads_for(int64_t items, int threads) { return items < SWR_PARALLEL_ITEMS ? 1 : threads; }
+static inline int swr_threads_for(int64_t items, int threads) {
+    return items < SWR_PARALLEL_ITEMS ? 1 : threads;
+}
 static inline int64_t swr_divide_up(int64_t value, int64_t step) { return (value + step - 1) / step; }
 static inline int64_t swr_round_up(int64_t value, int64_t step) { return swr_divide_up(value, step) * step; }
 // Where share `part` of `parts` begins.
@@ -33,8 +35,10 @@ static inline int64_t swr_lower_bound(const int64_t *sorted, int64_t count, int6
     int64_t low = 0;
     while (low < count) {
         int64_t middle = low + (count - low) / 2;
-        if (sorted[middle] < wanted) low = middle + 1;
-        else count = middle;
+        if (sorted[middle] < wanted)
+            low = middle + 1;
+        else
+            count = middle;
     }
     return low;
 }

@@ -32,14 +32,15 @@ typedef struct {
 // The terminator is no continuation byte, so this never reads past it.
 static character next_character(const char **text) {
     int length = swr_utf8_length(*text, 4);
-    character c = {{*text, (size_t)MAX(length, 1)}, length ? code_point(*text, length) : (uint8_t)**text, length > 0};
+    character c = {
+        {*text, (size_t)MAX(length, 1)}, length ? code_point(*text, length) : (uint8_t) * *text, length > 0};
     *text += c.bytes.size;
     return c;
 }
 
 static bool is_harmful(character c) {
-    return !c.valid || c.code < ' ' || (c.code >= 0x7f && c.code < 0xa0) || (c.code >= 0x2028 && c.code <= 0x202e) ||
-           (c.code >= 0x2066 && c.code <= 0x2069);
+    return !c.valid || c.code < ' ' || (c.code >= 0x7f && c.code < 0xa0) ||
+           (c.code >= 0x2028 && c.code <= 0x202e) || (c.code >= 0x2066 && c.code <= 0x2069);
 }
 
 static swr_span for_terminal(character c, char escape[LONGEST_ESCAPE]) {
@@ -71,7 +72,8 @@ int swr_terminal_width(const char *text) {
 }
 
 void swr_put_terminal(swr_output *output, const char *text) {
-    for (char escape[LONGEST_ESCAPE]; *text;) swr_put_span(output, for_terminal(next_character(&text), escape));
+    for (char escape[LONGEST_ESCAPE]; *text;)
+        swr_put_span(output, for_terminal(next_character(&text), escape));
 }
 
 void swr_put_json(swr_output *output, const char *text) {
@@ -79,8 +81,10 @@ void swr_put_json(swr_output *output, const char *text) {
     while (*text) {
         character c = next_character(&text);
         if (c.code == '"' || c.code == '\\') swr_put_char(output, '\\');
-        if (is_harmful(c)) swr_put_format(output, "\\u%04x", c.code);
-        else swr_put_span(output, c.bytes);
+        if (is_harmful(c))
+            swr_put_format(output, "\\u%04x", c.code);
+        else
+            swr_put_span(output, c.bytes);
     }
     swr_put_char(output, '"');
 }
@@ -88,10 +92,13 @@ void swr_put_json(swr_output *output, const char *text) {
 void swr_put_xml(swr_output *output, const char *text) {
     for (char escape[LONGEST_ESCAPE]; *text;) {
         character c = next_character(&text);
-        if (c.code < 0x80 && strchr("<>&\"'\t\n\r", (int)c.code)) swr_put_format(output, "&#%u;", c.code);
-        else if (c.code == 0xfffe || c.code == 0xffff) swr_put_format(output, "\\u%04x", c.code);
+        if (c.code < 0x80 && strchr("<>&\"'\t\n\r", (int)c.code))
+            swr_put_format(output, "&#%u;", c.code);
+        else if (c.code == 0xfffe || c.code == 0xffff)
+            swr_put_format(output, "\\u%04x", c.code);
         // XML has no way to hold the other control characters.
-        else swr_put_span(output, c.code < ' ' || !c.valid ? for_terminal(c, escape) : c.bytes);
+        else
+            swr_put_span(output, c.code < ' ' || !c.valid ? for_terminal(c, escape) : c.bytes);
     }
 }
 

@@ -66,11 +66,11 @@ static int64_t control_group_limit(void) {
 }
 
 int64_t swr_memory_available(void) {
-    const int64_t limits[] = {
-        1024 * (system_number("/proc/meminfo", "MemAvailable", swr_memory_total() / 1024) +
-                system_number("/proc/meminfo", "SwapFree", 0)),
-        control_group_limit() - swr_memory_in_use(), left_under_limit(RLIMIT_AS, "VmSize"),
-        left_under_limit(RLIMIT_DATA, "VmData")};
+    const int64_t limits[] = {1024 *
+                                  (system_number("/proc/meminfo", "MemAvailable", swr_memory_total() / 1024) +
+                                   system_number("/proc/meminfo", "SwapFree", 0)),
+                              control_group_limit() - swr_memory_in_use(),
+                              left_under_limit(RLIMIT_AS, "VmSize"), left_under_limit(RLIMIT_DATA, "VmData")};
     int64_t least = INT64_MAX;
     for (int i = 0; i < COUNT_OF(limits); i++) least = MIN(least, limits[i]);
     return MAX(least, 0);

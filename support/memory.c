@@ -14,7 +14,8 @@ static swr_status out_of_memory(double bytes, const char *purpose, swr_error *er
 
 swr_status swr_require_memory(double bytes, const char *purpose, swr_error *error) {
     // Linux grants more than it has and kills later, so ask first.
-    if (bytes >= CHECKED_BYTES && bytes > (double)swr_memory_available()) return out_of_memory(bytes, purpose, error);
+    if (bytes >= CHECKED_BYTES && bytes > (double)swr_memory_available())
+        return out_of_memory(bytes, purpose, error);
     return SWR_OK;
 }
 
@@ -62,7 +63,8 @@ void *swr_allocate_pages(int64_t count, size_t size, swr_error *error) {
         madvise(header.block, header.mapped, MADV_HUGEPAGE);
         // Vectors that are walked together must not all start in one set of the cache.
         uintptr_t address = (uintptr_t)header.block, lines = address / HUGE_PAGE * 0x9e3779b1u >> 8;
-        memory = (char *)header.block + -address % HUGE_PAGE + (lines % (STAGGER_BYTES / CACHE_LINE) + 1) * CACHE_LINE;
+        memory = (char *)header.block + -address % HUGE_PAGE +
+                 (lines % (STAGGER_BYTES / CACHE_LINE) + 1) * CACHE_LINE;
     }
     memcpy(memory - sizeof header, &header, sizeof header);
     return memory;
@@ -71,8 +73,10 @@ void *swr_allocate_pages(int64_t count, size_t size, swr_error *error) {
 void swr_free_pages(void *memory) {
     if (!memory) return;
     page_header header = ((page_header *)memory)[-1];
-    if (header.mapped) munmap(header.block, header.mapped);
-    else free(header.block);
+    if (header.mapped)
+        munmap(header.block, header.mapped);
+    else
+        free(header.block);
 }
 
 swr_status swr_grow(void *array, int64_t *capacity, int64_t needed, size_t size, swr_error *error) {

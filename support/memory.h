@@ -15,32 +15,32 @@ swr_status swr_grow(void *array, int64_t *capacity, int64_t needed, size_t size,
 // Refuses work that cannot fit, before any of it is allocated.
 swr_status swr_require_memory(double bytes, const char *purpose, swr_error *error);
 
-#define NEW(pointer, count) \
-    do { \
-        (pointer) = (__typeof__(pointer))swr_allocate(count, sizeof *(pointer), error); \
-        if (!(pointer)) return SWR_ERROR_MEMORY; \
+#define NEW(pointer, count)                                                                                  \
+    do {                                                                                                     \
+        (pointer) = (__typeof__(pointer))swr_allocate(count, sizeof *(pointer), error);                      \
+        if (!(pointer)) return SWR_ERROR_MEMORY;                                                             \
     } while (0)
-#define NEW_ZEROED(pointer, count) \
-    do { \
-        (pointer) = (__typeof__(pointer))swr_allocate_zeroed(count, sizeof *(pointer), error); \
-        if (!(pointer)) return SWR_ERROR_MEMORY; \
+#define NEW_ZEROED(pointer, count)                                                                           \
+    do {                                                                                                     \
+        (pointer) = (__typeof__(pointer))swr_allocate_zeroed(count, sizeof *(pointer), error);               \
+        if (!(pointer)) return SWR_ERROR_MEMORY;                                                             \
     } while (0)
-#define RESERVE(array, capacity, needed) \
-    do { \
-        if ((needed) > (capacity)) TRY(swr_grow(&(array), &(capacity), needed, sizeof *(array), error)); \
+#define RESERVE(array, capacity, needed)                                                                     \
+    do {                                                                                                     \
+        if ((needed) > (capacity)) TRY(swr_grow(&(array), &(capacity), needed, sizeof *(array), error));     \
     } while (0)
 
 // A growing array, and appending to it.
-#define LIST(type) \
-    struct { \
-        type *items; \
-        int64_t count, capacity; \
+#define LIST(type)                                                                                           \
+    struct {                                                                                                 \
+        type *items;                                                                                         \
+        int64_t count, capacity;                                                                             \
     }
-#define PUSH(list, ...) \
-    do { \
-        RESERVE((list).items, (list).capacity, (list).count + 1); \
-        (list).items[(list).count] = (__VA_ARGS__); \
-        (list).count++; \
+#define PUSH(list, ...)                                                                                      \
+    do {                                                                                                     \
+        RESERVE((list).items, (list).capacity, (list).count + 1);                                            \
+        (list).items[(list).count] = (__VA_ARGS__);                                                          \
+        (list).count++;                                                                                      \
     } while (0)
 
 // A SCOPED pointer, or LIST, is freed when it goes out of scope, so a failure path is just a return.
@@ -52,9 +52,9 @@ static inline void swr_free_scoped(void *variable) {
 #define CLEANUP(function) __attribute__((cleanup(function)))
 #define SCOPED CLEANUP(swr_free_scoped)
 // Hands a scoped pointer over to a new owner.
-#define TAKE(pointer) \
-    __extension__({ \
-        __typeof__(pointer) taken = (pointer); \
-        (pointer) = NULL; \
-        taken; \
+#define TAKE(pointer)                                                                                        \
+    __extension__({                                                                                          \
+        __typeof__(pointer) taken = (pointer);                                                               \
+        (pointer) = NULL;                                                                                    \
+        taken;                                                                                               \
     })

@@ -5,8 +5,9 @@
 #include <float.h>
 
 // Up to 10^22 these are exact in a double, and up to 10^27 in a long double.
-static const long double powers_of_ten[] = {1e0L,  1e1L,  1e2L,  1e3L,  1e4L,  1e5L,  1e6L,  1e7L,  1e8L,  1e9L,
-    1e10L, 1e11L, 1e12L, 1e13L, 1e14L, 1e15L, 1e16L, 1e17L, 1e18L, 1e19L, 1e20L, 1e21L, 1e22L, 1e23L, 1e24L, 1e25L, 1e26L, 1e27L};
+static const long double powers_of_ten[] = {
+    1e0L,  1e1L,  1e2L,  1e3L,  1e4L,  1e5L,  1e6L,  1e7L,  1e8L,  1e9L,  1e10L, 1e11L, 1e12L, 1e13L,
+    1e14L, 1e15L, 1e16L, 1e17L, 1e18L, 1e19L, 1e20L, 1e21L, 1e22L, 1e23L, 1e24L, 1e25L, 1e26L, 1e27L};
 enum { EXACT_DOUBLE_POWER = 22, EXACT_POWER = 27, LONGEST_NUMBER = 400 };
 
 bool swr_parse_count(swr_span text, int64_t *value) {
@@ -94,7 +95,8 @@ static uint64_t leading_digits(double value, int *exponent) {
     *exponent = (int)floor(log10(value));
     int shift = 16 - *exponent;
     if (LDBL_MANT_DIG >= 64 && shift >= 0 && shift <= 2 * EXACT_POWER) {
-        long double scaled = value * powers_of_ten[MIN(shift, EXACT_POWER)] * powers_of_ten[MAX(shift - EXACT_POWER, 0)];
+        long double scaled =
+            value * powers_of_ten[MIN(shift, EXACT_POWER)] * powers_of_ten[MAX(shift - EXACT_POWER, 0)];
         if (scaled >= 1e16L && scaled < 1e17L - 1) return (uint64_t)(scaled + 0.5L);
     }
     char text[SWR_NUMBER_BYTES], *at = text;

@@ -50,7 +50,8 @@ static swr_status open_beside(swr_output *output, const char *path, swr_error *e
     TRY(copy_text(realpath(path, resolved) ? resolved : path, &output->target, error));
     snprintf(resolved, sizeof resolved, "%s", output->target);
     // A file with no name leaves nothing behind, however the process ends.
-    if (access("/proc/self/fd", X_OK) == 0) output->file = open(dirname(resolved), O_TMPFILE | O_RDWR | O_CLOEXEC, 0666);
+    if (access("/proc/self/fd", X_OK) == 0)
+        output->file = open(dirname(resolved), O_TMPFILE | O_RDWR | O_CLOEXEC, 0666);
     if (output->file >= 0) return SWR_OK;
     TRY(name_temporary(output, error));
     output->file = open(output->temporary, O_CREAT | O_EXCL | O_RDWR | O_CLOEXEC, 0666);
@@ -63,9 +64,12 @@ swr_status swr_output_open(swr_output *output, const char *path, swr_error *erro
     struct stat old;
     bool exists = stat(path, &old) == 0;
     if (!*path || (exists && access(path, W_OK) != 0)) return cannot_write(path, errno, error);
-    if (strcmp(path, "/dev/stdout") == 0) output->file = dup(STDOUT_FILENO);
-    else if (exists && !S_ISREG(old.st_mode)) output->file = open(path, O_WRONLY | O_CLOEXEC);
-    else TRY(open_beside(output, path, error));
+    if (strcmp(path, "/dev/stdout") == 0)
+        output->file = dup(STDOUT_FILENO);
+    else if (exists && !S_ISREG(old.st_mode))
+        output->file = open(path, O_WRONLY | O_CLOEXEC);
+    else
+        TRY(open_beside(output, path, error));
     if (output->file < 0) return cannot_write(path, errno, error);
     output->owned = true;
     if (exists && output->target) fchmod(output->file, old.st_mode & 0777);
@@ -80,8 +84,10 @@ swr_status swr_output_open(swr_output *output, const char *path, swr_error *erro
 static void write_all(swr_output *output, swr_span bytes) {
     while (bytes.size && !output->failure) {
         ssize_t written = write(output->file, bytes.data, bytes.size);
-        if (written >= 0) bytes = swr_span_after(bytes, (size_t)written);
-        else if (errno != EINTR) output->failure = errno;
+        if (written >= 0)
+            bytes = swr_span_after(bytes, (size_t)written);
+        else if (errno != EINTR)
+            output->failure = errno;
     }
 }
 

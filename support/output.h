@@ -39,7 +39,9 @@ static inline void swr_put_span(swr_output *output, swr_span text) {
         output->used += text.size;
     }
 }
-static inline void swr_put_text(swr_output *output, const char *text) { swr_put_span(output, swr_span_of(text)); }
+static inline void swr_put_text(swr_output *output, const char *text) {
+    swr_put_span(output, swr_span_of(text));
+}
 static inline void swr_put_char(swr_output *output, char c) { swr_put_span(output, (swr_span){&c, 1}); }
 void swr_put_integer(swr_output *output, int64_t value);
 void swr_put_number(swr_output *output, double value);

@@ -35,9 +35,12 @@ static inline bool swr_span_is(swr_span text, const char *word) {
     return text.size == strlen(word) && swr_span_starts(text, word);
 }
 static inline bool swr_span_ends(swr_span text, const char *suffix) {
-    return text.size >= strlen(suffix) && swr_span_is(swr_span_after(text, text.size - strlen(suffix)), suffix);
+    return text.size >= strlen(suffix) &&
+           swr_span_is(swr_span_after(text, text.size - strlen(suffix)), suffix);
 }
-static inline bool swr_span_has(swr_span text, char c) { return text.size && memchr(text.data, c, text.size); }
+static inline bool swr_span_has(swr_span text, char c) {
+    return text.size && memchr(text.data, c, text.size);
+}
 
 static inline swr_span swr_span_trim(swr_span text) {
     while (text.size && swr_is_blank(text.data[0])) text = swr_span_after(text, 1);

@@ -36,7 +36,8 @@ void swr_error_keep_first(swr_error *shared, const swr_error *own) {
 static swr_status check_size(size_t given, size_t known, swr_error *error) {
     if (given <= sizeof(size_t) || given > known)
         return REFUSE("a struct gives its size as %zu bytes, and this library knows %zu; start from its "
-                      "_INIT macro, and use a library as new as the header", given, known);
+                      "_INIT macro, and use a library as new as the header",
+                      given, known);
     return SWR_OK;
 }
 

@@ -10,10 +10,10 @@ PRINTF_LIKE(2) void swr_error_prefix(swr_error *error, const char *format, ...);
 
 #define FAIL(status, ...) (swr_error_set(error, status, __VA_ARGS__), (status))
 #define REFUSE(...) FAIL(SWR_ERROR_INPUT, __VA_ARGS__)
-#define TRY(call) \
-    do { \
-        swr_status tried = (call); \
-        if (tried != SWR_OK) return tried; \
+#define TRY(call)                                                                                            \
+    do {                                                                                                     \
+        swr_status tried = (call);                                                                           \
+        if (tried != SWR_OK) return tried;                                                                   \
     } while (0)
 
 // Passes a worker's failure on to the caller.

@@ -49,6 +49,7 @@ if(emulated)
   add_program(card)
   add_check(card "${emulated}" test_card)
   add_program(emulator $<TARGET_OBJECTS:emulator> $<TARGET_OBJECTS:faulty_kernels>)
+  set_target_properties(test_emulator PROPERTIES LINKER_LANGUAGE C)
   add_check(emulator "" test_emulator)
 endif()
 

@@ -38,8 +38,12 @@ arcs arcs_of(const char *pairs) {
 arcs random_arcs(int32_t nodes, int longest, bool weighted) {
     arcs a = {nodes};
     for (int32_t to = 0; to < nodes; to++) {
-        uint32_t length = to < 3 ? (uint32_t)(longest - to) : below(12) ? below(5) : below((uint32_t)MIN(longest, 110)), run = below(2), from = below((uint32_t)nodes);
-        for (uint32_t i = 0; i < length; i++, from = run ? (from + 1) % (uint32_t)nodes : below((uint32_t)nodes))
+        uint32_t length = to < 3      ? (uint32_t)(longest - to)
+                          : below(12) ? below(5)
+                                      : below((uint32_t)MIN(longest, 110)),
+                 run = below(2), from = below((uint32_t)nodes);
+        for (uint32_t i = 0; i < length;
+             i++, from = run ? (from + 1) % (uint32_t)nodes : below((uint32_t)nodes))
             add_arc(&a, (int32_t)(from - (from % 7 == 6)), to, weighted ? below(9) / 4.0 : 1);
     }
     return a;
@@ -47,7 +51,8 @@ arcs random_arcs(int32_t nodes, int longest, bool weighted) {
 
 swr_graph *graph_of(const arcs *a) {
     swr_graph *graph;
-    OK(swr_graph_from_arcs(a->nodes, a->count, a->from, a->to, a->weighted ? a->weights : NULL, NULL, &graph, &problem));
+    OK(swr_graph_from_arcs(a->nodes, a->count, a->from, a->to, a->weighted ? a->weights : NULL, NULL, &graph,
+                           &problem));
     return graph;
 }
 
@@ -59,13 +64,15 @@ void arcs_free(arcs *a) {
 
 swr_solver *solver_on(const swr_graph *graph, swr_backend backend) {
     swr_solver *solver;
-    OK(swr_solver_create(graph, &(swr_solver_options){sizeof(swr_solver_options), backend}, &solver, &problem));
+    OK(swr_solver_create(graph, &(swr_solver_options){sizeof(swr_solver_options), backend}, &solver,
+                         &problem));
     return solver;
 }
 
 double distance(const swr_ranking *ranking, const long double *expected) {
     long double sum = 0;
-    for (int32_t node = 0; node < swr_ranking_describe(ranking)->nodes; node++) sum += fabsl(swr_ranking_score(ranking, node) - expected[node]);
+    for (int32_t node = 0; node < swr_ranking_describe(ranking)->nodes; node++)
+        sum += fabsl(swr_ranking_score(ranking, node) - expected[node]);
     return (double)sum;
 }
 

@@ -9,19 +9,19 @@
 #include <cmocka.h>
 
 extern swr_error problem;
-#define OK(call) \
-    do { \
-        if ((call) != SWR_OK) fail_msg("%s", problem.message); \
+#define OK(call)                                                                                             \
+    do {                                                                                                     \
+        if ((call) != SWR_OK) fail_msg("%s", problem.message);                                               \
     } while (0)
-#define REFUSED(call, expected, words) \
-    do { \
-        assert_int_equal(call, expected); \
-        if (!strstr(problem.message, words)) fail_msg("the message is: %s", problem.message); \
+#define REFUSED(call, expected, words)                                                                       \
+    do {                                                                                                     \
+        assert_int_equal(call, expected);                                                                    \
+        if (!strstr(problem.message, words)) fail_msg("the message is: %s", problem.message);                \
     } while (0)
-#define AT_MOST(value, limit) \
-    do { \
-        double measured = (double)(value), allowed = (double)(limit); \
-        if (!(measured <= allowed)) fail_msg("%s is %g, above %g", #value, measured, allowed); \
+#define AT_MOST(value, limit)                                                                                \
+    do {                                                                                                     \
+        double measured = (double)(value), allowed = (double)(limit);                                        \
+        if (!(measured <= allowed)) fail_msg("%s is %g, above %g", #value, measured, allowed);               \
     } while (0)
 #define TEST(name) static void name(__attribute__((unused)) void **state)
 

@@ -41,7 +41,10 @@ def pagerank(arcs, nodes=(), damping=0.85, teleport=None, dangling=None):
     for _ in range(200):
         new = {node: damping * x[node] * (dangling == "self" and not out[node]) for node in x}
         mass = 0 if dangling == "self" else sum(x[node] for node in x if not out[node])
-        for vector, amount in ((teleport, 1 - damping), (dangling if isinstance(dangling, dict) else teleport, damping * mass)):
+        for vector, amount in (
+            (teleport, 1 - damping),
+            (dangling if isinstance(dangling, dict) else teleport, damping * mass),
+        ):
             each = amount / sum(vector.values())
             for node, value in vector.items():
                 new[node] += each * value
@@ -68,7 +71,15 @@ class Case(unittest.TestCase):
         return path
 
     def execute(self, *words, status=0, env=None, stdin=b"", **more):
-        done = subprocess.run([str(word) for word in words], input=stdin, capture_output=True, cwd=self.folder, env={**os.environ, **(env or {})}, timeout=400, **more)
+        done = subprocess.run(
+            [str(word) for word in words],
+            input=stdin,
+            capture_output=True,
+            cwd=self.folder,
+            env={**os.environ, **(env or {})},
+            timeout=400,
+            **more,
+        )
         done.stdout, done.stderr = done.stdout.decode(errors="replace"), done.stderr.decode(errors="replace")
         self.assertEqual(done.returncode, status, f"{words}\n{done.stdout[-1500:]}{done.stderr[-1500:]}")
         return done

@@ -7,9 +7,12 @@ static long countdown = -1;
 static bool fails(void) { return __atomic_fetch_sub(&countdown, 1, __ATOMIC_RELAXED) == 0; }
 
 // NOLINTBEGIN(bugprone-reserved-identifier): the linker's names
-int __real_posix_memalign(void **memory, size_t alignment, size_t size), __wrap_posix_memalign(void **memory, size_t alignment, size_t size);
+int __real_posix_memalign(void **memory, size_t alignment, size_t size),
+    __wrap_posix_memalign(void **memory, size_t alignment, size_t size);
 void *__real_realloc(void *memory, size_t size), *__wrap_realloc(void *memory, size_t size);
-int __wrap_posix_memalign(void **memory, size_t alignment, size_t size) { return fails() ? 12 : __real_posix_memalign(memory, alignment, size); }
+int __wrap_posix_memalign(void **memory, size_t alignment, size_t size) {
+    return fails() ? 12 : __real_posix_memalign(memory, alignment, size);
+}
 void *__wrap_realloc(void *memory, size_t size) { return fails() ? NULL : __real_realloc(memory, size); }
 // NOLINTEND(bugprone-reserved-identifier)
 
@@ -23,14 +26,17 @@ static void fail_each(swr_status (*work)(const void *context, swr_error *error),
             assert_true(allowed > 3);
             return;
         }
-        if (status != SWR_OK && (!failed || !strstr(problem.message, "memory"))) fail_msg("allocation %ld: status %d, %s", allowed, status, problem.message);
+        if (status != SWR_OK && (!failed || !strstr(problem.message, "memory")))
+            fail_msg("allocation %ld: status %d, %s", allowed, status, problem.message);
     }
 }
 
 static swr_status read_and_write(const void *path, swr_error *error) {
     static const char *const formats[] = {"edges", "mtx", "graphml", "swr"};
     SCOPED_GRAPH *graph = NULL;
-    TRY(swr_graph_read(path, &(swr_graph_options){sizeof(swr_graph_options), .drop_isolated = true, .duplicates_once = true}, &graph, error));
+    TRY(swr_graph_read(
+        path, &(swr_graph_options){sizeof(swr_graph_options), .drop_isolated = true, .duplicates_once = true},
+        &graph, error));
     TRY(swr_graph_measure(graph, &(swr_graph_statistics)SWR_GRAPH_STATISTICS_INIT, error));
     return swr_graph_write(graph, "/dev/null", formats[strlen(path) % COUNT_OF(formats)], error);
 }
@@ -42,7 +48,9 @@ TEST(reading_and_writing) {
     globfree(&samples);
 }
 
-static bool accept(int64_t index, const swr_ranking *ranking, void *context) { return index >= 0 && ranking && !context; }
+static bool accept(int64_t index, const swr_ranking *ranking, void *context) {
+    return index >= 0 && ranking && !context;
+}
 
 static swr_status solve(const void *context, swr_error *error) {
     int number = *(const int *)context;
@@ -54,13 +62,23 @@ static swr_status solve(const void *context, swr_error *error) {
     o.damping = 0.5;
     o.teleport = (swr_distribution){SWR_DISTRIBUTION_VALUES, 1, (const int32_t[]){3}};
     o.dangling.kind = SWR_DISTRIBUTION_IN_DEGREE;
-    TRY(swr_graph_generate(&(swr_generate_options){sizeof(swr_generate_options), SWR_KRONECKER, 64, 0, 8, 2.5}, &graph, error));
-    TRY(swr_solver_create(graph, &(swr_solver_options){sizeof(swr_solver_options), number ? SWR_BACKEND_OPENMP : SWR_BACKEND_REFERENCE, (swr_layout)(number % 5), SWR_PRECISION_SINGLE, SWR_YES}, &solver, error));
+    TRY(swr_graph_generate(
+        &(swr_generate_options){sizeof(swr_generate_options), SWR_KRONECKER, 64, 0, 8, 2.5}, &graph, error));
+    TRY(swr_solver_create(graph,
+                          &(swr_solver_options){sizeof(swr_solver_options),
+                                                number ? SWR_BACKEND_OPENMP : SWR_BACKEND_REFERENCE,
+                                                (swr_layout)(number % 5), SWR_PRECISION_SINGLE, SWR_YES},
+                          &solver, error));
     TRY(swr_pagerank(solver, &o, &ranking, error));
-    TRY(swr_pagerank_batch(solver, &o, 3, (const swr_distribution[]){o.teleport, {0}, o.dangling}, accept, NULL, error));
-    TRY(swr_swarm(solver, &(swr_swarm_options){sizeof(swr_swarm_options), number % 2 ? 1 : 99, 0, 1, 0, 0.5, 0, 0.1, .teleport = o.teleport, .dangling = o.dangling}, &swarm, error));
+    TRY(swr_pagerank_batch(solver, &o, 3, (const swr_distribution[]){o.teleport, {0}, o.dangling}, accept,
+                           NULL, error));
+    TRY(swr_swarm(solver,
+                  &(swr_swarm_options){sizeof(swr_swarm_options), number % 2 ? 1 : 99, 0, 1, 0, 0.5, 0, 0.1,
+                                       .teleport = o.teleport, .dangling = o.dangling},
+                  &swarm, error));
     TRY(swr_ranking_compare(ranking, swarm, 3, &(swr_similarity)SWR_SIMILARITY_INIT, error));
-    return number % 2 ? swr_hits(solver, NULL, &hubs, &authorities, error) : swr_salsa(solver, &hubs, &authorities, error);
+    return number % 2 ? swr_hits(solver, NULL, &hubs, &authorities, error)
+                      : swr_salsa(solver, &hubs, &authorities, error);
 }
 
 TEST(solving) {
@@ -90,13 +108,17 @@ static swr_status update(const void *method, swr_error *error) {
 }
 
 TEST(updating) {
-    for (const swr_method *m = (const swr_method[]){SWR_METHOD_PUSH, SWR_METHOD_AGGREGATION, SWR_METHOD_POWER, SWR_METHOD_AUTO}; *m; m++) fail_each(update, m);
+    for (const swr_method *m =
+             (const swr_method[]){SWR_METHOD_PUSH, SWR_METHOD_AGGREGATION, SWR_METHOD_POWER, SWR_METHOD_AUTO};
+         *m; m++)
+        fail_each(update, m);
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(reading_and_writing),
-cmocka_unit_test(solving),
-cmocka_unit_test(updating),
-};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(reading_and_writing),
+        cmocka_unit_test(solving),
+        cmocka_unit_test(updating),
+    };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

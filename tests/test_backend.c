@@ -11,11 +11,17 @@ static const swr_pagerank_options usual = SWR_PAGERANK_OPTIONS_INIT;
 enum { CASES = 8 };
 static swr_solver *solver_for(const swr_graph *graph, int number, swr_tuning tuning) {
     swr_solver *solver;
-    swr_solver_options options = {sizeof options, backend, (swr_layout)(1 + number / 2), (swr_precision)(1 + number % 2), .threads = 1 + (int)below(4)};
-    if (emulated && !tuning.block_threads) tuning = (swr_tuning){.block_threads = 64, .blocks_a_processor = 2};
+    swr_solver_options options = {sizeof options, backend, (swr_layout)(1 + number / 2),
+                                  (swr_precision)(1 + number % 2), .threads = 1 + (int)below(4)};
+    if (emulated && !tuning.block_threads)
+        tuning = (swr_tuning){.block_threads = 64, .blocks_a_processor = 2};
     swr_status status = swr_solver_create_tuned(graph, &options, &tuning, &solver, &problem);
-    bool lacks = backend < SWR_BACKEND_OPENMP && (options.layout == SWR_LAYOUT_TILES || (backend == SWR_BACKEND_CUSPARSE && options.layout == SWR_LAYOUT_ELL));
-    assert_int_equal(status, lacks || (status != SWR_OK && strstr(problem.message, "does not suit")) ? SWR_ERROR_INPUT : SWR_OK);
+    bool lacks = backend < SWR_BACKEND_OPENMP &&
+                 (options.layout == SWR_LAYOUT_TILES ||
+                  (backend == SWR_BACKEND_CUSPARSE && options.layout == SWR_LAYOUT_ELL));
+    assert_int_equal(status, lacks || (status != SWR_OK && strstr(problem.message, "does not suit"))
+                                 ? SWR_ERROR_INPUT
+                                 : SWR_OK);
     return solver;
 }
 
@@ -24,7 +30,9 @@ static swr_method method_number(uint32_t number) {
     return method == SWR_METHOD_GAUSS_SEIDEL && backend < SWR_BACKEND_OPENMP ? SWR_METHOD_ANDERSON : method;
 }
 
-static swr_distribution source(const int32_t *node) { return (swr_distribution){SWR_DISTRIBUTION_VALUES, 1, node}; }
+static swr_distribution source(const int32_t *node) {
+    return (swr_distribution){SWR_DISTRIBUTION_VALUES, 1, node};
+}
 
 TEST(published_values_come_from_every_method) {
     static const int32_t zero = 0, one = 1;
@@ -34,15 +42,23 @@ TEST(published_values_come_from_every_method) {
         swr_distribution teleport;
     } known[] = {{"02 03 10 13 14 20 40", {.363013699, .071917808, .226198630, .246575342, .092294521}},
                  {"01 02 03 10 13 22 31 32", {.082493126, .105866178, .705774519, .105866178}},
-                 {"01 02 03 10 13 22 31 32", {.05877635, .09417965, .75286434, .09417965}, {SWR_DISTRIBUTION_IN_DEGREE}},
-                 {"01 02 03 10 13 22 31 32", {.10620990, .11755270, .65868469, .11755270}, {SWR_DISTRIBUTION_OUT_DEGREE}},
-                 {"01", {.350877193, .649122807}}, {"01", {0, 1}, source(&one)}, {"01 10 12 21", {.345270270, .459459459, .195270270}, source(&zero)},
-                 {"01 12 20 11", {.265920224, .480055983, .254023793}}, {"01 01 02", {.259740260, .406926407, .333333333}}};
+                 {"01 02 03 10 13 22 31 32",
+                  {.05877635, .09417965, .75286434, .09417965},
+                  {SWR_DISTRIBUTION_IN_DEGREE}},
+                 {"01 02 03 10 13 22 31 32",
+                  {.10620990, .11755270, .65868469, .11755270},
+                  {SWR_DISTRIBUTION_OUT_DEGREE}},
+                 {"01", {.350877193, .649122807}},
+                 {"01", {0, 1}, source(&one)},
+                 {"01 10 12 21", {.345270270, .459459459, .195270270}, source(&zero)},
+                 {"01 12 20 11", {.265920224, .480055983, .254023793}},
+                 {"01 01 02", {.259740260, .406926407, .333333333}}};
     for (int i = 0; i < COUNT_OF(known) * CASES; i++) {
         SCOPED_ARCS a = arcs_of(known[i / CASES].arcs);
         SCOPED_GRAPH *graph = graph_of(&a);
         SCOPED_SOLVER *solver = solver_for(graph, i % CASES, (swr_tuning){0});
-        for (uint32_t method = 0; solver && method <= SWR_METHOD_ANDERSON; method += emulated ? 1 + below(5) : 1) {
+        for (uint32_t method = 0; solver && method <= SWR_METHOD_ANDERSON;
+             method += emulated ? 1 + below(5) : 1) {
             SCOPED_RANKING *ranking = NULL;
             swr_pagerank_options options = usual;
             options.teleport = known[i / CASES].teleport;
@@ -66,9 +82,16 @@ static swr_distribution random_vector(int32_t nodes, int32_t *chosen, double *va
 
 static swr_tuning random_tuning(void) {
     const swr_cpu_kernels *kernels = swr_cpu_kernels_at((int)below(4));
-    return (swr_tuning){.long_limit = below(2) ? 0 : 1 + below(40), .window = 32 << below(6), .band_rows = 16 << below(6), .band_arcs = 50 << below(8),
-                        .block_threads = 32 << below(3), .blocks_a_processor = 1 + below(3), .piece = 32 << below(4), .wide_from = below(2),
-                        .resident_entries = below(3) ? 0 : 1 + below(2000), .cpu_kernels = kernels ? kernels : &wide_kernels};
+    return (swr_tuning){.long_limit = below(2) ? 0 : 1 + below(40),
+                        .window = 32 << below(6),
+                        .band_rows = 16 << below(6),
+                        .band_arcs = 50 << below(8),
+                        .block_threads = 32 << below(3),
+                        .blocks_a_processor = 1 + below(3),
+                        .piece = 32 << below(4),
+                        .wide_from = below(2),
+                        .resident_entries = below(3) ? 0 : 1 + below(2000),
+                        .cpu_kernels = kernels ? kernels : &wide_kernels};
 }
 
 static void check_random_model(const arcs *a, swr_solver *solver) {
@@ -80,7 +103,8 @@ static void check_random_model(const arcs *a, swr_solver *solver) {
     options.damping = (const double[]){0, 0.3, 0.85, 0.85, 0.95}[below(emulated ? 4 : 5)];
     options.tolerance = pow(10, -2.0 - below(10));
     options.teleport = random_vector(a->nodes, chosen[0], values[0]);
-    options.dangling = below(4) ? random_vector(a->nodes, chosen[1], values[1]) : (swr_distribution){SWR_DISTRIBUTION_SELF};
+    options.dangling =
+        below(4) ? random_vector(a->nodes, chosen[1], values[1]) : (swr_distribution){SWR_DISTRIBUTION_SELF};
     options.start = random_vector(a->nodes, chosen[2], values[2]);
     OK(swr_pagerank(solver, &options, &ranking, &problem));
     AT_MOST(ranking->summary.error_bound, options.tolerance);
@@ -138,8 +162,10 @@ TEST(a_star_of_a_million_leaves_ranks_both_ways) {
 TEST(a_graph_of_several_tiles_and_threads_ranks) {
     for (int skewed = 0; skewed < 2; skewed++) {
         SCOPED_ARCS a = random_arcs(backend == SWR_BACKEND_OPENMP ? 140000 : 70000, 40, skewed);
-        for (int32_t i = 0; skewed && i < 4 * a.nodes; i++) add_arc(&a, (int32_t)below(1000) * 61, (int32_t)below((uint32_t)a.nodes), 1);
-        check_all_cases(&a, (swr_tuning){.cache_bytes = 1 << 15}, backend == SWR_BACKEND_OPENMP ? 1 : 7 - 2 * (backend < SWR_BACKEND_OPENMP));
+        for (int32_t i = 0; skewed && i < 4 * a.nodes; i++)
+            add_arc(&a, (int32_t)below(1000) * 61, (int32_t)below((uint32_t)a.nodes), 1);
+        check_all_cases(&a, (swr_tuning){.cache_bytes = 1 << 15},
+                        backend == SWR_BACKEND_OPENMP ? 1 : 7 - 2 * (backend < SWR_BACKEND_OPENMP));
     }
 }
 
@@ -187,7 +213,8 @@ TEST(a_solve_repeats_to_the_last_bit) {
     SCOPED_ARCS a = random_arcs(emulated ? 500 : 40000, 600, false);
     SCOPED_GRAPH *graph = graph_of(&a);
     // cuSPARSE's fastest product does not promise it.
-    for (int number = 0; number < CASES && backend != SWR_BACKEND_CUSPARSE; number += 5 - 4 * (backend == SWR_BACKEND_OPENMP)) {
+    for (int number = 0; number < CASES && backend != SWR_BACKEND_CUSPARSE;
+         number += 5 - 4 * (backend == SWR_BACKEND_OPENMP)) {
         SCOPED_SOLVER *solver = solver_for(graph, number, (swr_tuning){0});
         SCOPED_RANKING *first = NULL, *second = NULL;
         if (!solver) continue;
@@ -223,12 +250,16 @@ TEST(a_batch_delivers_each_proven_ranking_in_order) {
         SCOPED_GRAPH *graph = graph_of(&a);
         SCOPED_SOLVER *solver = solver_for(graph, i % CASES, random_tuning());
         expectation e = {&a, usual, teleports};
-        for (int query = 0; query < QUERIES; query++) teleports[query] = query % 2 ? source(a.from + query) : random_vector(a.nodes, chosen[query], values[query]);
+        for (int query = 0; query < QUERIES; query++)
+            teleports[query] =
+                query % 2 ? source(a.from + query) : random_vector(a.nodes, chosen[query], values[query]);
         e.options.method = method_number(below(100));
         e.options.damping = 0.6;
-        e.options.dangling.kind = (const swr_distribution_kind[]){SWR_DISTRIBUTION_DEFAULT, SWR_DISTRIBUTION_OUT_DEGREE, SWR_DISTRIBUTION_SELF}[i % 3];
+        e.options.dangling.kind = (const swr_distribution_kind[]){
+            SWR_DISTRIBUTION_DEFAULT, SWR_DISTRIBUTION_OUT_DEGREE, SWR_DISTRIBUTION_SELF}[i % 3];
         if (!solver) continue;
-        OK(swr_pagerank_batch(solver, &e.options, emulated ? 20 : QUERIES, teleports, check_delivery, &e, &problem));
+        OK(swr_pagerank_batch(solver, &e.options, emulated ? 20 : QUERIES, teleports, check_delivery, &e,
+                              &problem));
         assert_int_equal(e.next, emulated ? 20 : QUERIES);
     }
 }
@@ -255,7 +286,8 @@ TEST(a_certified_order_is_the_true_one_and_comes_early) {
 }
 
 TEST(a_swarm_has_the_same_bits_as_the_reference) {
-    static const swr_particle_group groups[] = {{3, 700, 1, 0.2, 0.1}, {5, 0, 1, 1, 0}, {9, 301, -0.5, 0.5, 0}};
+    static const swr_particle_group groups[] = {
+        {3, 700, 1, 0.2, 0.1}, {5, 0, 1, 1, 0}, {9, 301, -0.5, 0.5, 0}};
     for (int i = 0; i < 12; i++) {
         int32_t chosen[2][8];
         double values[2][8];
@@ -263,10 +295,26 @@ TEST(a_swarm_has_the_same_bits_as_the_reference) {
         SCOPED_GRAPH *graph = graph_of(&a);
         SCOPED_SOLVER *solver = NULL, *reference = solver_on(graph, SWR_BACKEND_REFERENCE);
         SCOPED_RANKING *own = NULL, *expected = NULL;
-        swr_swarm_options o = {sizeof o, i % 3 ? 1 + below(30000) : 1 + below(20), 0, below(2) ? 1 : 0.4, below(9), 0.3, below(2) * 0.2, 1e-3, (swr_estimator)below(3), false, below(99),
-                               random_vector(a.nodes, chosen[0], values[0]), i % 4 ? random_vector(a.nodes, chosen[1], values[1]) : (swr_distribution){SWR_DISTRIBUTION_SELF}};
-        if (i == 11) o = (swr_swarm_options){sizeof o, .seed_fraction = 1, .death_energy = 1e-4, .groups = groups, .group_count = COUNT_OF(groups)};
-        OK(swr_solver_create(graph, &(swr_solver_options){sizeof(swr_solver_options), backend, .threads = 1 + i}, &solver, &problem));
+        swr_swarm_options o = {sizeof o,
+                               i % 3 ? 1 + below(30000) : 1 + below(20),
+                               0,
+                               below(2) ? 1 : 0.4,
+                               below(9),
+                               0.3,
+                               below(2) * 0.2,
+                               1e-3,
+                               (swr_estimator)below(3),
+                               false,
+                               below(99),
+                               random_vector(a.nodes, chosen[0], values[0]),
+                               i % 4 ? random_vector(a.nodes, chosen[1], values[1])
+                                     : (swr_distribution){SWR_DISTRIBUTION_SELF}};
+        if (i == 11)
+            o = (swr_swarm_options){sizeof o, .seed_fraction = 1, .death_energy = 1e-4, .groups = groups,
+                                    .group_count = COUNT_OF(groups)};
+        OK(swr_solver_create(graph,
+                             &(swr_solver_options){sizeof(swr_solver_options), backend, .threads = 1 + i},
+                             &solver, &problem));
         OK(swr_swarm(solver, &o, &own, &problem));
         swr_ranking_destroy(own);
         OK(swr_swarm(solver, &o, &own, &problem));
@@ -282,9 +330,16 @@ TEST(hubs_and_authorities_have_their_known_values) {
         bool salsa;
         double first_weight;
         long double hubs[6], authorities[6];
-    } known[] = {{"02 03 10 13 14 20 40", false, 1, {.188580485, .434258546, .188580485, 0, .188580485}, {.394448725, 0, .091673087, .302775638, .211102551}},
-                 {"01 02", false, 1, {1, 0, 0}, {0, .5, .5}}, {"01 02", false, 3, {1, 0, 0}, {0, .75, .25}}, {"01 23", false, 1, {.5, 0, .5, 0}, {0, .5, 0, .5}},
-                 {"01 02 32 45", true, 3, {8 / 15., 0, 0, 2 / 15., 1 / 3., 0}, {0, .4, 4 / 15., 0, 0, 1 / 3.}}};
+    } known[] = {
+        {"02 03 10 13 14 20 40",
+         false,
+         1,
+         {.188580485, .434258546, .188580485, 0, .188580485},
+         {.394448725, 0, .091673087, .302775638, .211102551}},
+        {"01 02", false, 1, {1, 0, 0}, {0, .5, .5}},
+        {"01 02", false, 3, {1, 0, 0}, {0, .75, .25}},
+        {"01 23", false, 1, {.5, 0, .5, 0}, {0, .5, 0, .5}},
+        {"01 02 32 45", true, 3, {8 / 15., 0, 0, 2 / 15., 1 / 3., 0}, {0, .4, 4 / 15., 0, 0, 1 / 3.}}};
     for (int i = 0; i < COUNT_OF(known) * CASES; i += 2) {
         SCOPED_ARCS a = arcs_of(known[i / CASES].arcs);
         a.weighted = (a.weights[0] = known[i / CASES].first_weight) != 1;
@@ -292,8 +347,10 @@ TEST(hubs_and_authorities_have_their_known_values) {
         SCOPED_SOLVER *solver = solver_for(graph, i % CASES, (swr_tuning){0});
         SCOPED_RANKING *hubs = NULL, *authorities = NULL;
         if (!solver) continue;
-        OK(known[i / CASES].salsa ? swr_salsa(solver, &hubs, &authorities, &problem) : swr_hits(solver, NULL, &hubs, &authorities, &problem));
-        AT_MOST(distance(hubs, known[i / CASES].hubs) + distance(authorities, known[i / CASES].authorities), 5e-8);
+        OK(known[i / CASES].salsa ? swr_salsa(solver, &hubs, &authorities, &problem)
+                                  : swr_hits(solver, NULL, &hubs, &authorities, &problem));
+        AT_MOST(distance(hubs, known[i / CASES].hubs) + distance(authorities, known[i / CASES].authorities),
+                5e-8);
     }
 }
 
@@ -303,7 +360,8 @@ enum { MOST_IDS = 80 };
 static void change_at_random(swr_updater *updater, arcs *a, bool *alive) {
     uint32_t kind = below(10), arc = below((uint32_t)a->count + 1);
     bool unlinks = kind < 2 && arc < a->count;
-    int32_t from = unlinks ? a->from[arc] : (int32_t)below(MOST_IDS), to = unlinks ? a->to[arc] : (int32_t)below(MOST_IDS);
+    int32_t from = unlinks ? a->from[arc] : (int32_t)below(MOST_IDS),
+            to = unlinks ? a->to[arc] : (int32_t)below(MOST_IDS);
     bool leaves = kind == 2 && alive[from] && from > 0;
     char names[2][SWR_NAME_BUFFER];
     snprintf(names[0], sizeof *names, "%d", from);
@@ -322,13 +380,16 @@ static void change_at_random(swr_updater *updater, arcs *a, bool *alive) {
 }
 
 TEST(updates_keep_the_bound_of_a_fresh_solve_and_do_not_drift) {
-    static const swr_method methods[] = {SWR_METHOD_AUTO, SWR_METHOD_PUSH, SWR_METHOD_AGGREGATION, SWR_METHOD_PUSH, SWR_METHOD_AUTO, SWR_METHOD_POWER, SWR_METHOD_AGGREGATION};
+    static const swr_method methods[] = {SWR_METHOD_AUTO,       SWR_METHOD_PUSH, SWR_METHOD_AGGREGATION,
+                                         SWR_METHOD_PUSH,       SWR_METHOD_AUTO, SWR_METHOD_POWER,
+                                         SWR_METHOD_AGGREGATION};
     SCOPED_ARCS a = random_arcs(60, 9, false);
     SCOPED_GRAPH *graph = graph_of(&a);
     swr_updater *updater;
     bool alive[MOST_IDS] = {false};
     memset(alive, true, 60);
-    OK(swr_updater_create(graph, &(swr_solver_options){sizeof(swr_solver_options), backend}, &updater, &problem));
+    OK(swr_updater_create(graph, &(swr_solver_options){sizeof(swr_solver_options), backend}, &updater,
+                          &problem));
     for (int round = 0; round < (emulated ? 30 : 1000); round++) {
         int32_t chosen[2][8], node_of[MOST_IDS];
         double values[2][8];
@@ -338,16 +399,21 @@ TEST(updates_keep_the_bound_of_a_fresh_solve_and_do_not_drift) {
         for (int32_t id = 0; id < MOST_IDS; id++) {
             char name[SWR_NAME_BUFFER];
             snprintf(name, sizeof name, "%d", id);
-            assert_int_equal(swr_graph_find_node(swr_updater_view(updater), name, &node_of[id], NULL) == SWR_OK, alive[id]);
+            assert_int_equal(swr_graph_find_node(swr_updater_view(updater), name, &node_of[id], NULL) ==
+                                 SWR_OK,
+                             alive[id]);
             now.nodes += alive[id];
         }
-        for (int64_t i = 0; i < a.count; i++) add_arc(&now, node_of[a.from[i]], node_of[a.to[i]], a.weights[i]);
+        for (int64_t i = 0; i < a.count; i++)
+            add_arc(&now, node_of[a.from[i]], node_of[a.to[i]], a.weights[i]);
         swr_pagerank_options options = usual;
         options.method = methods[round % COUNT_OF(methods)];
         options.set_size = (int32_t)below(40);
         options.extrapolate = below(2);
         if (round % 5 == 0) options.teleport = random_vector(now.nodes, chosen[0], values[0]);
-        if (round % 4 == 0) options.dangling = below(2) ? random_vector(now.nodes, chosen[1], values[1]) : (swr_distribution){SWR_DISTRIBUTION_SELF};
+        if (round % 4 == 0)
+            options.dangling = below(2) ? random_vector(now.nodes, chosen[1], values[1])
+                                        : (swr_distribution){SWR_DISTRIBUTION_SELF};
         OK(swr_update(updater, &options, &ranking, &problem));
         assert_int_equal(ranking->summary.nodes, now.nodes);
         assert_proven(&now, &options, ranking);
@@ -357,25 +423,27 @@ TEST(updates_keep_the_bound_of_a_fresh_solve_and_do_not_drift) {
 
 int main(int argc, char **argv) {
     swr_device_info info = SWR_DEVICE_INFO_INIT;
-    while (argc > 1 && swr_backend_name(backend) && strcmp(swr_backend_name(backend), argv[1]) != 0) backend++;
+    while (argc > 1 && swr_backend_name(backend) && strcmp(swr_backend_name(backend), argv[1]) != 0)
+        backend++;
     if (swr_device_query(backend, 0, &info, &problem) != SWR_OK) {
         puts(problem.message);
         return swr_named_plugin() ? 1 : 77;
     }
     emulated = info.emulated;
-    const struct CMUnitTest tests[] = {cmocka_unit_test(published_values_come_from_every_method),
-cmocka_unit_test(the_true_error_is_within_the_bound_on_both_sides_of_each_threshold),
-cmocka_unit_test(degenerate_graphs_rank),
-cmocka_unit_test(a_star_of_a_million_leaves_ranks_both_ways),
-cmocka_unit_test(a_graph_of_several_tiles_and_threads_ranks),
-cmocka_unit_test(iterations_are_exactly_so_many_plain_steps),
-cmocka_unit_test(caps_and_rounding_end_a_solve_with_its_true_bound),
-cmocka_unit_test(a_solve_repeats_to_the_last_bit),
-cmocka_unit_test(a_batch_delivers_each_proven_ranking_in_order),
-cmocka_unit_test(a_certified_order_is_the_true_one_and_comes_early),
-cmocka_unit_test(a_swarm_has_the_same_bits_as_the_reference),
-cmocka_unit_test(hubs_and_authorities_have_their_known_values),
-cmocka_unit_test(updates_keep_the_bound_of_a_fresh_solve_and_do_not_drift),
-};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(published_values_come_from_every_method),
+        cmocka_unit_test(the_true_error_is_within_the_bound_on_both_sides_of_each_threshold),
+        cmocka_unit_test(degenerate_graphs_rank),
+        cmocka_unit_test(a_star_of_a_million_leaves_ranks_both_ways),
+        cmocka_unit_test(a_graph_of_several_tiles_and_threads_ranks),
+        cmocka_unit_test(iterations_are_exactly_so_many_plain_steps),
+        cmocka_unit_test(caps_and_rounding_end_a_solve_with_its_true_bound),
+        cmocka_unit_test(a_solve_repeats_to_the_last_bit),
+        cmocka_unit_test(a_batch_delivers_each_proven_ranking_in_order),
+        cmocka_unit_test(a_certified_order_is_the_true_one_and_comes_early),
+        cmocka_unit_test(a_swarm_has_the_same_bits_as_the_reference),
+        cmocka_unit_test(hubs_and_authorities_have_their_known_values),
+        cmocka_unit_test(updates_keep_the_bound_of_a_fresh_solve_and_do_not_drift),
+    };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -8,7 +8,9 @@ static swr_emulator_state *device;
 
 static swr_graph *kronecker(int scale) {
     swr_graph *graph;
-    OK(swr_graph_generate(&(swr_generate_options){sizeof(swr_generate_options), SWR_KRONECKER, 1 << scale, 0, 16, 2.5}, &graph, &problem));
+    OK(swr_graph_generate(
+        &(swr_generate_options){sizeof(swr_generate_options), SWR_KRONECKER, 1 << scale, 0, 16, 2.5}, &graph,
+        &problem));
     return graph;
 }
 
@@ -24,7 +26,8 @@ TEST(sweeps_need_no_copies_two_launches_and_few_waits) {
         swr_emulator_state first = *device;
         o.iterations = 8 + 64;
         OK(swr_pagerank(solver, &o, &many, &problem));
-        if (backend == SWR_BACKEND_CUDA) AT_MOST(device->launches - 2 * first.launches + uploaded.launches, 2 * 64);
+        if (backend == SWR_BACKEND_CUDA)
+            AT_MOST(device->launches - 2 * first.launches + uploaded.launches, 2 * 64);
         AT_MOST(device->waits - first.waits, o.iterations / 8);
         OK(swr_pagerank(solver, NULL, &automatic, &problem));
         // At most a vector or two, which is far less than the arcs.
@@ -42,7 +45,8 @@ TEST(out_arcs_and_a_changing_graph_are_uploaded_once) {
     for (int round = 0; round < 2; round++) {
         SCOPED_RANKING *swarm = NULL, *updated = NULL;
         int64_t before = device->bytes_to_device;
-        OK(swr_swarm(solver, &(swr_swarm_options){sizeof(swr_swarm_options), 100, 0, 1, 0, 0.15, 0, 1e-8}, &swarm, &problem));
+        OK(swr_swarm(solver, &(swr_swarm_options){sizeof(swr_swarm_options), 100, 0, 1, 0, 0.15, 0, 1e-8},
+                     &swarm, &problem));
         assert_int_equal(device->bytes_to_device > before, round == 0);
         OK(swr_updater_change(updater, &(swr_change){false, "5", "new", 1}, 1, &problem));
         OK(swr_update(updater, &push, &updated, &problem));
@@ -73,7 +77,8 @@ TEST(a_graph_larger_than_the_card_is_streamed_and_a_hopeless_one_refused) {
     OK(swr_pagerank(streaming, NULL, &ranking, &problem));
     assert_proven(&a, &(swr_pagerank_options)SWR_PAGERANK_OPTIONS_INIT, ranking);
     device->memory = device->bytes_in_use + 30000;
-    REFUSED(swr_solver_create(graph, &streaming->options, &refused, &problem), SWR_ERROR_DEVICE, "too little device memory");
+    REFUSED(swr_solver_create(graph, &streaming->options, &refused, &problem), SWR_ERROR_DEVICE,
+            "too little device memory");
     automatic = solver_on(graph, SWR_BACKEND_AUTO);
     assert_non_null(strstr(automatic->summary.fallback, "too little device memory"));
     device->memory = memory;
@@ -85,7 +90,9 @@ TEST(cusparse_takes_wide_indices_past_its_threshold) {
         SCOPED_SOLVER *solver = NULL;
         SCOPED_RANKING *ranking = NULL;
         int64_t before = device->wide_matrices;
-        OK(swr_solver_create_tuned(graph, &(swr_solver_options){sizeof(swr_solver_options), SWR_BACKEND_CUSPARSE}, &(swr_tuning){.wide_from = wide ? 100 : 2000}, &solver, &problem));
+        OK(swr_solver_create_tuned(graph,
+                                   &(swr_solver_options){sizeof(swr_solver_options), SWR_BACKEND_CUSPARSE},
+                                   &(swr_tuning){.wide_from = wide ? 100 : 2000}, &solver, &problem));
         OK(swr_pagerank(solver, NULL, &ranking, &problem));
         assert_int_equal(device->wide_matrices > before, wide);
     }
@@ -102,13 +109,18 @@ TEST(any_failed_call_is_reported_and_auto_carries_on) {
             swr_solver *solver;
             SCOPED_RANKING *ranking = NULL;
             device->fail_at = device->calls + call;
-            swr_status status = swr_solver_create_tuned(graph, &(swr_solver_options){sizeof(swr_solver_options), backend, .precision = SWR_PRECISION_SINGLE},
-                                                        &(swr_tuning){.block_threads = 32, .resident_entries = 30}, &solver, &problem);
+            swr_status status = swr_solver_create_tuned(
+                graph,
+                &(swr_solver_options){sizeof(swr_solver_options), backend, .precision = SWR_PRECISION_SINGLE},
+                &(swr_tuning){.block_threads = 32, .resident_entries = 30}, &solver, &problem);
             if (status == SWR_OK) status = swr_pagerank(solver, &o, &ranking, &problem);
             reached = device->calls >= device->fail_at;
-            if (reached && backend != SWR_BACKEND_AUTO) REFUSED(status, SWR_ERROR_DEVICE, "failed in");
-            else assert_proven(&a, &o, ranking);
-            if (reached && backend == SWR_BACKEND_AUTO) assert_non_null(strstr(solver->summary.fallback, "failed in"));
+            if (reached && backend != SWR_BACKEND_AUTO)
+                REFUSED(status, SWR_ERROR_DEVICE, "failed in");
+            else
+                assert_proven(&a, &o, ranking);
+            if (reached && backend == SWR_BACKEND_AUTO)
+                assert_non_null(strstr(solver->summary.fallback, "failed in"));
             device->fail_at = 0;
             swr_solver_destroy(solver);
             assert_int_equal(device->live_objects, 0);
@@ -128,13 +140,14 @@ TEST(a_wrong_result_from_the_card_cannot_pass) {
 int main(void) {
     void *module = dlopen(swr_named_plugin(), RTLD_NOW);
     if (!module || !(device = dlsym(module, "swr_emulator"))) return 1;
-    const struct CMUnitTest tests[] = {cmocka_unit_test(sweeps_need_no_copies_two_launches_and_few_waits),
-cmocka_unit_test(out_arcs_and_a_changing_graph_are_uploaded_once),
-cmocka_unit_test(padding_is_at_most_a_tenth_on_kronecker_graphs),
-cmocka_unit_test(a_graph_larger_than_the_card_is_streamed_and_a_hopeless_one_refused),
-cmocka_unit_test(cusparse_takes_wide_indices_past_its_threshold),
-cmocka_unit_test(any_failed_call_is_reported_and_auto_carries_on),
-cmocka_unit_test(a_wrong_result_from_the_card_cannot_pass),
-};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(sweeps_need_no_copies_two_launches_and_few_waits),
+        cmocka_unit_test(out_arcs_and_a_changing_graph_are_uploaded_once),
+        cmocka_unit_test(padding_is_at_most_a_tenth_on_kronecker_graphs),
+        cmocka_unit_test(a_graph_larger_than_the_card_is_streamed_and_a_hopeless_one_refused),
+        cmocka_unit_test(cusparse_takes_wide_indices_past_its_threshold),
+        cmocka_unit_test(any_failed_call_is_reported_and_auto_carries_on),
+        cmocka_unit_test(a_wrong_result_from_the_card_cannot_pass),
+    };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

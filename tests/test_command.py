@@ -9,7 +9,21 @@ import signal
 import subprocess
 import xml.etree.ElementTree as xml
 
-from support import COMMAND, DATASETS, ON_EMULATOR, PLAIN, ROOT, SAMPLES, WEIGHTED, Case, lines, main, needs_emulator, pagerank, scores_of
+from support import (
+    COMMAND,
+    DATASETS,
+    ON_EMULATOR,
+    PLAIN,
+    ROOT,
+    SAMPLES,
+    WEIGHTED,
+    Case,
+    lines,
+    main,
+    needs_emulator,
+    pagerank,
+    scores_of,
+)
 
 GRAPH = SAMPLES / "graph.tsv"
 DEBIAN = DATASETS / "debian-packages.tsv.gz"
@@ -20,7 +34,10 @@ class Rank(Case):
         result = self.json("rank", GRAPH, "--top", "3", "--scale", "nodes")
         self.assertEqual(result["graph"], {"nodes": 5, "arcs": 7, "dangling": 1})
         self.assertLessEqual({"backend", "layout", "method", "sweeps"}, result.keys())
-        self.assertEqual((result["converged"], result["certified_top"], list(result["seconds"])), (True, 3, ["load", "prepare", "solve"]))
+        self.assertEqual(
+            (result["converged"], result["certified_top"], list(result["seconds"])),
+            (True, 3, ["load", "prepare", "solve"]),
+        )
         self.assertAlmostEqual(result["ranks"][0]["score"], 5 * pagerank(WEIGHTED)["4"])
 
     def test_ties_keep_their_order_and_are_never_proven(self):
@@ -38,9 +55,27 @@ class Rank(Case):
 
     def test_wrong_usage_loses_nothing(self):
         old = self.write("old.tsv", "kept")
-        for options in ("--damping 1", "--damping nan", "--tol 0", "--top -1", "--source nobody", "--layout x", "--particles 5", "--nonsense",
-                        "--iterations 3 --method jacobi", "--decay 0 --method swarm", "--teleport missing"):
-            self.refused(options.split()[-1 if options.endswith("nobody") else 0].strip("-")[:3], "rank", GRAPH, "-o", old, *options.split())
+        for options in (
+            "--damping 1",
+            "--damping nan",
+            "--tol 0",
+            "--top -1",
+            "--source nobody",
+            "--layout x",
+            "--particles 5",
+            "--nonsense",
+            "--iterations 3 --method jacobi",
+            "--decay 0 --method swarm",
+            "--teleport missing",
+        ):
+            self.refused(
+                options.split()[-1 if options.endswith("nobody") else 0].strip("-")[:3],
+                "rank",
+                GRAPH,
+                "-o",
+                old,
+                *options.split(),
+            )
         self.refused("would be lost", "rank", old, "-o", old)
         self.refused("cannot write", "rank", GRAPH, "-o", "no/such.tsv", status=1)
         self.assertEqual((old.read_text(), os.listdir(self.folder)), ("kept", ["old.tsv"]))
@@ -48,8 +83,24 @@ class Rank(Case):
     def test_a_long_solve_shows_progress_and_can_be_interrupted(self):
         graph = self.write("cycle", lines((i, (i + 1) % 100000) for i in range(100000)))
         ours, theirs = pty.openpty()
-        words = [COMMAND, "rank", graph, "--source", "0", "--damping", "0.9999999", "--method", "power", "--max-sweeps", "1e8", "-o", "out.tsv"]
-        with subprocess.Popen(words, stderr=theirs, cwd=self.folder, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as child:
+        words = [
+            COMMAND,
+            "rank",
+            graph,
+            "--source",
+            "0",
+            "--damping",
+            "0.9999999",
+            "--method",
+            "power",
+            "--max-sweeps",
+            "1e8",
+            "-o",
+            "out.tsv",
+        ]
+        with subprocess.Popen(
+            words, stderr=theirs, cwd=self.folder, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+        ) as child:
             os.close(theirs)
             seen = b""
             while b"s left" not in seen:
@@ -61,7 +112,9 @@ class Rank(Case):
     def test_batch(self):
         first, second = self.json("rank", GRAPH, "--batch", SAMPLES / "batch.txt")["results"]
         self.assertEqual((first["name"], second["name"]), ("first", "second"))
-        self.assert_close(scores_of(second), pagerank(WEIGHTED, teleport={"3": 2.5, "5": 1}), second["error_bound"] + 1e-13)
+        self.assert_close(
+            scores_of(second), pagerank(WEIGHTED, teleport={"3": 2.5, "5": 1}), second["error_bound"] + 1e-13
+        )
         self.refused(":2: .*nobody", "rank", GRAPH, "--batch", self.write("b", "a 1\nb nobody\n"))
 
     def test_one_bad_file_does_not_stop_the_others(self):
@@ -86,7 +139,9 @@ class Rank(Case):
         proven = self.json("rank", GRAPH, "--method", "swarm", "--verify")
         self.assert_close(scores_of(proven), pagerank(WEIGHTED), proven["error_bound"])
         groups = self.write("groups", "5 30 1\n4 10 -1 1\n")
-        self.assert_close(self.scores(GRAPH, "--particle-file", groups), {"5": 0.75, "4": -0.25, "1": 0, "2": 0, "3": 0})
+        self.assert_close(
+            self.scores(GRAPH, "--particle-file", groups), {"5": 0.75, "4": -0.25, "1": 0, "2": 0, "3": 0}
+        )
 
     def test_a_missing_card(self):
         missing = {"SWARMRANK_CUDA_PLUGIN": "/no/such/module.so"}
@@ -102,12 +157,17 @@ class Others(Case):
         self.assertEqual([("Examples:" in text) for text in helps], [True] * 13)
         options = set(re.findall(r"(?m)^ +(?:-o, )?(--[a-z-]+)", "".join(helps))) - {"--usage"}
         self.assertEqual(options, set(re.findall(r"\\fB(--[a-z-]+)", manual)))
-        documented = set(re.findall(r"--[a-z-]+", "".join(page.read_text("utf-8") for page in (ROOT / "docs").glob("*.md"))))
+        documented = set(
+            re.findall(r"--[a-z-]+", "".join(page.read_text("utf-8") for page in (ROOT / "docs").glob("*.md")))
+        )
         self.assertEqual(options - documented, set())
 
     def test_generators_depend_on_the_seed_alone(self):
         for kind, arcs in (("kronecker", 65536), ("uniform", 65536), ("grid", 4 * 64 * 63), ("scale-free", None)):
-            one, other, reseeded = (self.swarmrank("generate", kind, "-", "--size", "2^12", *more).stdout for more in (["--threads", "1"], ["--threads", "3"], ["--random-seed", "2"]))
+            one, other, reseeded = (
+                self.swarmrank("generate", kind, "-", "--size", "2^12", *more).stdout
+                for more in (["--threads", "1"], ["--threads", "3"], ["--random-seed", "2"])
+            )
             self.assertEqual((one == other, one == reseeded), (True, kind == "grid"))
             self.assertEqual(one.count("\n"), arcs or len(set(one.splitlines())))
 
@@ -120,12 +180,38 @@ class Others(Case):
         self.swarmrank("rank", GRAPH, "-o", "old.tsv")
         expected = pagerank([arc for arc in WEIGHTED[1:] if 4 not in arc[:2]] + [(5, 6, 2.5)], [7])
         for method in ("auto", "push", "aggregation"):
-            result = self.json("update", GRAPH, "--start", "old.tsv", "--changes", SAMPLES / "changes.txt", "--method", method, "--save-graph", "new.swr", "--movers", "1")
+            result = self.json(
+                "update",
+                GRAPH,
+                "--start",
+                "old.tsv",
+                "--changes",
+                SAMPLES / "changes.txt",
+                "--method",
+                method,
+                "--save-graph",
+                "new.swr",
+                "--movers",
+                "1",
+            )
             self.assert_close(scores_of(result), expected)
         self.assertGreater(result["rounds"], 0)
-        self.assertEqual(result["movers"][0]["node"], max(expected, key=lambda node: abs(expected[node] - pagerank(WEIGHTED).get(node, 0))))
+        self.assertEqual(
+            result["movers"][0]["node"],
+            max(expected, key=lambda node: abs(expected[node] - pagerank(WEIGHTED).get(node, 0))),
+        )
         self.assert_close(scores_of(self.json("update", "new.swr", "--start", "old.tsv")), expected)
-        self.refused(":2: .*no arc", "update", GRAPH, "--start", "old.tsv", "--changes", self.write("c", "+ 1 9\n- 2 1\n"), "--save-graph", "not.tsv")
+        self.refused(
+            ":2: .*no arc",
+            "update",
+            GRAPH,
+            "--start",
+            "old.tsv",
+            "--changes",
+            self.write("c", "+ 1 9\n- 2 1\n"),
+            "--save-graph",
+            "not.tsv",
+        )
         self.assertFalse((self.folder / "not.tsv").exists())
 
     def test_sweep_reproduces_hengs_gini_table(self):
@@ -142,7 +228,12 @@ class Others(Case):
 
     def test_pictures_are_well_formed_whatever_the_names(self):
         graph = self.write("g.csv", 'source,target\n"<a href=""x"">&",b\\N\nb\\N,c\n')
-        for kind, words in (("convergence", "sweeps"), ("lorenz", "equal scores"), ("distribution", "at least"), ("graph", '<a href="x">&')):
+        for kind, words in (
+            ("convergence", "sweeps"),
+            ("lorenz", "equal scores"),
+            ("distribution", "at least"),
+            ("graph", '<a href="x">&'),
+        ):
             self.swarmrank("rank", graph, "--plot", "p.svg", "--plot-kind", kind)
             self.assertIn(words, "".join(xml.parse(self.folder / "p.svg").getroot().itertext()))
         self.swarmrank("rank", graph, "--plot", "q.svg", "--plot-kind", "graph", env={"PATH": "/nowhere"})
@@ -152,23 +243,47 @@ class Others(Case):
     def test_bench_checks_results_and_gives_no_emulated_rate(self):
         chance = random.Random(1)
         graph = self.write("g", lines((chance.randrange(99), chance.randrange(99)) for _ in range(600)))
-        results = self.json("bench", graph, "--repeats", "1", "--precision", "double", "-o", "b.csv", "--plot", "b.svg", env=ON_EMULATOR)["results"]
+        results = self.json(
+            "bench", graph, "--repeats", "1", "--precision", "double", "-o", "b.csv", "--plot", "b.svg", env=ON_EMULATOR
+        )["results"]
         with open(self.folder / "b.csv") as table:
             self.assertEqual([len(results), len(list(csv.DictReader(table)))], [16, 16])
         for row in results:
             self.assertTrue(row["note"] if row["l1_error"] is None else row["l1_error"] < 1e-8)
-            self.assertEqual([row[key] is None for key in ("gteps", "sweep_ms", "upload_ms")], [row["backend"].startswith("cu")] * 3)
-        self.swarmrank("bench", graph, "--backend", "cuda", status=1, env={**ON_EMULATOR, "SWARMRANK_EMULATED_CORRUPT": "1"})
+            self.assertEqual(
+                [row[key] is None for key in ("gteps", "sweep_ms", "upload_ms")], [row["backend"].startswith("cu")] * 3
+            )
+        self.swarmrank(
+            "bench", graph, "--backend", "cuda", status=1, env={**ON_EMULATOR, "SWARMRANK_EMULATED_CORRUPT": "1"}
+        )
 
     @needs_emulator
     def test_selftest_passes_and_can_fail(self):
-        self.assertEqual([(row["passed"] > 30, row["failed"]) for row in self.json("selftest", env=ON_EMULATOR)["results"]], [(True, 0)] * 3)
-        self.assertTrue(self.json("selftest", "--backend", "cusparse", status=1, env={**ON_EMULATOR, "SWARMRANK_EMULATED_CORRUPT": "1"})["failures"])
+        self.assertEqual(
+            [(row["passed"] > 30, row["failed"]) for row in self.json("selftest", env=ON_EMULATOR)["results"]],
+            [(True, 0)] * 3,
+        )
+        self.assertTrue(
+            self.json(
+                "selftest", "--backend", "cusparse", status=1, env={**ON_EMULATOR, "SWARMRANK_EMULATED_CORRUPT": "1"}
+            )["failures"]
+        )
 
     @needs_emulator
     def test_tuning_is_stored_and_damage_to_it_is_harmless(self):
         env = {**ON_EMULATOR, "XDG_CACHE_HOME": str(self.folder / "cache")}
-        self.swarmrank("bench", DATASETS / "monti.tsv", "--tune", "--backend", "openmp", "--layout", "csr", "--repeats", "1", env=env)
+        self.swarmrank(
+            "bench",
+            DATASETS / "monti.tsv",
+            "--tune",
+            "--backend",
+            "openmp",
+            "--layout",
+            "csr",
+            "--repeats",
+            "1",
+            env=env,
+        )
         (entry,) = self.folder.glob("cache/swarmrank/*")
         self.assertRegex(entry.read_text(), r"^\d+ \d+ \d+ \d+ .*emulated")
         for content in (entry.read_text(), "7 " + entry.read_text(), "\0\1"):

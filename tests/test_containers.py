@@ -42,7 +42,13 @@ class Containers(Case):
         collection = {"a/README.txt": b"Some words.\n", "a/a_coord.mtx": b"no", "a/a.mtx": MATRIX}
         parts = {"part-1": lines(WEIGHTED[:3]).encode(), "part-2.gz": gzip.compress(lines(WEIGHTED[3:]).encode())}
         packed = [pack(TEXT) for pack in (gzip.compress, bz2.compress, lzma.compress, zstd)]
-        packed += [zipped(collection), zipped(parts), gzip.compress(tar(collection)), bz2.compress(tar(parts)), (SAMPLES / "graph-version-1.swr").read_bytes()]
+        packed += [
+            zipped(collection),
+            zipped(parts),
+            gzip.compress(tar(collection)),
+            bz2.compress(tar(parts)),
+            (SAMPLES / "graph-version-1.swr").read_bytes(),
+        ]
         for number, data in enumerate(packed):
             with self.subTest(number):
                 self.assert_close(self.scores(self.write("graph", data)), EXPECTED)
@@ -77,7 +83,10 @@ class Containers(Case):
         # Node 0 has the interval 1..3; node 1 copies its first, and has the residual 0; the rest have none.
         bits = "00100 1 010 011 010" + " 011 01 010 010 1 1010" + " 1 1"
         bits = bits.replace(" ", "").ljust(40, "0")
-        self.write("g.properties", "graphclass=it.unimi.dsi.webgraph.BVGraph\nnodes=4\narcs=5\nwindowsize=1\nminintervallength=2\nzetak=3\n")
+        self.write(
+            "g.properties",
+            "graphclass=it.unimi.dsi.webgraph.BVGraph\nnodes=4\narcs=5\nwindowsize=1\nminintervallength=2\nzetak=3\n",
+        )
         data = int(bits, 2).to_bytes(5, "big")
         self.assert_close(self.scores(self.write("g.graph", data)), pagerank([(0, 1), (0, 2), (0, 3), (1, 0), (1, 1)]))
         self.refused("cut short", "rank", self.write("g.graph", data[:2]))
@@ -88,14 +97,18 @@ class Containers(Case):
         self.assert_close(self.scores(path, "--reverse", "--unweighted"), pagerank([(b, a) for a, b in PLAIN]))
         data = path.read_bytes()
         for at in range(8, len(data), 23):
-            self.refused("damaged|version", "rank", self.write("bad.swr", data[:at] + bytes([data[at] ^ 4]) + data[at + 1 :]))
+            self.refused(
+                "damaged|version", "rank", self.write("bad.swr", data[:at] + bytes([data[at] ^ 4]) + data[at + 1 :])
+            )
 
     def test_a_graph_larger_than_the_limit_is_streamed(self):
         for weight in ((), (1, 2, 5)):
             arcs = [(i * 7 % 401, i * i % 397, *weight[i % 3 :][:1]) for i in range(150000)]
             self.swarmrank("convert", self.write("g.txt", lines(arcs)), "g.swr")
             for options in ([], ["--backend", "reference"], ["--verify", "--teleport", "in-degree"]):
-                self.assert_close(self.scores("g.swr", "--memory-limit", "200K", *options), self.scores("g.txt", *options))
+                self.assert_close(
+                    self.scores("g.swr", "--memory-limit", "200K", *options), self.scores("g.txt", *options)
+                )
         self.assertIn("streams", self.swarmrank("rank", "g.swr", "--memory-limit", "200K").stderr)
         self.refused("need .*allowed", "rank", "g.swr", "--memory-limit", "1K", status=1)
 

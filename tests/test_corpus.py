@@ -8,30 +8,61 @@ from support import CORPUS, EMULATED, ON_EMULATOR, Case, main, scores_of
 
 class Corpus(Case):
     def test_every_expected_row(self):
-        machines = [f"--backend openmp --layout {layout} --precision {precision}" for layout in ("csr", "sell", "tiles") for precision in ("double", "single")]
-        machines += ["--backend reference"] + (["--backend cuda", "--backend cusparse --precision single"] if EMULATED.exists() else [])
+        machines = [
+            f"--backend openmp --layout {layout} --precision {precision}"
+            for layout in ("csr", "sell", "tiles")
+            for precision in ("double", "single")
+        ]
+        machines += ["--backend reference"] + (
+            ["--backend cuda", "--backend cusparse --precision single"] if EMULATED.exists() else []
+        )
         with open(CORPUS / "expected.tsv") as table:
             rows = list(csv.DictReader(table, delimiter="\t"))
         for number, row in enumerate(rows):
             small = int(row["arcs"]) < 3000
-            for machine in [""] + (machines if small else [machines[number % len(machines)]] if int(row["arcs"]) < 1e6 else []):
+            for machine in [""] + (
+                machines if small else [machines[number % len(machines)]] if int(row["arcs"]) < 1e6 else []
+            ):
                 with self.subTest(row["file"], options=row["options"], machine=machine):
-                    result = self.json("rank", CORPUS / row["file"], *row["options"].split(), *machine.split(), "--all", "--tol", "1e-10", env=ON_EMULATOR if machine else {})
+                    result = self.json(
+                        "rank",
+                        CORPUS / row["file"],
+                        *row["options"].split(),
+                        *machine.split(),
+                        "--all",
+                        "--tol",
+                        "1e-10",
+                        env=ON_EMULATOR if machine else {},
+                    )
                     self.assertEqual(result["graph"], {key: int(row[key]) for key in ("nodes", "arcs", "dangling")})
                     self.assertIn(result["ranks"][0]["node"], row["first_node"].split("|"))
                     self.assertAlmostEqual(result["ranks"][0]["score"], float(row["first_score"]), delta=1.1e-10)
-                    self.assertAlmostEqual(sum(entry["score"] ** 2 for entry in result["ranks"]), float(row["sum_of_squares"]), delta=2e-10)
+                    self.assertAlmostEqual(
+                        sum(entry["score"] ** 2 for entry in result["ranks"]), float(row["sum_of_squares"]), delta=2e-10
+                    )
 
     def test_refusals(self):
-        causes = dict.fromkeys(["mtx/nist_ex1.mtx", "mtx/west0067.mtx", "mtx/matrix_coordinate_real_skew-symmetric.mtx", "pajek/links.net"], "negative")
+        causes = dict.fromkeys(
+            [
+                "mtx/nist_ex1.mtx",
+                "mtx/west0067.mtx",
+                "mtx/matrix_coordinate_real_skew-symmetric.mtx",
+                "pajek/links.net",
+            ],
+            "negative",
+        )
         for name, cause in {**causes, "mtx/eye3_complex.mtx": "complex"}.items():
             self.refused(cause, "rank", CORPUS / name)
             self.swarmrank("rank", CORPUS / name, "--unweighted")
         self.refused("square", "rank", CORPUS / "mtx/row_3by4.mtx")
 
     def test_graphalytics(self):
-        for graph, answer, options in (("example-directed.e", "example-directed-PR", "2"), ("example-undirected.e", "example-undirected-PR", "2 --undirected"),
-                                       ("dir-input", "dir-output", "14 --input-format adjacency"), ("undir-input", "undir-output", "26 --input-format adjacency")):
+        for graph, answer, options in (
+            ("example-directed.e", "example-directed-PR", "2"),
+            ("example-undirected.e", "example-undirected-PR", "2 --undirected"),
+            ("dir-input", "dir-output", "14 --input-format adjacency"),
+            ("undir-input", "undir-output", "26 --input-format adjacency"),
+        ):
             scores = self.scores(CORPUS / "ldbc" / graph, "--unweighted", "--iterations", *options.split())
             for node, value in map(str.split, (CORPUS / "ldbc" / answer).read_text().splitlines()):
                 self.assertAlmostEqual(scores[node] / float(value), 1, delta=1e-4)
@@ -46,7 +77,9 @@ class Corpus(Case):
             exact = self.scores(CORPUS / name)
             for options in ([], ["--particles-per-node", "1"], ["--particles", "20000", "--estimator", "decay"]):
                 result = self.json("rank", CORPUS / name, "--method", "swarm", "--all", *options)
-                ratio = result["error_estimate"] / sum(abs(score - exact[node]) for node, score in scores_of(result).items())
+                ratio = result["error_estimate"] / sum(
+                    abs(score - exact[node]) for node, score in scores_of(result).items()
+                )
                 self.assertTrue(1 / 1.5 < ratio < 1.5, (name, options, ratio))
 
     def test_aggregation_and_extrapolation_on_california(self):
@@ -57,9 +90,26 @@ class Corpus(Case):
         for seed in range(3):
             chance = random.Random(seed)
             changes = [f"- {a} {b}" for a, b in chance.sample(arcs, 20)] + [f"+ new{i}" for i in range(3)]
-            changes += [f"+ {f'new{i}' if i < 3 else chance.randrange(9664)} {chance.randrange(9664)}" for i in range(10)]
+            changes += [
+                f"+ {f'new{i}' if i < 3 else chance.randrange(9664)} {chance.randrange(9664)}" for i in range(10)
+            ]
             self.write("changes", "\n".join(changes + [f"- {node}" for node in chance.sample(range(9664), 50)]))
-            result = self.json("update", graph, *model, "--start", "old.tsv", "--changes", "changes", "--method", "aggregation", "--set-size", "1500", "--save-graph", "new.swr", "--all")
+            result = self.json(
+                "update",
+                graph,
+                *model,
+                "--start",
+                "old.tsv",
+                "--changes",
+                "changes",
+                "--method",
+                "aggregation",
+                "--set-size",
+                "1500",
+                "--save-graph",
+                "new.swr",
+                "--all",
+            )
             self.assertLessEqual(result["rounds"], 14)
             self.assert_close(scores_of(result), self.scores("new.swr", *model), 2e-9)
 

@@ -29,7 +29,12 @@ class Download(Case):
             threading.Thread(target=server.serve_forever, daemon=True).start()
             address = f"http://127.0.0.1:{server.server_port}/g.txt.gz"
             catalogue = self.write("catalogue", f"header\nright\t5\t7\tus\t{address}\nwrong\t5\t8\tus\t{address}\n")
-            env = {"SWARMRANK": str(COMMAND), "SWARMRANK_CATALOGUE": str(catalogue), "SWARMRANK_DOWNLOADS": "got", "no_proxy": "127.0.0.1"}
+            env = {
+                "SWARMRANK": str(COMMAND),
+                "SWARMRANK_CATALOGUE": str(catalogue),
+                "SWARMRANK_DOWNLOADS": "got",
+                "no_proxy": "127.0.0.1",
+            }
             self.assertIn("resume", self.execute(DATASETS / "fetch.sh", "right", env=env, status=1).stderr)
             self.assertEqual(self.execute(DATASETS / "fetch.sh", "right", env=env).stdout, "got/g.txt.gz\n")
             self.assertIn("8 arcs", self.execute(DATASETS / "fetch.sh", "wrong", env=env, status=1).stderr)

@@ -15,8 +15,10 @@ static int reverse(kernel_fault kernel, host_fault host) {
     for (int i = 0; i < THREADS; i++) numbers[i] = i;
     cudaStreamCreateWithFlags(&stream, 0);
     cudaMalloc((void **)&data, sizeof numbers);
-    if (host != DOES_NOT_UPLOAD) cudaMemcpyAsync(data, numbers, sizeof numbers, cudaMemcpyHostToDevice, stream);
-    if (launch_reversal(stream, host == TOO_MANY_THREADS ? 1025 : THREADS, data, kernel) != cudaSuccess) return FAILED;
+    if (host != DOES_NOT_UPLOAD)
+        cudaMemcpyAsync(data, numbers, sizeof numbers, cudaMemcpyHostToDevice, stream);
+    if (launch_reversal(stream, host == TOO_MANY_THREADS ? 1025 : THREADS, data, kernel) != cudaSuccess)
+        return FAILED;
     cudaMemcpyAsync(numbers, data, sizeof numbers, cudaMemcpyDeviceToHost, stream);
     if (host != DOES_NOT_WAIT && cudaStreamSynchronize(stream) != cudaSuccess) return FAILED;
     for (int i = 0; i < THREADS; i++) right += (host == READS_DEVICE ? data : numbers)[i] == THREADS - 1 - i;
@@ -35,19 +37,27 @@ static int outcome(kernel_fault kernel, host_fault host) {
 }
 
 TEST(faulty_kernels_are_caught) {
-    static const int expected[] = {[SOUND] = RIGHT, [NO_BARRIER] = WRONG, [SKIPPED_BARRIER] = FAILED, [READS_TOO_FAR] = KILLED, [WRITES_TOO_FAR] = KILLED,
-                                   [MASK_TOO_WIDE] = FAILED, [MASK_TOO_NARROW] = FAILED};
-    for (int fault = 0; fault < COUNT_OF(expected); fault++) assert_int_equal(outcome((kernel_fault)fault, CAREFUL), expected[fault]);
+    static const int expected[] = {
+        [SOUND] = RIGHT,           [NO_BARRIER] = WRONG,      [SKIPPED_BARRIER] = FAILED,
+        [READS_TOO_FAR] = KILLED,  [WRITES_TOO_FAR] = KILLED, [MASK_TOO_WIDE] = FAILED,
+        [MASK_TOO_NARROW] = FAILED};
+    for (int fault = 0; fault < COUNT_OF(expected); fault++)
+        assert_int_equal(outcome((kernel_fault)fault, CAREFUL), expected[fault]);
 }
 
 TEST(faulty_host_code_is_caught) {
-    static const int expected[] = {[READS_DEVICE] = KILLED, [DOES_NOT_WAIT] = WRONG, [DOES_NOT_UPLOAD] = WRONG, [TOO_MANY_THREADS] = FAILED};
-    for (int fault = 0; fault < COUNT_OF(expected); fault++) assert_int_equal(outcome(SOUND, (host_fault)fault), expected[fault]);
+    static const int expected[] = {[READS_DEVICE] = KILLED,
+                                   [DOES_NOT_WAIT] = WRONG,
+                                   [DOES_NOT_UPLOAD] = WRONG,
+                                   [TOO_MANY_THREADS] = FAILED};
+    for (int fault = 0; fault < COUNT_OF(expected); fault++)
+        assert_int_equal(outcome(SOUND, (host_fault)fault), expected[fault]);
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(faulty_kernels_are_caught),
-cmocka_unit_test(faulty_host_code_is_caught),
-};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(faulty_kernels_are_caught),
+        cmocka_unit_test(faulty_host_code_is_caught),
+    };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

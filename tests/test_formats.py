@@ -3,7 +3,9 @@
 from support import PLAIN, SAMPLES, WEIGHTED, Case, both_ways, lines, main, pagerank
 
 TEXT_SAMPLES = {
-    **dict.fromkeys(["tsv", "csv", "mtx", "counted", "konect", "gr", "net", "gml", "graphml", "gexf"], pagerank(WEIGHTED)),
+    **dict.fromkeys(
+        ["tsv", "csv", "mtx", "counted", "konect", "gr", "net", "gml", "graphml", "gexf"], pagerank(WEIGHTED)
+    ),
     **dict.fromkeys(["adjacency", "rankmaniac", "kleinberg"], pagerank(PLAIN)),
     "metis": pagerank(both_ways([(1, 2, 3), (1, 4, 1)]), [3]),
 }
@@ -27,22 +29,42 @@ class Formats(Case):
             ("007 7\n-1 12345678901234567890\n", [], pagerank([("007", 7), (-1, 12345678901234567890)])),
             ("0 1 0\n1 0 1\n", [], {"0": 0.649122807, "1": 0.350877193}),
             (lines([(*arc, 1.0) for arc in PLAIN]), [], pagerank(PLAIN)),
-            ("Trade in 2020\nFROM;TO;WEIGHT\nSão Tomé;C#;1,5\n;;\nSão Tomé;b;0,5\n".encode("cp1252"), [], pagerank([("São Tomé", "C#", 3), ("São Tomé", "b", 1)])),
+            (
+                "Trade in 2020\nFROM;TO;WEIGHT\nSão Tomé;C#;1,5\n;;\nSão Tomé;b;0,5\n".encode("cp1252"),
+                [],
+                pagerank([("São Tomé", "C#", 3), ("São Tomé", "b", 1)]),
+            ),
             ('source,target\n"a, ""b""",c\n"two\nlines",c\n', [], pagerank([('a, "b"', "c"), ("two\nlines", "c")])),
             ("source,target,year\na,b,1990\na,c,2020\n", [], pagerank([("a", "b"), ("a", "c")])),
             ("Source,Target,Type\na,b,Undirected\nb,c,Directed\n", [], pagerank(["ab", "ba", "bc"])),
-            ("x,y,z,w\n1,a,b,2\n2,a,c,6\n", ["--from", "Y", "--to", "3", "--weight", "w"], pagerank([("a", "b", 1), ("a", "c", 3)])),
+            (
+                "x,y,z,w\n1,a,b,2\n2,a,c,6\n",
+                ["--from", "Y", "--to", "3", "--weight", "w"],
+                pagerank([("a", "b", 1), ("a", "c", 3)]),
+            ),
             ("6 7\n" + lines(PLAIN), [], pagerank(PLAIN, [6])),
             ("1 2 3\n2\n4\n", ["--input-format", "adjacency"], pagerank([(1, 2), (1, 3)], [4])),
             (MATRIX + "coordinate pattern general\n3 3 1\n1 2\n", [], pagerank([(1, 2)], [3])),
-            (MATRIX + "coordinate integer symmetric\n2 2 2\n2 1 3\n1 1 1\n", [], pagerank([(1, 2, 3), (2, 1, 3), (1, 1, 1)])),
+            (
+                MATRIX + "coordinate integer symmetric\n2 2 2\n2 1 3\n1 1 1\n",
+                [],
+                pagerank([(1, 2, 3), (2, 1, 3), (1, 1, 1)]),
+            ),
             (MATRIX + "array real general\n2 2\n0\n0\n1\n0\n", [], pagerank([(1, 2)])),
-            ("% bip unweighted\n% 2 2 1\n1 1\n2 1\n", [], pagerank(both_ways([("left:1", "right:1"), ("left:2", "right:1")]))),
+            (
+                "% bip unweighted\n% 2 2 1\n1 1\n2 1\n",
+                [],
+                pagerank(both_ways([("left:1", "right:1"), ("left:2", "right:1")])),
+            ),
             ("*Vertices 3\n*Edgeslist\n1 2\n*Matrix\n0 0 2\n0 0 0\n0 0 0\n", [], pagerank([(1, 2), (2, 1), (1, 3, 2)])),
             ("p edge 3 1\ne 1 2\n", [], pagerank([(1, 2), (2, 1)], [3])),
             (lines(WEIGHTED), ["--reverse", "--unweighted"], pagerank([(b, a) for a, b in PLAIN])),
             (lines(WEIGHTED), ["--undirected"], pagerank(both_ways(WEIGHTED))),
-            ("1 2\n1 2\n1 3\n4 4\n", ["--duplicates", "once", "--drop-loops", "--drop-isolated"], pagerank([(1, 2), (1, 3)])),
+            (
+                "1 2\n1 2\n1 3\n4 4\n",
+                ["--duplicates", "once", "--drop-loops", "--drop-isolated"],
+                pagerank([(1, 2), (1, 3)]),
+            ),
             ("1 3\n", ["--id-range"], pagerank([(1, 3)], [0, 2])),
             (lines(PLAIN), ["--nodes", SAMPLES / "nodes.csv"], pagerank(PLAIN, [6, 7])),
         ]
@@ -80,17 +102,30 @@ class Formats(Case):
     def test_a_large_list_parses_alike_on_any_threads(self):
         arcs = [(f"n{i * 7919 % 50021}" if i % 3 else i % 977, i * 31 % 40009) for i in range(90000)]
         path = self.write("large.txt", lines(arcs))
-        outputs = {self.swarmrank("rank", path, "--all", "--backend", "reference", "--iterations", "2", "--threads", threads).stdout for threads in (1, 2, 5)}
+        outputs = {
+            self.swarmrank(
+                "rank", path, "--all", "--backend", "reference", "--iterations", "2", "--threads", threads
+            ).stdout
+            for threads in (1, 2, 5)
+        }
         self.assertEqual(len(outputs), 1)
         self.assertEqual(len(outputs.pop().splitlines()), len({str(end) for arc in arcs for end in arc}))
         self.refused(":90001: ", "rank", self.write("bad.txt", lines(arcs) + "alone\n" + lines(arcs) + "again\n"))
 
     def test_a_round_trip_keeps_the_graph_and_the_names(self):
         names = ["=1+1", "#tag", 'a "b"', "<&>", "é x", "007", "back\\slash", "source"]
-        for extra, formats in (([], ["rankmaniac"]), (["a,b", " pad ", "tab\there", "two\nlines"], ["swr", "swr.gz", "tsv", "csv", "mtx", "graphml"])):
+        for extra, formats in (
+            ([], ["rankmaniac"]),
+            (["a,b", " pad ", "tab\there", "two\nlines"], ["swr", "swr.gz", "tsv", "csv", "mtx", "graphml"]),
+        ):
             own = names + extra
-            arcs = [(a, b, 1 + i * bool(extra) / 3) for i, (a, b) in enumerate(zip(own * 2, own[1:] + own[3:], strict=False))]
-            rows = [['"' + str(field).replace('"', '""') + '"' for field in arc] for arc in [*arcs, ("alone", "alone", 0)]]
+            arcs = [
+                (a, b, 1 + i * bool(extra) / 3)
+                for i, (a, b) in enumerate(zip(own * 2, own[1:] + own[3:], strict=False))
+            ]
+            rows = [
+                ['"' + str(field).replace('"', '""') + '"' for field in arc] for arc in [*arcs, ("alone", "alone", 0)]
+            ]
             source = self.write("in.csv", "source,target,weight\n" + lines(rows, ","))
             for extension in formats:
                 with self.subTest(extension):
@@ -98,7 +133,9 @@ class Formats(Case):
                     self.assert_close(self.scores(f"out.{extension}"), pagerank(arcs, ["alone"]))
             for extension in ("tsv", "csv", "json"):
                 self.swarmrank("rank", source, "-o", f"ranks.{extension}")
-                self.assert_close(self.scores(source, "--start", f"ranks.{extension}", "--iterations", "0"), pagerank(arcs, ["alone"]))
+                self.assert_close(
+                    self.scores(source, "--start", f"ranks.{extension}", "--iterations", "0"), pagerank(arcs, ["alone"])
+                )
             self.assertNotRegex((self.folder / "ranks.csv").read_text("utf-8"), r'(?m)^"?=')
         self.refused("weights", "convert", source, "out.rankmaniac")
 
@@ -109,7 +146,9 @@ class Formats(Case):
     def test_vector_files(self):
         graph, teleport = SAMPLES / "graph.tsv", {"1": 1, "3": 3}
         for text in ("1 0.5\n3 1.5\n", "1 1\n2 0\n3 3\n", "Node;Value\r\n1;0,5\r\n3;1,5\r\n".encode("utf-16")):
-            self.assert_close(self.scores(graph, "--teleport", self.write("v", text)), pagerank(WEIGHTED, teleport=teleport))
+            self.assert_close(
+                self.scores(graph, "--teleport", self.write("v", text)), pagerank(WEIGHTED, teleport=teleport)
+            )
         self.assert_close(self.scores(graph, "--dangling", "v"), pagerank(WEIGHTED, dangling=teleport))
         for text, cause in (("1 1\n2 -1\n", ':2: .*"2".*negative'), ("1 0\n", "zero"), ("1 1\n9 1\n", ':2: .*"9"')):
             self.refused(cause, "rank", graph, "--teleport", self.write("v", text))

@@ -23,20 +23,27 @@ class Install(Case):
         exported = self.execute("nm", "-D", "--defined-only", library).stdout.split()[2::3]
         header = (prefix / "include/swarmrank.h").read_text()
         self.assertEqual([name for name in exported if f"{name}(" not in header], [])
-        flags = self.execute("pkg-config", "--cflags", "--libs", "swarmrank", env={"PKG_CONFIG_PATH": str(library.parent / "pkgconfig")}).stdout
+        flags = self.execute(
+            "pkg-config", "--cflags", "--libs", "swarmrank", env={"PKG_CONFIG_PATH": str(library.parent / "pkgconfig")}
+        ).stdout
         self.execute("cc", ROOT / "examples/top.c", *flags.split(), f"-Wl,-rpath,{library.parent}")
         self.assertEqual(self.execute("./a.out", DATASETS / "monti.tsv").stdout, MONTI)
         self.build_example(f"-DCMAKE_PREFIX_PATH={prefix}")
         if (BUILD / "libswarmrank-cuda.so").exists():
             # An empty library passes for the driver, so the plug-in is found and opened, and its runtime answers.
             self.execute("cc", "-shared", "-x", "c", "/dev/null", "-o", "libcuda.so.1")
-            self.assertRegex(self.execute(prefix / "bin/swarmrank", "devices", env={"LD_LIBRARY_PATH": str(self.folder)}).stdout, "cuda .*CUDA failed in")
+            self.assertRegex(
+                self.execute(prefix / "bin/swarmrank", "devices", env={"LD_LIBRARY_PATH": str(self.folder)}).stdout,
+                "cuda .*CUDA failed in",
+            )
 
     def test_fetched_from_git_with_no_toolkit(self):
         shutil.copytree(ROOT, self.folder / "source", ignore=shutil.ignore_patterns(".*", "build*", "downloads"))
         for words in ("init -q -b main", "add .", "-c user.name=test -c user.email=test@example.org commit -qm copy"):
             self.execute("git", "-C", "source", *words.split())
-        self.build_example(f"-DSWARMRANK_GIT=file://{self.folder}/source", "-DCMAKE_DISABLE_FIND_PACKAGE_CUDAToolkit=ON")
+        self.build_example(
+            f"-DSWARMRANK_GIT=file://{self.folder}/source", "-DCMAKE_DISABLE_FIND_PACKAGE_CUDAToolkit=ON"
+        )
 
     def test_packages(self):
         if not shutil.which("dpkg-deb"):

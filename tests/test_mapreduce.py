@@ -5,7 +5,9 @@ import random
 
 from support import COMMAND, CORPUS, PLAIN, Case, main, pagerank
 
-ROUND = "{0} pagerank-map | sort | {0} pagerank-reduce | {0} process-map | sort | {0} process-reduce".format(f"{COMMAND} mapreduce")
+ROUND = "{0} pagerank-map | sort | {0} pagerank-reduce | {0} process-map | sort | {0} process-reduce".format(
+    f"{COMMAND} mapreduce"
+)
 # Node 5 is only a target, and node 6 is isolated.
 START = "NodeId:1\t1,0,2,3\nNodeId:2\t1,0,3,5\nNodeId:3\t1,0,1,4\nNodeId:4\t1,0,4\nNodeId:6\t1,0\n"
 
@@ -27,7 +29,9 @@ class MapReduce(Case):
         def tasks(step, groups, count):
             chance.shuffle(groups)
             shares = ["".join(itertools.chain(*groups[i::count])) for i in range(count)]
-            return "".join(self.swarmrank("mapreduce", step, stdin=share.encode()).stdout for share in shares).splitlines(True)
+            return "".join(
+                self.swarmrank("mapreduce", step, stdin=share.encode()).stdout for share in shares
+            ).splitlines(True)
 
         def grouped(rows):
             rows = sorted(chance.sample(rows, len(rows)), key=lambda row: row.split("\t")[0])

@@ -9,10 +9,20 @@ import time
 from support import BUILD, ON_EMULATOR, SAMPLES, WEIGHTED, Case, lines, main, needs_emulator, pagerank, scores_of
 
 PROGRAM = BUILD / "swarmrank-mpi"
-LOCAL = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1", "OMPI_MCA_btl": "self,vader", "OMPI_MCA_pml": "ob1",
-         "OMPI_MCA_oob_tcp_if_include": "lo", "OMPI_MCA_mpi_yield_when_idle": "1", "OMPI_MCA_rmaps_base_oversubscribe": "1"}
+LOCAL = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_btl": "self,vader",
+    "OMPI_MCA_pml": "ob1",
+    "OMPI_MCA_oob_tcp_if_include": "lo",
+    "OMPI_MCA_mpi_yield_when_idle": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+}
 chance = random.Random(1)
-ARCS = [(3 * chance.randrange(250), 3 * chance.randrange(1 + chance.randrange(300)), chance.randrange(4)) for _ in range(3000)]
+ARCS = [
+    (3 * chance.randrange(250), 3 * chance.randrange(1 + chance.randrange(300)), chance.randrange(4))
+    for _ in range(3000)
+]
 
 
 class Mpi(Case):
@@ -31,11 +41,21 @@ class Mpi(Case):
         self.mpi(count, "convert", "parts", "g.swr", *options)
 
     def test_any_number_of_processes_builds_and_ranks(self):
-        for count, layout, method in zip(range(1, 6), ["auto", "csr", "tiles", "sell", "ell"], ["auto", "gauss-seidel", "power", "anderson", "jacobi"], strict=True):
+        for count, layout, method in zip(
+            range(1, 6),
+            ["auto", "csr", "tiles", "sell", "ell"],
+            ["auto", "gauss-seidel", "power", "anderson", "jacobi"],
+            strict=True,
+        ):
             self.build(6 - count)
             self.check(count, "g.swr", pagerank(ARCS), "--layout", layout, "--method", method, "--verify")
         self.build(3, "--reverse", "--unweighted", "--id-range", "--drop-loops")
-        expected = pagerank([(b, a) for a, b, _ in ARCS if a != b], range(max(max(arc[:2]) for arc in ARCS)), teleport={"3": 1}, dangling="self")
+        expected = pagerank(
+            [(b, a) for a, b, _ in ARCS if a != b],
+            range(max(max(arc[:2]) for arc in ARCS)),
+            teleport={"3": 1},
+            dangling="self",
+        )
         self.check(3, "g.swr", expected, "--source", "3", "--dangling", "self", "--precision", "single")
         self.assert_close(self.scores("g.swr", "--source", "3", "--dangling", "self"), expected)
 
@@ -46,26 +66,58 @@ class Mpi(Case):
     def test_a_card_for_each_process(self):
         self.build(2)
         for count, backend in ((2, "cuda"), (5, "cuda"), (3, "cusparse")):
-            self.assertTrue(self.check(count, "g.swr", pagerank(ARCS), "--backend", backend, env=ON_EMULATOR)["verified"])
+            self.assertTrue(
+                self.check(count, "g.swr", pagerank(ARCS), "--backend", backend, env=ON_EMULATOR)["verified"]
+            )
 
     def test_a_killed_run_resumes_on_other_processes(self):
         self.swarmrank("convert", self.write("cycle", lines((i, (i + 1) % 50) for i in range(50))), "g.swr")
-        options = ["g.swr", "--source", "0", "--damping", "0.9999", "--tol", "1e-6", "--max-sweeps", "1e6", "--checkpoint", "saved"]
-        words = ["mpirun", "-n", "2", PROGRAM, "rank", *options, "--method", "power", "--checkpoint-sweeps", "2", "--quiet"]
+        options = [
+            "g.swr",
+            "--source",
+            "0",
+            "--damping",
+            "0.9999",
+            "--tol",
+            "1e-6",
+            "--max-sweeps",
+            "1e6",
+            "--checkpoint",
+            "saved",
+        ]
+        words = [
+            "mpirun",
+            "-n",
+            "2",
+            PROGRAM,
+            "rank",
+            *options,
+            "--method",
+            "power",
+            "--checkpoint-sweeps",
+            "2",
+            "--quiet",
+        ]
         with subprocess.Popen(words, cwd=self.folder, env={**os.environ, **LOCAL}, stdin=subprocess.DEVNULL) as run:
             while run.poll() is None and not (self.folder / "saved").exists():
                 time.sleep(0.01)
             run.terminate()
         done = self.mpi(3, "rank", *options, "--checkpoint-sweeps", "50000", "--json", "--all")
         self.assertIn("resuming", done.stderr)
-        self.assert_close(scores_of(json.loads(done.stdout)), {str(i): 1e-4 * 0.9999**i / (1 - 0.9999**50) for i in range(50)}, 1e-6)
+        self.assert_close(
+            scores_of(json.loads(done.stdout)), {str(i): 1e-4 * 0.9999**i / (1 - 0.9999**50) for i in range(50)}, 1e-6
+        )
 
     def test_a_failure_ends_all_with_one_message(self):
         self.build(2)
         self.write("parts/part-1", "1 2 1\n1 x 1\n")
-        for words, status, cause in ((["rank", "g.swr", "--method", "swarm"], 2, "--method swarm"), (["rank", "g.swr", "--reverse"], 2, "--reverse"),
-                                     (["rank", "g.swr", "-o", "no/such.tsv"], 1, "no/such.tsv"), (["convert", "parts", "h.swr"], 2, "part-1:2"),
-                                     (["rank", "g.swr", "--max-sweeps", "2"], 3, "raise --max-sweeps")):
+        for words, status, cause in (
+            (["rank", "g.swr", "--method", "swarm"], 2, "--method swarm"),
+            (["rank", "g.swr", "--reverse"], 2, "--reverse"),
+            (["rank", "g.swr", "-o", "no/such.tsv"], 1, "no/such.tsv"),
+            (["convert", "parts", "h.swr"], 2, "part-1:2"),
+            (["rank", "g.swr", "--max-sweeps", "2"], 3, "raise --max-sweeps"),
+        ):
             self.assertEqual(self.mpi(3, *words, status=status).stderr.count(cause), 1)
 
 

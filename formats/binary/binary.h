@@ -12,7 +12,18 @@ enum { SWR_BINARY_VERSION = 1, SWR_BINARY_ALIGNMENT = 64, SWR_BINARY_BLOCK = 1 <
 enum { SWR_FLAG_WEIGHTED = 1, SWR_FLAG_UNDIRECTED = 2 };
 
 // What is for each node comes first, so that it can be mapped without the arcs.
-enum { SWR_OFFSETS, SWR_OUT_WEIGHTS, SWR_NUMBERS, SWR_NAME_OFFSETS, SWR_NAME_TEXT, SWR_LABEL_OFFSETS, SWR_LABEL_TEXT, SWR_COLUMNS, SWR_WEIGHTS, SWR_SECTIONS };
+enum {
+    SWR_OFFSETS,
+    SWR_OUT_WEIGHTS,
+    SWR_NUMBERS,
+    SWR_NAME_OFFSETS,
+    SWR_NAME_TEXT,
+    SWR_LABEL_OFFSETS,
+    SWR_LABEL_TEXT,
+    SWR_COLUMNS,
+    SWR_WEIGHTS,
+    SWR_SECTIONS
+};
 
 typedef struct {
     char magic[8];
@@ -30,7 +41,9 @@ static inline int64_t swr_section_start(const swr_binary_header *header, int sec
     for (int i = 0; i < section; i++) start += swr_round_up(header->sizes[i], SWR_BINARY_ALIGNMENT);
     return start;
 }
-static inline int64_t swr_binary_blocks(const swr_binary_header *header) { return swr_divide_up(swr_section_start(header, SWR_SECTIONS), SWR_BINARY_BLOCK); }
+static inline int64_t swr_binary_blocks(const swr_binary_header *header) {
+    return swr_divide_up(swr_section_start(header, SWR_SECTIONS), SWR_BINARY_BLOCK);
+}
 
 // XXH3, seeded with the block's number so that blocks cannot change places.
 uint64_t swr_block_checksum(const void *data, int64_t size, int64_t block);
@@ -49,7 +62,8 @@ int32_t swr_band_start(const swr_csr *in, swr_band band);
 bool swr_can_map(const char *path, const swr_graph_options *options);
 // Maps and validates it. The arcs are streamed if they do not fit; and always with a band, of which alone
 // they are then validated.
-swr_status swr_binary_open(const char *path, const swr_graph_options *options, const swr_band *band, swr_graph **graph, swr_error *error);
+swr_status swr_binary_open(const char *path, const swr_graph_options *options, const swr_band *band,
+                           swr_graph **graph, swr_error *error);
 // For any other case: reads all of it, and adds its nodes and arcs to a builder.
 swr_status swr_binary_feed(swr_builder *builder, swr_bytes *bytes, swr_error *error);
 
@@ -62,6 +76,8 @@ typedef struct {
 } swr_binary_image;
 
 // `size` is of the whole file, or -1 if that is not known yet.
-swr_status swr_check_header(const swr_binary_header *header, int64_t header_bytes, int64_t size, swr_error *error);
+swr_status swr_check_header(const swr_binary_header *header, int64_t header_bytes, int64_t size,
+                            swr_error *error);
 // Points a zeroed graph into the image, and validates it.
-swr_status swr_adopt_image(const swr_binary_image *image, const swr_band *band, swr_graph *graph, swr_error *error);
+swr_status swr_adopt_image(const swr_binary_image *image, const swr_band *band, swr_graph *graph,
+                           swr_error *error);

@@ -11,40 +11,56 @@
 enum { READ_STEP = 1 << 20 };
 
 bool swr_can_map(const char *path, const swr_graph_options *o) {
-    if (o->nodes_path || o->unweighted || o->undirected || o->reverse || o->duplicates_once || o->drop_loops || o->drop_isolated || o->from_column ||
-        o->to_column || o->weight_column || (o->format && strcmp(o->format, "swr") != 0))
+    if (o->nodes_path || o->unweighted || o->undirected || o->reverse || o->duplicates_once ||
+        o->drop_loops || o->drop_isolated || o->from_column || o->to_column || o->weight_column ||
+        (o->format && strcmp(o->format, "swr") != 0))
         return false;
     struct stat status;
     swr_binary_header header = {0};
-    int file = strcmp(path, "-") != 0 && stat(path, &status) == 0 && S_ISREG(status.st_mode) ? open(path, O_RDONLY | O_CLOEXEC) : -1;
+    int file = strcmp(path, "-") != 0 && stat(path, &status) == 0 && S_ISREG(status.st_mode)
+                   ? open(path, O_RDONLY | O_CLOEXEC)
+                   : -1;
     if (file < 0) return false;
     bool binary = read(file, &header, sizeof header) >= 8 && memcmp(header.magic, SWR_BINARY_MAGIC, 8) == 0;
     close(file);
-    return binary && (!o->id_range || (!header.first_name && !header.sizes[SWR_NUMBERS] && !header.sizes[SWR_NAME_OFFSETS]));
+    return binary && (!o->id_range ||
+                      (!header.first_name && !header.sizes[SWR_NUMBERS] && !header.sizes[SWR_NAME_OFFSETS]));
 }
 
-swr_status swr_binary_open(const char *path, const swr_graph_options *options, const swr_band *band, swr_graph **opened, swr_error *error) {
+swr_status swr_binary_open(const char *path, const swr_graph_options *options, const swr_band *band,
+                           swr_graph **opened, swr_error *error) {
     SCOPED_GRAPH *graph = NULL;
     struct stat status;
     NEW_ZEROED(graph, 1);
-    swr_binary_image image = {.descriptor = graph->file.descriptor = open(path, O_RDONLY | O_CLOEXEC), .threads = options->threads};
+    swr_binary_image image = {.descriptor = graph->file.descriptor = open(path, O_RDONLY | O_CLOEXEC),
+                              .threads = options->threads};
     graph->has_file = image.descriptor >= 0;
-    if (!graph->has_file || fstat(image.descriptor, &status) != 0) return REFUSE("cannot open it: %s", strerror(errno));
+    if (!graph->has_file || fstat(image.descriptor, &status) != 0)
+        return REFUSE("cannot open it: %s", strerror(errno));
     const swr_binary_header *h = &image.header;
     TRY(swr_check_header(h, pread(image.descriptor, &image.header, sizeof *h, 0), status.st_size, error));
-    int64_t limit = graph->memory_limit = MIN(options->memory_limit ? options->memory_limit : INT64_MAX, swr_memory_available());
+    int64_t limit = graph->memory_limit =
+        MIN(options->memory_limit ? options->memory_limit : INT64_MAX, swr_memory_available());
     int64_t per_node = swr_section_start(h, SWR_COLUMNS), least = per_node + SWR_LEAN_BYTES_A_NODE * h->nodes;
     // Resident, the arcs are there twice: as they are mapped, and as they are laid out.
-    bool streams = band || per_node + 2 * (status.st_size - per_node) + h->sizes[SWR_WEIGHTS] / 2 + SWR_SOLVE_BYTES_A_NODE * h->nodes > limit;
+    bool streams = band || per_node + 2 * (status.st_size - per_node) + h->sizes[SWR_WEIGHTS] / 2 +
+                                   SWR_SOLVE_BYTES_A_NODE * h->nodes >
+                               limit;
     if (!band && least > limit)
-        return FAIL(SWR_ERROR_MEMORY, "out of memory: even with its arcs streamed, the graph's vectors need %s, and %s is allowed",
-                    swr_format_bytes((double)least).text, swr_format_bytes((double)limit).text);
+        return FAIL(
+            SWR_ERROR_MEMORY,
+            "out of memory: even with its arcs streamed, the graph's vectors need %s, and %s is allowed",
+            swr_format_bytes((double)least).text, swr_format_bytes((double)limit).text);
     image.mapped = streams ? per_node : status.st_size;
     void *data = mmap(NULL, (size_t)image.mapped, PROT_READ, MAP_PRIVATE, image.descriptor, 0);
-    if (data == MAP_FAILED) return FAIL(errno == ENOMEM ? SWR_ERROR_MEMORY : SWR_ERROR_IO, "cannot map %s of it: %s", swr_format_bytes((double)image.mapped).text, strerror(errno));
+    if (data == MAP_FAILED)
+        return FAIL(errno == ENOMEM ? SWR_ERROR_MEMORY : SWR_ERROR_IO, "cannot map %s of it: %s",
+                    swr_format_bytes((double)image.mapped).text, strerror(errno));
     image.data = graph->mapping = data;
     graph->mapped_bytes = image.mapped;
-    if (streams && !band) swr_note(&graph->notes, "the arcs do not fit in %s, so each sweep streams them from the file", swr_format_bytes((double)limit).text);
+    if (streams && !band)
+        swr_note(&graph->notes, "the arcs do not fit in %s, so each sweep streams them from the file",
+                 swr_format_bytes((double)limit).text);
     TRY(swr_adopt_image(&image, band, graph, error));
     *opened = TAKE(graph);
     return SWR_OK;
@@ -66,8 +82,9 @@ static swr_status add_graph(swr_builder *builder, const swr_graph *graph, swr_er
         for (int64_t at = in->offsets[node]; at < in->offsets[node + 1]; at++) {
             double weight = builder->options.unweighted ? 1 : swr_csr_weight(in, at);
             // An undirected graph has both its arcs already.
-            TRY(graph->summary.undirected ? swr_sink_push(builder->sinks, keys[in->columns[at]], keys[node], weight, error)
-                                          : swr_sink_add(builder->sinks, keys[in->columns[at]], keys[node], weight, false, error));
+            TRY(graph->summary.undirected
+                    ? swr_sink_push(builder->sinks, keys[in->columns[at]], keys[node], weight, error)
+                    : swr_sink_add(builder->sinks, keys[in->columns[at]], keys[node], weight, false, error));
         }
     return SWR_OK;
 }

@@ -3,7 +3,9 @@
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
-uint64_t swr_block_checksum(const void *data, int64_t size, int64_t block) { return XXH3_64bits_withSeed(data, (size_t)size, (uint64_t)block); }
+uint64_t swr_block_checksum(const void *data, int64_t size, int64_t block) {
+    return XXH3_64bits_withSeed(data, (size_t)size, (uint64_t)block);
+}
 
 void swr_seal_header(swr_binary_header *header) {
     memcpy(header->magic, SWR_BINARY_MAGIC, sizeof header->magic);
@@ -14,10 +16,15 @@ void swr_seal_header(swr_binary_header *header) {
 swr_binary_header swr_binary_describe(const swr_graph *graph) {
     const swr_names *names = &graph->names;
     int64_t nodes = graph->summary.nodes, arcs = graph->summary.arcs;
-    swr_binary_header header = {
-        .flags = (graph->summary.weighted ? SWR_FLAG_WEIGHTED : 0) | (graph->summary.undirected ? SWR_FLAG_UNDIRECTED : 0), .nodes = nodes, .arcs = arcs,
-        .first_name = names->first, .sizes = {8 * (nodes + 1), 8 * nodes, names->numbers ? 4 * nodes : 0, 8 * names->text.offsets.count, names->text.text.count,
-                                              8 * names->labels.offsets.count, names->labels.text.count, 4 * arcs, graph->in.weights ? 8 * arcs : 0}};
+    swr_binary_header header = {.flags = (graph->summary.weighted ? SWR_FLAG_WEIGHTED : 0) |
+                                         (graph->summary.undirected ? SWR_FLAG_UNDIRECTED : 0),
+                                .nodes = nodes,
+                                .arcs = arcs,
+                                .first_name = names->first,
+                                .sizes = {8 * (nodes + 1), 8 * nodes, names->numbers ? 4 * nodes : 0,
+                                          8 * names->text.offsets.count, names->text.text.count,
+                                          8 * names->labels.offsets.count, names->labels.text.count, 4 * arcs,
+                                          graph->in.weights ? 8 * arcs : 0}};
     swr_seal_header(&header);
     return header;
 }
@@ -43,8 +50,10 @@ static void put(hashing_output *out, const char *data, int64_t size) {
 void swr_binary_write(const swr_graph *graph, uint64_t *checksums, swr_output *output) {
     static const char zeros[SWR_BINARY_ALIGNMENT];
     const swr_names *names = &graph->names;
-    const void *sections[SWR_SECTIONS] = {graph->in.offsets, graph->out_weight, names->numbers, names->text.offsets.items, names->text.text.items,
-                                          names->labels.offsets.items, names->labels.text.items, graph->in.columns, graph->in.weights};
+    const void *sections[SWR_SECTIONS] = {
+        graph->in.offsets,         graph->out_weight,      names->numbers,
+        names->text.offsets.items, names->text.text.items, names->labels.offsets.items,
+        names->labels.text.items,  graph->in.columns,      graph->in.weights};
     swr_binary_header header = swr_binary_describe(graph);
     hashing_output out = {.checksums = checksums, .output = output};
     put(&out, (const char *)&header, sizeof header);

@@ -14,7 +14,8 @@ swr_status swr_builder_create(const swr_graph_options *options, swr_builder **cr
     swr_graph_options adopted = SWR_GRAPH_OPTIONS_INIT;
     TRY(swr_options_adopt(options, &adopted, error));
     TRY(swr_resolve_threads(&adopted.threads, error));
-    if (adopted.unweighted && adopted.weight_column) return REFUSE("--weight and --unweighted contradict each other; give one");
+    if (adopted.unweighted && adopted.weight_column)
+        return REFUSE("--weight and --unweighted contradict each other; give one");
     NEW_ZEROED(*created, 1);
     swr_builder *builder = *created;
     builder->options = adopted;
@@ -53,9 +54,12 @@ void swr_builder_destroy(swr_builder **builder) {
 
 swr_status swr_builder_text_key(swr_builder *builder, swr_span name, swr_key *key, swr_error *error) {
     if (name.size == 0) return REFUSE("a node's name is empty");
-    if (name.size > SWR_LONGEST_NAME) return REFUSE("the name \"%.*s...\" is longer than the limit of %d bytes", SHOWN(name), SWR_LONGEST_NAME);
+    if (name.size > SWR_LONGEST_NAME)
+        return REFUSE("the name \"%.*s...\" is longer than the limit of %d bytes", SHOWN(name),
+                      SWR_LONGEST_NAME);
     if (builder->options.id_range)
-        return REFUSE("--id-range needs plain integers from 0 to %d, and \"%.*s\" is not one", INT32_MAX - 1, SHOWN(name));
+        return REFUSE("--id-range needs plain integers from 0 to %d, and \"%.*s\" is not one", INT32_MAX - 1,
+                      SHOWN(name));
     uint64_t hash = swr_hash_text(name, builder->seed);
     uint32_t shard_number = (uint32_t)(hash >> (64 - SWR_SHARD_BITS));
     swr_shard *shard = &builder->shards[shard_number];
@@ -64,18 +68,21 @@ swr_status swr_builder_text_key(swr_builder *builder, swr_span name, swr_key *ke
     int32_t number = 0;
     swr_status status = swr_dictionary_add_hashed(&shard->names, name, hash, &number, error);
     atomic_flag_clear_explicit(&shard->busy, memory_order_release);
-    if (number >> (31 - SWR_SHARD_BITS)) return REFUSE("there are too many nodes; the limit is %d", INT32_MAX);
+    if (number >> (31 - SWR_SHARD_BITS))
+        return REFUSE("there are too many nodes; the limit is %d", INT32_MAX);
     *key = SWR_TEXT_KEY | (uint32_t)number << SWR_SHARD_BITS | shard_number;
     return status;
 }
 
 swr_span swr_builder_key_name(const swr_builder *builder, swr_key key, char buffer[SWR_NAME_BUFFER]) {
     if (key < SWR_TEXT_KEY) return swr_span_between(buffer, swr_put_count(buffer, key));
-    return swr_strings_at(&builder->shards[key % SWR_SHARDS].names.strings, (key - SWR_TEXT_KEY) >> SWR_SHARD_BITS);
+    return swr_strings_at(&builder->shards[key % SWR_SHARDS].names.strings,
+                          (key - SWR_TEXT_KEY) >> SWR_SHARD_BITS);
 }
 
 swr_status swr_builder_declare_range(swr_builder *builder, int64_t first, int64_t count, swr_error *error) {
-    if (count > INT32_MAX - first) return REFUSE("%" PRId64 " nodes are declared, and the limit is %" PRId64, count, INT32_MAX - first);
+    if (count > INT32_MAX - first)
+        return REFUSE("%" PRId64 " nodes are declared, and the limit is %" PRId64, count, INT32_MAX - first);
     char purpose[80];
     snprintf(purpose, sizeof purpose, "a graph of %s nodes", swr_format_count(count).text);
     TRY(swr_require_memory((double)count * BYTES_A_NODE, purpose, error));
@@ -85,8 +92,11 @@ swr_status swr_builder_declare_range(swr_builder *builder, int64_t first, int64_
 }
 
 swr_status swr_builder_declare(swr_builder *builder, swr_key key, swr_span label, swr_error *error) {
-    if (label.size > SWR_LONGEST_NAME) return REFUSE("the label \"%.*s...\" is longer than the limit of %d bytes", SHOWN(label), SWR_LONGEST_NAME);
-    PUSH(builder->declared, (swr_declaration){key, label.size ? (int32_t)swr_strings_count(&builder->labels) : -1});
+    if (label.size > SWR_LONGEST_NAME)
+        return REFUSE("the label \"%.*s...\" is longer than the limit of %d bytes", SHOWN(label),
+                      SWR_LONGEST_NAME);
+    PUSH(builder->declared,
+         (swr_declaration){key, label.size ? (int32_t)swr_strings_count(&builder->labels) : -1});
     swr_sink_see(builder->sinks, key);
     return label.size ? swr_strings_add(&builder->labels, label, error) : SWR_OK;
 }
@@ -152,9 +162,14 @@ static swr_status build_rows(swr_builder *builder, swr_graph *graph, swr_error *
     TRY(swr_number_nodes(builder, runs.items, runs.count, &graph->names, error));
     release_names(builder);
     if (graph->names.count == 0) return REFUSE("the graph has no nodes");
-    swr_csr_source source = {.runs = runs.items, .run_count = runs.count, .rows = graph->names.count,
-                             .reverse = options->reverse, .drop_loops = options->drop_loops,
-                             .threads = options->threads, .release = release_arcs, .owner = builder};
+    swr_csr_source source = {.runs = runs.items,
+                             .run_count = runs.count,
+                             .rows = graph->names.count,
+                             .reverse = options->reverse,
+                             .drop_loops = options->drop_loops,
+                             .threads = options->threads,
+                             .release = release_arcs,
+                             .owner = builder};
     TRY(swr_csr_build(&source, &graph->in, error));
     return options->duplicates_once ? swr_csr_drop_repeats(&graph->in, graph->in.rows, error) : SWR_OK;
 }

@@ -1,7 +1,8 @@
 // Collects nodes and arcs, from several threads at once, and turns them into a graph.
 //
 // While reading, a node is a key: a plain integer stands for itself, and any other name for its place in a
-// shared dictionary. Keys depend on the threads' timing, but the final numbering, by first appearance, does not.
+// shared dictionary. Keys depend on the threads' timing, but the final numbering, by first appearance, does
+// not.
 #pragma once
 #include "formats/graph/graph.h"
 
@@ -54,7 +55,8 @@ void swr_builder_destroy(swr_builder **builder);
 #define SCOPED_BUILDER CLEANUP(swr_builder_destroy) swr_builder
 
 swr_status swr_builder_text_key(swr_builder *builder, swr_span name, swr_key *key, swr_error *error);
-static inline swr_status swr_builder_key(swr_builder *builder, swr_span name, swr_key *key, swr_error *error) {
+static inline swr_status swr_builder_key(swr_builder *builder, swr_span name, swr_key *key,
+                                         swr_error *error) {
     return swr_plain_integer(name, key) ? SWR_OK : swr_builder_text_key(builder, name, key, error);
 }
 swr_span swr_builder_key_name(const swr_builder *builder, swr_key key, char buffer[SWR_NAME_BUFFER]);
@@ -74,7 +76,8 @@ swr_status swr_sink_begin(swr_sink *sink, int64_t sequence, swr_error *error);
 swr_status swr_sink_new_slab(swr_sink *sink, swr_error *error);
 swr_status swr_sink_add_weights(swr_sink *sink, swr_error *error);
 
-static inline swr_status swr_sink_push(swr_sink *sink, swr_key from, swr_key to, double weight, swr_error *error) {
+static inline swr_status swr_sink_push(swr_sink *sink, swr_key from, swr_key to, double weight,
+                                       swr_error *error) {
     if (sink->used == sink->capacity) TRY(swr_sink_new_slab(sink, error));
     if (weight != 1 && !sink->weights) TRY(swr_sink_add_weights(sink, error));
     if (sink->weights) sink->weights[sink->used] = weight;
@@ -87,13 +90,16 @@ static inline void swr_sink_see(swr_sink *sink, swr_key key) {
 }
 
 // An undirected edge is two arcs, and an undirected loop one.
-static inline swr_status swr_sink_add(swr_sink *sink, swr_key from, swr_key to, double weight, bool undirected, swr_error *error) {
+static inline swr_status swr_sink_add(swr_sink *sink, swr_key from, swr_key to, double weight,
+                                      bool undirected, swr_error *error) {
     if (sink->unweighted) weight = 1;
     swr_sink_see(sink, from);
     swr_sink_see(sink, to);
     TRY(swr_sink_push(sink, from, to, weight, error));
-    return (undirected || sink->mirror_all) && from != to ? swr_sink_push(sink, to, from, weight, error) : SWR_OK;
+    return (undirected || sink->mirror_all) && from != to ? swr_sink_push(sink, to, from, weight, error)
+                                                          : SWR_OK;
 }
 
 // Replaces the keys in the runs by node numbers, and makes the names.
-swr_status swr_number_nodes(swr_builder *builder, const swr_arc_run *runs, int64_t run_count, swr_names *names, swr_error *error);
+swr_status swr_number_nodes(swr_builder *builder, const swr_arc_run *runs, int64_t run_count,
+                            swr_names *names, swr_error *error);

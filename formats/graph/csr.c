@@ -47,17 +47,20 @@ swr_status swr_csr_merge_repeats(const swr_csr *csr, int32_t columns, swr_csr *m
 }
 
 // Compensated, since the error bound allows each sum only a rounding or two.
-static swr_status sum_weights(const swr_csr *csr, int32_t columns, int threads, double *sums, swr_error *error) {
+static swr_status sum_weights(const swr_csr *csr, int32_t columns, int threads, double *sums,
+                              swr_error *error) {
     SCOPED swr_sum *totals = NULL;
     NEW_ZEROED(totals, columns);
     int64_t entries = swr_csr_entries(csr);
     // Each thread owns a range of columns, so the order of addition never changes.
 #pragma omp parallel for num_threads(threads)
     for (int share = 0; share < threads; share++) {
-        int64_t first = swr_share_start(columns, share, threads), end = swr_share_start(columns, share + 1, threads);
+        int64_t first = swr_share_start(columns, share, threads),
+                end = swr_share_start(columns, share + 1, threads);
         for (int64_t at = 0; at < entries; at++) {
             if (at + PREFETCH_AHEAD < entries) __builtin_prefetch(totals + csr->columns[at + PREFETCH_AHEAD]);
-            if (csr->columns[at] >= first && csr->columns[at] < end) swr_sum_add(&totals[csr->columns[at]], csr->weights[at]);
+            if (csr->columns[at] >= first && csr->columns[at] < end)
+                swr_sum_add(&totals[csr->columns[at]], csr->weights[at]);
         }
         for (int64_t column = first; column < end; column++) sums[column] = swr_sum_value(totals[column]);
     }
@@ -75,7 +78,8 @@ static void count_range(const int32_t *columns, int64_t count, uint8_t *counters
     }
 }
 
-swr_status swr_csr_column_sums(const swr_csr *csr, int32_t columns, int threads, double *sums, swr_error *error) {
+swr_status swr_csr_column_sums(const swr_csr *csr, int32_t columns, int threads, double *sums,
+                               swr_error *error) {
     int64_t entries = swr_csr_entries(csr);
     int copies = MIN(swr_threads_for(entries, threads), MOST_COUNTER_COPIES);
     if (csr->weights) return sum_weights(csr, columns, copies, sums, error);
@@ -93,7 +97,8 @@ swr_status swr_csr_column_sums(const swr_csr *csr, int32_t columns, int threads,
         }
 #pragma omp for
         for (int32_t column = 0; column < columns; column++)
-            for (int copy = 0; copy < copies; copy++) sums[column] += counters[(int64_t)copy * columns + column];
+            for (int copy = 0; copy < copies; copy++)
+                sums[column] += counters[(int64_t)copy * columns + column];
     }
     return SWR_OK;
 }

@@ -27,7 +27,8 @@ typedef struct {
 
 swr_status swr_read_at(int file, void *out, int64_t size, int64_t position, swr_error *error);
 // Moves the window, if it must, to hold entries [begin, end).
-swr_status swr_csr_view(const swr_csr *csr, int64_t begin, int64_t end, swr_csr_window *window, swr_error *error);
+swr_status swr_csr_view(const swr_csr *csr, int64_t begin, int64_t end, swr_csr_window *window,
+                        swr_error *error);
 void swr_csr_window_free(swr_csr_window *window);
 
 typedef struct {
@@ -53,19 +54,27 @@ typedef struct {
     void *owner;
 } swr_csr_source;
 
-static inline int64_t swr_csr_length(const swr_csr *csr, int64_t row) { return csr->offsets[row + 1] - csr->offsets[row]; }
+static inline int64_t swr_csr_length(const swr_csr *csr, int64_t row) {
+    return csr->offsets[row + 1] - csr->offsets[row];
+}
 static inline int64_t swr_csr_entries(const swr_csr *csr) { return csr->offsets[csr->rows]; }
-static inline bool swr_csr_weighted(const swr_csr *csr) { return csr->weights || (csr->file && csr->file->weights_at); }
-static inline double swr_csr_weight(const swr_csr *csr, int64_t entry) { return csr->weights ? csr->weights[entry] : 1; }
+static inline bool swr_csr_weighted(const swr_csr *csr) {
+    return csr->weights || (csr->file && csr->file->weights_at);
+}
+static inline double swr_csr_weight(const swr_csr *csr, int64_t entry) {
+    return csr->weights ? csr->weights[entry] : 1;
+}
 
 // Row i lists the sources of the arcs into i, in input order. Arcs of weight 0 are left out.
 swr_status swr_csr_build(const swr_csr_source *source, swr_csr *csr, swr_error *error);
 // The rows of the result are in ascending order of column.
-swr_status swr_csr_transpose(const swr_csr *csr, int32_t columns, int threads, swr_csr *transposed, swr_error *error);
+swr_status swr_csr_transpose(const swr_csr *csr, int32_t columns, int threads, swr_csr *transposed,
+                             swr_error *error);
 // Keeps the first entry of each column in each row.
 swr_status swr_csr_drop_repeats(swr_csr *csr, int32_t columns, swr_error *error);
 // A copy with one entry for each column in each row, which holds the sum of their weights.
 swr_status swr_csr_merge_repeats(const swr_csr *csr, int32_t columns, swr_csr *merged, swr_error *error);
 // The total weight in each column.
-swr_status swr_csr_column_sums(const swr_csr *csr, int32_t columns, int threads, double *sums, swr_error *error);
+swr_status swr_csr_column_sums(const swr_csr *csr, int32_t columns, int threads, double *sums,
+                               swr_error *error);
 void swr_csr_free(swr_csr *csr);

@@ -23,7 +23,8 @@ static void sorter_free(sorter *s) {
     free(s->local_rows);
 }
 
-ALWAYS_INLINE void visit(const sorter *s, int64_t *cursors, bool place, uint32_t row, uint32_t column, double weight) {
+ALWAYS_INLINE void visit(const sorter *s, int64_t *cursors, bool place, uint32_t row, uint32_t column,
+                         double weight) {
     int64_t at = cursors[row >> s->bits]++;
     if (!place) return;
     int32_t *columns = s->csr->columns;
@@ -43,7 +44,8 @@ ALWAYS_INLINE void visit_share(const sorter *shared, int share, bool place) {
     for (int64_t i = s.share_starts[share]; i < s.share_starts[share + 1]; i++) {
         if (s.flipped) {
             for (int64_t at = s.flipped->offsets[i], end = s.flipped->offsets[i + 1]; at < end; at++)
-                visit(&s, cursors, place, (uint32_t)s.flipped->columns[at], (uint32_t)i, swr_csr_weight(s.flipped, at));
+                visit(&s, cursors, place, (uint32_t)s.flipped->columns[at], (uint32_t)i,
+                      swr_csr_weight(s.flipped, at));
             continue;
         }
         swr_arc_run run = s.source->runs[i];
@@ -103,7 +105,8 @@ static swr_status sort_bucket(const sorter *s, int64_t bucket, scratch *copy, sw
     }
     if (count == 0) return SWR_OK;
     RESERVE(copy->columns.items, copy->columns.capacity, count);
-    const int32_t *columns = memcpy(copy->columns.items, csr.columns + begin, (size_t)count * sizeof(int32_t));
+    const int32_t *columns =
+        memcpy(copy->columns.items, csr.columns + begin, (size_t)count * sizeof(int32_t));
     if (csr.weights) {
         RESERVE(copy->weights.items, copy->weights.capacity, count);
         memcpy(copy->weights.items, csr.weights + begin, (size_t)count * sizeof(double));
@@ -136,7 +139,8 @@ static swr_status sort_buckets(const sorter *s, swr_error *error) {
 static swr_status sorter_start(sorter *s, int32_t rows, int64_t entries, int threads, swr_error *error) {
     *s->csr = (swr_csr){.rows = rows};
     s->shares = s->threads = swr_threads_for(entries, threads);
-    s->bits = MIN(MAX(swr_bit_length((uint64_t)rows) - BUCKET_COUNT_BITS, FEWEST_BUCKET_BITS), MOST_BUCKET_BITS);
+    s->bits =
+        MIN(MAX(swr_bit_length((uint64_t)rows) - BUCKET_COUNT_BITS, FEWEST_BUCKET_BITS), MOST_BUCKET_BITS);
     // Rounded up so that two threads' cursors share no cache line.
     s->buckets = swr_round_up(((int64_t)rows >> s->bits) + 1, 8);
     NEW(s->share_starts, s->shares + 1);
@@ -154,7 +158,8 @@ swr_status swr_csr_build(const swr_csr_source *source, swr_csr *csr, swr_error *
     TRY(sorter_start(&s, source->rows, total, source->threads, error));
     int64_t run = 0, seen = 0;
     for (int share = 0; share <= s.shares; share++) {
-        while (run < source->run_count && seen < swr_share_start(total, share, s.shares)) seen += source->runs[run++].count;
+        while (run < source->run_count && seen < swr_share_start(total, share, s.shares))
+            seen += source->runs[run++].count;
         s.share_starts[share] = run;
     }
     TRY(distribute(&s, weighted, error));
@@ -162,12 +167,14 @@ swr_status swr_csr_build(const swr_csr_source *source, swr_csr *csr, swr_error *
     return sort_buckets(&s, error);
 }
 
-swr_status swr_csr_transpose(const swr_csr *csr, int32_t columns, int threads, swr_csr *transposed, swr_error *error) {
+swr_status swr_csr_transpose(const swr_csr *csr, int32_t columns, int threads, swr_csr *transposed,
+                             swr_error *error) {
     int64_t total = swr_csr_entries(csr);
     CLEANUP(sorter_free) sorter s = {.flipped = csr, .csr = transposed};
     TRY(sorter_start(&s, columns, total, threads, error));
     for (int share = 0; share <= s.shares; share++)
-        s.share_starts[share] = swr_lower_bound(csr->offsets, csr->rows, swr_share_start(total, share, s.shares));
+        s.share_starts[share] =
+            swr_lower_bound(csr->offsets, csr->rows, swr_share_start(total, share, s.shares));
     TRY(distribute(&s, csr->weights != NULL, error));
     return sort_buckets(&s, error);
 }

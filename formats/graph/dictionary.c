@@ -22,13 +22,16 @@ void swr_strings_free(swr_strings *strings) {
     *strings = (swr_strings){0};
 }
 
-uint64_t swr_hash_text(swr_span text, uint64_t seed) { return XXH3_64bits_withSeed(text.data, text.size, seed); }
+uint64_t swr_hash_text(swr_span text, uint64_t seed) {
+    return XXH3_64bits_withSeed(text.data, text.size, seed);
+}
 
 // The slot that holds the text, or the empty one where it belongs.
 static uint64_t *probe(const swr_dictionary *dictionary, swr_span text, uint32_t hash) {
     for (uint64_t at = hash;; at++) {
         uint64_t *slot = &dictionary->slots[at & (uint64_t)(dictionary->slot_count - 1)];
-        if (!*slot || (*slot >> 32 == hash && swr_span_equal(swr_strings_at(&dictionary->strings, (uint32_t)*slot - 1), text)))
+        if (!*slot || (*slot >> 32 == hash &&
+                       swr_span_equal(swr_strings_at(&dictionary->strings, (uint32_t)*slot - 1), text)))
             return slot;
     }
 }
@@ -49,7 +52,8 @@ static swr_status enlarge(swr_dictionary *dictionary, swr_error *error) {
     return SWR_OK;
 }
 
-swr_status swr_dictionary_add_hashed(swr_dictionary *dictionary, swr_span text, uint64_t hash, int32_t *number, swr_error *error) {
+swr_status swr_dictionary_add_hashed(swr_dictionary *dictionary, swr_span text, uint64_t hash,
+                                     int32_t *number, swr_error *error) {
     int64_t count = swr_strings_count(&dictionary->strings);
     if (2 * count >= dictionary->slot_count) TRY(enlarge(dictionary, error));
     uint64_t *slot = probe(dictionary, text, (uint32_t)hash);

@@ -11,7 +11,9 @@ typedef struct {
 
 swr_status swr_strings_add(swr_strings *strings, swr_span text, swr_error *error);
 void swr_strings_free(swr_strings *strings);
-static inline int64_t swr_strings_count(const swr_strings *strings) { return MAX(strings->offsets.count - 1, 0); }
+static inline int64_t swr_strings_count(const swr_strings *strings) {
+    return MAX(strings->offsets.count - 1, 0);
+}
 static inline swr_span swr_strings_at(const swr_strings *strings, int64_t index) {
     const int64_t *offsets = strings->offsets.items + index;
     return (swr_span){strings->text.items + offsets[0], (size_t)(offsets[1] - offsets[0] - 1)};
@@ -34,7 +36,8 @@ static inline uint64_t swr_hash_number(uint64_t number, uint64_t seed) {
 // A zeroed dictionary is empty.
 swr_status swr_dictionary_add(swr_dictionary *dictionary, swr_span text, int32_t *number, swr_error *error);
 // For a caller that has hashed the text already, always with one seed.
-swr_status swr_dictionary_add_hashed(swr_dictionary *dictionary, swr_span text, uint64_t hash, int32_t *number, swr_error *error);
+swr_status swr_dictionary_add_hashed(swr_dictionary *dictionary, swr_span text, uint64_t hash,
+                                     int32_t *number, swr_error *error);
 // -1 if it is absent.
 int32_t swr_dictionary_find(const swr_dictionary *dictionary, swr_span text);
 void swr_dictionary_free(swr_dictionary *dictionary);

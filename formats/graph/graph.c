@@ -20,9 +20,13 @@ void swr_note(swr_notes *notes, const char *format, ...) {
 
 swr_status swr_require_resident(const swr_graph *graph, const char *purpose, swr_error *error) {
     if (!graph) return REFUSE("the graph is NULL");
-    if (!graph->in.offsets) return REFUSE("%s needs arcs, and an updater's view has none; take a snapshot", purpose);
+    if (!graph->in.offsets)
+        return REFUSE("%s needs arcs, and an updater's view has none; take a snapshot", purpose);
     if (!graph->in.file) return SWR_OK;
-    return FAIL(SWR_ERROR_MEMORY, "%s needs all arcs in memory, and this graph's are streamed because they do not fit; allow more memory", purpose);
+    return FAIL(SWR_ERROR_MEMORY,
+                "%s needs all arcs in memory, and this graph's are streamed because they do not fit; allow "
+                "more memory",
+                purpose);
 }
 
 swr_status swr_graph_summarise(swr_graph *graph, swr_error *error) {
@@ -36,8 +40,9 @@ swr_status swr_graph_summarise(swr_graph *graph, swr_error *error) {
         char buffer[SWR_NAME_BUFFER];
         dangling += graph->out_weight[node] == 0;
         if (!isfinite(graph->out_weight[node]))
-            return REFUSE("the weights out of node \"%.100s\" add up to more than a double holds; scale them down",
-                          swr_names_at(&graph->names, node, buffer).data);
+            return REFUSE(
+                "the weights out of node \"%.100s\" add up to more than a double holds; scale them down",
+                swr_names_at(&graph->names, node, buffer).data);
     }
     summary->dangling = dangling;
     return SWR_OK;
@@ -70,7 +75,8 @@ swr_status swr_graph_drop_isolated(swr_graph *graph, swr_error *error) {
     swr_names old = graph->names;
     graph->names = names;
     names = old;
-    for (int64_t at = 0, end = swr_csr_entries(in); at < end; at++) in->columns[at] = renumbered[in->columns[at]];
+    for (int64_t at = 0, end = swr_csr_entries(in); at < end; at++)
+        in->columns[at] = renumbered[in->columns[at]];
     for (int32_t node = 0; node < count; node++) {
         in->offsets[node + 1] = in->offsets[kept[node] + 1];
         graph->out_weight[node] = graph->out_weight[kept[node]];
@@ -95,7 +101,9 @@ void swr_graph_destroy(swr_graph *graph) {
 
 const swr_graph_summary *swr_graph_describe(const swr_graph *graph) { return graph ? &graph->summary : NULL; }
 
-static bool has_node(const swr_graph *graph, int32_t node) { return graph && node >= 0 && node < graph->summary.nodes; }
+static bool has_node(const swr_graph *graph, int32_t node) {
+    return graph && node >= 0 && node < graph->summary.nodes;
+}
 
 const char *swr_graph_node_name(const swr_graph *graph, int32_t node, char buffer[SWR_NAME_BUFFER]) {
     return has_node(graph, node) ? swr_names_at(&graph->names, node, buffer).data : NULL;
@@ -105,7 +113,8 @@ const char *swr_graph_node_label(const swr_graph *graph, int32_t node) {
     return has_node(graph, node) ? swr_names_label(&graph->names, node) : NULL;
 }
 
-int64_t swr_graph_arcs_into(const swr_graph *graph, int32_t node, const int32_t **sources, const double **weights) {
+int64_t swr_graph_arcs_into(const swr_graph *graph, int32_t node, const int32_t **sources,
+                            const double **weights) {
     if (!has_node(graph, node) || !graph->in.columns) return -1;
     if (sources) *sources = graph->in.columns + graph->in.offsets[node];
     if (weights) *weights = graph->in.weights ? graph->in.weights + graph->in.offsets[node] : NULL;
@@ -113,7 +122,8 @@ int64_t swr_graph_arcs_into(const swr_graph *graph, int32_t node, const int32_t 
 }
 
 swr_status swr_graph_find_node(const swr_graph *graph, const char *name, int32_t *node, swr_error *error) {
-    if (!graph || !name || !node) return REFUSE("swr_graph_find_node needs a graph, a name and a place for the node");
+    if (!graph || !name || !node)
+        return REFUSE("swr_graph_find_node needs a graph, a name and a place for the node");
     TRY(swr_names_find(&graph->names, swr_span_of(name), node, error));
     if (*node >= 0) return SWR_OK;
     for (int32_t other = 0; other < swr_strings_count(&graph->names.labels); other++) {

@@ -25,7 +25,8 @@ const char *swr_names_label(const swr_names *names, int32_t node) {
 
 static swr_status make_index(const swr_names *names, swr_name_index **made, swr_error *error) {
     int64_t slots = (int64_t)1 << swr_bit_length((uint64_t)names->count * 3 / 2 + 1);
-    swr_name_index *index = swr_allocate_zeroed(slots + (int64_t)(sizeof *index / sizeof(uint32_t)), sizeof(uint32_t), error);
+    swr_name_index *index =
+        swr_allocate_zeroed(slots + (int64_t)(sizeof *index / sizeof(uint32_t)), sizeof(uint32_t), error);
     if (!index) return SWR_ERROR_MEMORY;
     index->seed = swr_hash_seed();
     index->mask = (uint64_t)slots - 1;
@@ -37,8 +38,10 @@ static swr_status make_index(const swr_names *names, swr_name_index **made, swr_
     }
     // Threads that share the graph may race to here; the loser takes the winner's index.
     *made = NULL;
-    if (atomic_compare_exchange_strong(&((swr_names *)names)->index, made, index)) *made = index;
-    else free(index);
+    if (atomic_compare_exchange_strong(&((swr_names *)names)->index, made, index))
+        *made = index;
+    else
+        free(index);
     return SWR_OK;
 }
 
@@ -53,20 +56,27 @@ swr_status swr_names_find(const swr_names *names, swr_span name, int32_t *node, 
     }
     swr_name_index *index = atomic_load(&((swr_names *)names)->index);
     if (!index) TRY(make_index(names, &index, error));
-    for (uint64_t at = text ? swr_hash_text(name, index->seed) : swr_hash_number(number, index->seed);; at++) {
+    for (uint64_t at = text ? swr_hash_text(name, index->seed) : swr_hash_number(number, index->seed);;
+         at++) {
         *node = (int32_t)(index->slots[at & index->mask] - 1);
         if (*node < 0) return SWR_OK;
-        if (text ? swr_span_equal(swr_strings_at(&names->text, *node), name) : names->numbers[*node] == number) return SWR_OK;
+        if (text ? swr_span_equal(swr_strings_at(&names->text, *node), name)
+                 : names->numbers[*node] == number)
+            return SWR_OK;
     }
 }
 
-swr_status swr_names_select(const swr_names *names, const int32_t *nodes, int32_t count, swr_names *selected, swr_error *error) {
+swr_status swr_names_select(const swr_names *names, const int32_t *nodes, int32_t count, swr_names *selected,
+                            swr_error *error) {
     *selected = (swr_names){.count = count};
     if (!swr_names_are_text(names)) NEW(selected->numbers, count);
     for (int32_t i = 0; i < count; i++) {
-        if (selected->numbers) selected->numbers[i] = swr_names_number(names, nodes[i]);
-        else TRY(swr_strings_add(&selected->text, swr_strings_at(&names->text, nodes[i]), error));
-        if (names->labels.offsets.count) TRY(swr_strings_add(&selected->labels, swr_strings_at(&names->labels, nodes[i]), error));
+        if (selected->numbers)
+            selected->numbers[i] = swr_names_number(names, nodes[i]);
+        else
+            TRY(swr_strings_add(&selected->text, swr_strings_at(&names->text, nodes[i]), error));
+        if (names->labels.offsets.count)
+            TRY(swr_strings_add(&selected->labels, swr_strings_at(&names->labels, nodes[i]), error));
     }
     return SWR_OK;
 }

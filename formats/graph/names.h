@@ -38,5 +38,6 @@ const char *swr_names_label(const swr_names *names, int32_t node);
 // The node is -1 if there is none of that name.
 swr_status swr_names_find(const swr_names *names, swr_span name, int32_t *node, swr_error *error);
 // The names and labels of the listed nodes, in that order.
-swr_status swr_names_select(const swr_names *names, const int32_t *nodes, int32_t count, swr_names *selected, swr_error *error);
+swr_status swr_names_select(const swr_names *names, const int32_t *nodes, int32_t count, swr_names *selected,
+                            swr_error *error);
 void swr_names_free(swr_names *names);

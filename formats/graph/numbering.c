@@ -7,10 +7,10 @@
 enum { PREFETCH_AHEAD = 16, SPARE_CELLS = 1 << 16, CELLS_AN_ARC = 4 };
 
 typedef struct {
-    uint32_t id_end;     // cells below this are integer ids
-    uint64_t *seen;      // a bit for each cell: it stays in cache where `nodes` would not
-    uint32_t *nodes;     // for each cell
-    uint64_t *sparse;    // for larger ids: the id plus 1 above, its node below
+    uint32_t id_end;  // cells below this are integer ids
+    uint64_t *seen;   // a bit for each cell: it stays in cache where `nodes` would not
+    uint32_t *nodes;  // for each cell
+    uint64_t *sparse; // for larger ids: the id plus 1 above, its node below
     int64_t sparse_slots, sparse_count;
     uint64_t seed;
     int64_t range_first, range_count;
@@ -25,7 +25,9 @@ static void numbering_free(numbering *n) {
 }
 
 static bool is_sparse(const numbering *n, swr_key key) { return key >= n->id_end && key < SWR_TEXT_KEY; }
-static uint32_t cell_of(const numbering *n, swr_key key) { return key < SWR_TEXT_KEY ? key : key - SWR_TEXT_KEY + n->id_end; }
+static uint32_t cell_of(const numbering *n, swr_key key) {
+    return key < SWR_TEXT_KEY ? key : key - SWR_TEXT_KEY + n->id_end;
+}
 
 static uint64_t *sparse_slot(const numbering *n, swr_key key) {
     for (uint64_t at = swr_hash_number(key, n->seed);; at++) {
@@ -73,7 +75,8 @@ ALWAYS_INLINE uint32_t node_of(const numbering *n, swr_key key) {
 
 ALWAYS_INLINE void prefetch(const numbering *n, swr_key key, bool dense_too) {
     if (is_sparse(n, key)) {
-        if (n->sparse) __builtin_prefetch(n->sparse + (swr_hash_number(key, n->seed) & (uint64_t)(n->sparse_slots - 1)));
+        if (n->sparse)
+            __builtin_prefetch(n->sparse + (swr_hash_number(key, n->seed) & (uint64_t)(n->sparse_slots - 1)));
     } else if (dense_too) {
         __builtin_prefetch(n->nodes + cell_of(n, key));
     }
@@ -82,7 +85,8 @@ ALWAYS_INLINE void prefetch(const numbering *n, swr_key key, bool dense_too) {
 static swr_status start(numbering *n, const swr_builder *builder, int64_t arcs, swr_error *error) {
     int64_t id_end = swr_builder_id_end(builder), text_cells = 0;
     if (id_end > CELLS_AN_ARC * (arcs + builder->declared.count) + SPARE_CELLS) id_end = builder->range_end;
-    for (int i = 0; i < SWR_SHARDS; i++) text_cells = MAX(text_cells, SWR_SHARDS * swr_strings_count(&builder->shards[i].names.strings));
+    for (int i = 0; i < SWR_SHARDS; i++)
+        text_cells = MAX(text_cells, SWR_SHARDS * swr_strings_count(&builder->shards[i].names.strings));
     n->id_end = (uint32_t)id_end;
     NEW_ZEROED(n->seen, (id_end + text_cells) / 64 + 1);
     NEW(n->nodes, id_end + text_cells);
@@ -93,7 +97,8 @@ static swr_status start(numbering *n, const swr_builder *builder, int64_t arcs, 
     return SWR_OK;
 }
 
-static swr_status meet_all(numbering *n, const swr_builder *builder, const swr_arc_run *runs, int64_t run_count, swr_error *error) {
+static swr_status meet_all(numbering *n, const swr_builder *builder, const swr_arc_run *runs,
+                           int64_t run_count, swr_error *error) {
     int64_t early = builder->declared.count - builder->declared_late;
     for (int64_t i = 0; i < early; i++) TRY(meet(n, builder->declared.items[i].key, error));
     for (int64_t run = 0; run < run_count; run++) {
@@ -107,7 +112,8 @@ static swr_status meet_all(numbering *n, const swr_builder *builder, const swr_a
             TRY(meet(n, arcs[at].to, error));
         }
     }
-    for (int64_t i = early; i < builder->declared.count; i++) TRY(meet(n, builder->declared.items[i].key, error));
+    for (int64_t i = early; i < builder->declared.count; i++)
+        TRY(meet(n, builder->declared.items[i].key, error));
     return SWR_OK;
 }
 
@@ -121,20 +127,25 @@ static void rewrite(numbering n, swr_arc_run run) {
     }
 }
 
-static swr_status make_names(const numbering *n, const swr_builder *builder, swr_names *names, swr_error *error) {
+static swr_status make_names(const numbering *n, const swr_builder *builder, swr_names *names,
+                             swr_error *error) {
     bool text = false;
     for (int64_t i = 0; i < n->keys.count; i++) text |= n->keys.items[i] >= SWR_TEXT_KEY;
     if (!text) NEW(names->numbers, names->count);
     for (int64_t node = 0; node < names->count; node++) {
         char buffer[SWR_NAME_BUFFER];
-        swr_key key = node < n->range_count ? (swr_key)(n->range_first + node) : n->keys.items[node - n->range_count];
-        if (text) TRY(swr_strings_add(&names->text, swr_builder_key_name(builder, key, buffer), error));
-        else names->numbers[node] = key;
+        swr_key key =
+            node < n->range_count ? (swr_key)(n->range_first + node) : n->keys.items[node - n->range_count];
+        if (text)
+            TRY(swr_strings_add(&names->text, swr_builder_key_name(builder, key, buffer), error));
+        else
+            names->numbers[node] = key;
     }
     return SWR_OK;
 }
 
-static swr_status make_labels(const numbering *n, const swr_builder *builder, swr_names *names, swr_error *error) {
+static swr_status make_labels(const numbering *n, const swr_builder *builder, swr_names *names,
+                              swr_error *error) {
     SCOPED int32_t *label_of = NULL; // plus 1
     NEW_ZEROED(label_of, names->count);
     for (int64_t i = 0; i < builder->declared.count; i++) {
@@ -142,13 +153,18 @@ static swr_status make_labels(const numbering *n, const swr_builder *builder, sw
         if (declared.label >= 0) label_of[node_of(n, declared.key)] = declared.label + 1;
     }
     for (int32_t node = 0; node < names->count; node++)
-        TRY(swr_strings_add(&names->labels, label_of[node] ? swr_strings_at(&builder->labels, label_of[node] - 1) : swr_span_of(""), error));
+        TRY(swr_strings_add(
+            &names->labels,
+            label_of[node] ? swr_strings_at(&builder->labels, label_of[node] - 1) : swr_span_of(""), error));
     return SWR_OK;
 }
 
-swr_status swr_number_nodes(swr_builder *builder, const swr_arc_run *runs, int64_t run_count, swr_names *names, swr_error *error) {
-    CLEANUP(numbering_free) numbering n = {.seed = builder->seed, .range_first = builder->range_first,
-                                           .range_count = builder->range_end - builder->range_first};
+swr_status swr_number_nodes(swr_builder *builder, const swr_arc_run *runs, int64_t run_count,
+                            swr_names *names, swr_error *error) {
+    CLEANUP(numbering_free)
+    numbering n = {.seed = builder->seed,
+                   .range_first = builder->range_first,
+                   .range_count = builder->range_end - builder->range_first};
     *names = (swr_names){.count = (int32_t)n.range_count, .first = (int32_t)n.range_first};
     bool only_range = n.range_first == 0 && swr_builder_id_end(builder) == builder->range_end;
     for (int i = 0; i < SWR_SHARDS; i++) only_range &= !builder->shards[i].names.slots;

@@ -66,19 +66,22 @@ static bool drop_arcs(const swr_overlay *o, swr_column_patch *p, int32_t target)
 
 static void purge(draft *d) {
     swr_overlay *o = &d->overlay;
-    for (int64_t i = 0; d->dead_targets && i < o->patches.count; i++) o->ids.items[o->patches.items[i].id].touched |= drop_arcs(o, &o->patches.items[i], -1);
+    for (int64_t i = 0; d->dead_targets && i < o->patches.count; i++)
+        o->ids.items[o->patches.items[i].id].touched |= drop_arcs(o, &o->patches.items[i], -1);
     d->dead_targets = false;
 }
 
 static swr_status find_id(draft *d, const char *text, bool adds, int32_t *id, swr_error *error) {
     swr_overlay *o = &d->overlay;
     swr_span name = swr_span_of(text);
-    if (name.size == 0 || name.size > SWR_LONGEST_NAME) return REFUSE("a node's name must have from 1 to %d bytes", SWR_LONGEST_NAME);
+    if (name.size == 0 || name.size > SWR_LONGEST_NAME)
+        return REFUSE("a node's name must have from 1 to %d bytes", SWR_LONGEST_NAME);
     TRY(swr_names_find(&o->base->names, name, id, error));
     if (*id < 0) {
         int32_t number = swr_dictionary_find(&o->added_names, name);
         if (adds) TRY(swr_dictionary_add(&o->added_names, name, &number, error));
-        if (number >= INT32_MAX - o->out.rows) return REFUSE("there are too many nodes; the limit is %d", INT32_MAX);
+        if (number >= INT32_MAX - o->out.rows)
+            return REFUSE("there are too many nodes; the limit is %d", INT32_MAX);
         if (number >= 0) *id = o->out.rows + number;
         while (o->ids.count <= *id) PUSH(o->ids, (swr_id_state){0});
     }
@@ -94,7 +97,8 @@ static swr_status remove_node(draft *d, int32_t id, swr_error *error) {
     swr_overlay *o = &d->overlay;
     const swr_csr *in = &o->base->in;
     swr_column_patch *p;
-    for (int64_t at = id < in->rows ? in->offsets[id] : 0; id < in->rows && at < in->offsets[id + 1]; at++) TRY(patch_of(o, in->columns[at], &p, error));
+    for (int64_t at = id < in->rows ? in->offsets[id] : 0; id < in->rows && at < in->offsets[id + 1]; at++)
+        TRY(patch_of(o, in->columns[at], &p, error));
     TRY(patch_of(o, id, &p, error));
     for (int64_t i = 0; i < p->targets.count; i++) o->ids.items[p->targets.items[i]].touched = true;
     p->targets.count = p->weights.count = 0;
@@ -103,13 +107,18 @@ static swr_status remove_node(draft *d, int32_t id, swr_error *error) {
     return SWR_OK;
 }
 
-static swr_status change_arc(swr_overlay *o, const swr_change *change, int32_t from, int32_t to, swr_error *error) {
+static swr_status change_arc(swr_overlay *o, const swr_change *change, int32_t from, int32_t to,
+                             swr_error *error) {
     swr_column_patch *p;
     TRY(patch_of(o, from, &p, error));
     o->ids.items[to].touched = true;
-    if (change->removes) return drop_arcs(o, p, to) ? SWR_OK : REFUSE("the graph has no arc from \"%.100s\" to \"%.100s\"", change->from, change->to);
+    if (change->removes)
+        return drop_arcs(o, p, to)
+                   ? SWR_OK
+                   : REFUSE("the graph has no arc from \"%.100s\" to \"%.100s\"", change->from, change->to);
     double weight = o->base->unweighted ? 1 : change->weight;
-    if (!(weight >= 0) || isinf(weight)) return REFUSE("the weight is %g; PageRank needs finite weights of 0 or more", weight);
+    if (!(weight >= 0) || isinf(weight))
+        return REFUSE("the weight is %g; PageRank needs finite weights of 0 or more", weight);
     for (int64_t i = 0; o->base->duplicates_once && i < p->targets.count; i++)
         if (p->targets.items[i] == to) return SWR_OK;
     if (weight == 0) return SWR_OK;
@@ -128,14 +137,17 @@ static swr_status apply_one(draft *d, const swr_change *change, swr_error *error
     TRY(find_id(d, change->to, !change->removes, &to, error));
     if (from == to) return base->drop_loops ? SWR_OK : change_arc(&d->overlay, change, from, to, error);
     if (base->summary.undirected || !base->reversed) TRY(change_arc(&d->overlay, change, from, to, error));
-    return base->summary.undirected || base->reversed ? change_arc(&d->overlay, change, to, from, error) : SWR_OK;
+    return base->summary.undirected || base->reversed ? change_arc(&d->overlay, change, to, from, error)
+                                                      : SWR_OK;
 }
 
-static swr_status fill_draft(draft *d, const swr_overlay *old, const swr_change *changes, int64_t count, int64_t *failed, swr_error *error) {
+static swr_status fill_draft(draft *d, const swr_overlay *old, const swr_change *changes, int64_t count,
+                             int64_t *failed, swr_error *error) {
     swr_overlay *o = &d->overlay;
     RESERVE(o->ids.items, o->ids.capacity, old->ids.count);
     memcpy(o->ids.items, old->ids.items, (size_t)(o->ids.count = old->ids.count) * sizeof *o->ids.items);
-    for (int64_t i = 0; i < old->patches.count; i++) TRY(add_patch(o, old->patches.items[i].id, swr_overlay_arcs(old, old->patches.items[i].id), error));
+    for (int64_t i = 0; i < old->patches.count; i++)
+        TRY(add_patch(o, old->patches.items[i].id, swr_overlay_arcs(old, old->patches.items[i].id), error));
     for (*failed = 0; *failed < count; ++*failed) TRY(apply_one(d, &changes[*failed], error));
     *failed = -1;
     purge(d);
@@ -143,12 +155,14 @@ static swr_status fill_draft(draft *d, const swr_overlay *old, const swr_change 
         swr_sum sum = {0};
         for (int64_t i = 0; i < p->weights.count; i++) swr_sum_add(&sum, p->weights.items[i]);
         p->out_weight = swr_sum_value(sum);
-        if (!isfinite(p->out_weight)) return REFUSE("the weights out of a node would add up to more than a double holds");
+        if (!isfinite(p->out_weight))
+            return REFUSE("the weights out of a node would add up to more than a double holds");
     }
     return swr_overlay_make_view(o, error);
 }
 
-swr_status swr_overlay_apply(swr_overlay *overlay, const swr_change *changes, int64_t count, int64_t *failed, swr_error *error) {
+swr_status swr_overlay_apply(swr_overlay *overlay, const swr_change *changes, int64_t count, int64_t *failed,
+                             swr_error *error) {
     draft d = {{overlay->base, overlay->out, overlay->added_names, .weighted = overlay->weighted}};
     *failed = -1;
     swr_status status = fill_draft(&d, overlay, changes, count, failed, error);

@@ -42,18 +42,21 @@ static inline swr_out_arcs swr_overlay_arcs(const swr_overlay *o, int32_t id) {
     }
     if (id >= o->out.rows) return (swr_out_arcs){0};
     int64_t at = o->out.offsets[id];
-    return (swr_out_arcs){o->out.offsets[id + 1] - at, o->out.columns + at, o->out.weights ? o->out.weights + at : NULL, o->base->out_weight[id]};
+    return (swr_out_arcs){o->out.offsets[id + 1] - at, o->out.columns + at,
+                          o->out.weights ? o->out.weights + at : NULL, o->base->out_weight[id]};
 }
 
 static inline bool swr_overlay_dangling(const swr_overlay *o, int32_t id) {
-    return o->ids.items[id].patch || id >= o->out.rows ? swr_overlay_arcs(o, id).count == 0 : o->base->out_weight[id] == 0;
+    return o->ids.items[id].patch || id >= o->out.rows ? swr_overlay_arcs(o, id).count == 0
+                                                       : o->base->out_weight[id] == 0;
 }
 
 // On failure, the caller frees what is there.
 swr_status swr_overlay_create(const swr_graph *base, int threads, swr_overlay *overlay, swr_error *error);
 void swr_overlay_free(swr_overlay *overlay);
 // All or nothing. `failed` gets the index of a change that cannot be made, or -1.
-swr_status swr_overlay_apply(swr_overlay *overlay, const swr_change *changes, int64_t count, int64_t *failed, swr_error *error);
+swr_status swr_overlay_apply(swr_overlay *overlay, const swr_change *changes, int64_t count, int64_t *failed,
+                             swr_error *error);
 // Makes `view` and `id_of_node` for these ids and patches.
 swr_status swr_overlay_make_view(swr_overlay *overlay, swr_error *error);
 swr_status swr_overlay_snapshot(const swr_overlay *overlay, int threads, swr_graph **graph, swr_error *error);

@@ -3,9 +3,11 @@
 
 static swr_status make_names(const swr_overlay *o, int32_t count, swr_names *names, swr_error *error) {
     const swr_names *base = &o->base->names;
-    if (o->id_of_node[count - 1] < base->count) return swr_names_select(base, o->id_of_node, count, names, error);
+    if (o->id_of_node[count - 1] < base->count)
+        return swr_names_select(base, o->id_of_node, count, names, error);
     bool text = swr_names_are_text(base);
-    for (int64_t i = 0; i < swr_strings_count(&o->added_names.strings); i++) text |= !swr_plain_integer(swr_strings_at(&o->added_names.strings, i), &(uint32_t){0});
+    for (int64_t i = 0; i < swr_strings_count(&o->added_names.strings); i++)
+        text |= !swr_plain_integer(swr_strings_at(&o->added_names.strings, i), &(uint32_t){0});
     names->count = count;
     if (!text) NEW(names->numbers, count);
     for (int32_t node = 0; node < count; node++) {
@@ -15,11 +17,15 @@ static swr_status make_names(const swr_overlay *o, int32_t count, swr_names *nam
         if (id < base->count && !text) {
             names->numbers[node] = swr_names_number(base, id);
         } else {
-            swr_span name = id < base->count ? swr_names_at(base, id, buffer) : swr_strings_at(&o->added_names.strings, id - base->count);
-            if (text) TRY(swr_strings_add(&names->text, name, error));
-            else swr_plain_integer(name, &names->numbers[node]);
+            swr_span name = id < base->count ? swr_names_at(base, id, buffer)
+                                             : swr_strings_at(&o->added_names.strings, id - base->count);
+            if (text)
+                TRY(swr_strings_add(&names->text, name, error));
+            else
+                swr_plain_integer(name, &names->numbers[node]);
         }
-        if (o->base->summary.labelled) TRY(swr_strings_add(&names->labels, swr_span_of(label ? label : ""), error));
+        if (o->base->summary.labelled)
+            TRY(swr_strings_add(&names->labels, swr_span_of(label ? label : ""), error));
     }
     return SWR_OK;
 }
@@ -27,7 +33,11 @@ static swr_status make_names(const swr_overlay *o, int32_t count, swr_names *nam
 static swr_status start_graph(const swr_overlay *o, int32_t count, swr_graph **made, swr_error *error) {
     const swr_graph *base = o->base;
     NEW(*made, 1);
-    **made = (swr_graph){.summary = base->summary, .reversed = base->reversed, .unweighted = base->unweighted, .duplicates_once = base->duplicates_once, .drop_loops = base->drop_loops};
+    **made = (swr_graph){.summary = base->summary,
+                         .reversed = base->reversed,
+                         .unweighted = base->unweighted,
+                         .duplicates_once = base->duplicates_once,
+                         .drop_loops = base->drop_loops};
     (*made)->summary.weighted |= o->weighted;
     (*made)->summary.notes = (*made)->notes.text;
     return make_names(o, count, &(*made)->names, error);
@@ -67,7 +77,8 @@ swr_status swr_overlay_snapshot(const swr_overlay *o, int threads, swr_graph **m
         swr_out_arcs arcs = swr_overlay_arcs(o, o->id_of_node[node]);
         int64_t at = out.offsets[node];
         for (int64_t i = 0; i < arcs.count; i++) out.columns[at + i] = node_of_id[arcs.targets[i]];
-        for (int64_t i = 0; out.weights && i < arcs.count; i++) out.weights[at + i] = arcs.weights ? arcs.weights[i] : 1;
+        for (int64_t i = 0; out.weights && i < arcs.count; i++)
+            out.weights[at + i] = arcs.weights ? arcs.weights[i] : 1;
         out.offsets[node + 1] = at + arcs.count;
     }
     TRY(start_graph(o, count, &graph, error));

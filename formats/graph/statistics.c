@@ -4,7 +4,8 @@
 
 enum { DEGREE_BINS = 1 << 16 };
 
-static swr_status summarise_degrees(const int64_t *degrees, int32_t nodes, int64_t *largest, int64_t *median, swr_error *error) {
+static swr_status summarise_degrees(const int64_t *degrees, int32_t nodes, int64_t *largest, int64_t *median,
+                                    swr_error *error) {
     for (int32_t node = 0; node < nodes; node++) *largest = MAX(*largest, degrees[node]);
     // The median is found a digit at a time, so that huge degrees need no huge table.
     SCOPED int32_t *counts = NULL;
@@ -47,7 +48,8 @@ static swr_status measure_weak_components(const swr_csr *in, swr_graph_statistic
     SCOPED int32_t *sets = NULL;
     TRY(swr_sets_create(in->rows, &sets, error));
     for (int32_t row = 0; row < in->rows; row++)
-        for (int64_t at = in->offsets[row]; at < in->offsets[row + 1]; at++) swr_sets_join(sets, row, in->columns[at]);
+        for (int64_t at = in->offsets[row]; at < in->offsets[row + 1]; at++)
+            swr_sets_join(sets, row, in->columns[at]);
     for (int32_t node = 0; node < in->rows; node++) {
         result->weak_components += sets[node] < 0;
         result->largest_weak_component = MAX(result->largest_weak_component, -sets[node]);
@@ -56,7 +58,8 @@ static swr_status measure_weak_components(const swr_csr *in, swr_graph_statistic
 }
 
 // Tarjan's algorithm, with its own stack so that a long chain cannot overflow the real one.
-static swr_status measure_strong_components(const swr_csr *in, swr_graph_statistics *result, swr_error *error) {
+static swr_status measure_strong_components(const swr_csr *in, swr_graph_statistics *result,
+                                            swr_error *error) {
     typedef struct {
         int32_t node, visit;
         int64_t next;

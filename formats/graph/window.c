@@ -11,7 +11,8 @@ swr_status swr_read_at(int file, void *out, int64_t size, int64_t position, swr_
     for (int64_t done = 0; done < size;) {
         ssize_t got = pread(file, (char *)out + done, (size_t)(size - done), position + done);
         if (got == 0) return FAIL(SWR_ERROR_IO, "the graph's file became shorter while it was in use");
-        if (got < 0 && errno != EINTR) return FAIL(SWR_ERROR_IO, "cannot read the graph's file: %s", strerror(errno));
+        if (got < 0 && errno != EINTR)
+            return FAIL(SWR_ERROR_IO, "cannot read the graph's file: %s", strerror(errno));
         done += MAX(got, 0);
     }
     return SWR_OK;
@@ -22,7 +23,8 @@ static const void *rebase(const void *buffer, int64_t bytes) {
     return (const void *)((uintptr_t)buffer - (uintptr_t)bytes); // NOLINT(performance-no-int-to-ptr)
 }
 
-swr_status swr_csr_view(const swr_csr *csr, int64_t begin, int64_t end, swr_csr_window *window, swr_error *error) {
+swr_status swr_csr_view(const swr_csr *csr, int64_t begin, int64_t end, swr_csr_window *window,
+                        swr_error *error) {
     const swr_csr_file *file = csr->file;
     if (!file) {
         window->columns = csr->columns;
@@ -33,11 +35,13 @@ swr_status swr_csr_view(const swr_csr *csr, int64_t begin, int64_t end, swr_csr_
     int64_t count = MIN(MAX(end - begin, FEWEST_ENTRIES), swr_csr_entries(csr) - begin);
     window->begin = window->end = 0;
     RESERVE(window->column_buffer.items, window->column_buffer.capacity, count);
-    TRY(swr_read_at(file->descriptor, window->column_buffer.items, 4 * count, file->columns_at + 4 * begin, error));
+    TRY(swr_read_at(file->descriptor, window->column_buffer.items, 4 * count, file->columns_at + 4 * begin,
+                    error));
     window->columns = rebase(window->column_buffer.items, 4 * begin);
     if (file->weights_at) {
         RESERVE(window->weight_buffer.items, window->weight_buffer.capacity, count);
-        TRY(swr_read_at(file->descriptor, window->weight_buffer.items, 8 * count, file->weights_at + 8 * begin, error));
+        TRY(swr_read_at(file->descriptor, window->weight_buffer.items, 8 * count,
+                        file->weights_at + 8 * begin, error));
         window->weights = rebase(window->weight_buffer.items, 8 * begin);
     }
     window->begin = begin;

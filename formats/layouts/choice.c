@@ -4,7 +4,14 @@
 #include "formats/layouts/building.h"
 #include "support/machine.h"
 
-enum { TINY_ARCS = 2048, SMALL_COPY_BYTES = 16 << 20, SAMPLES = 64, SAMPLE_ARCS = 2048, SCORES_A_LINE = 16, SEEN_LINES = 8192 };
+enum {
+    TINY_ARCS = 2048,
+    SMALL_COPY_BYTES = 16 << 20,
+    SAMPLES = 64,
+    SAMPLE_ARCS = 2048,
+    SCORES_A_LINE = 16,
+    SEEN_LINES = 8192
+};
 // Misses that the last-level cache serves are cheap enough up to about this many times a core's own.
 enum { CACHE_REACH = 4 };
 
@@ -30,7 +37,9 @@ swr_layout swr_choose_layout(const swr_layout_job *job) {
     if (swr_csr_entries(job->in) < TINY_ARCS) return SWR_LAYOUT_CSR;
     // CSR needs no copy.
     int64_t copy_bytes = swr_csr_entries(job->in) * 5;
-    if (copy_bytes > SMALL_COPY_BYTES && copy_bytes + (int64_t)SWR_SOLVE_BYTES_A_NODE * job->matrix->columns > swr_memory_available()) return SWR_LAYOUT_CSR;
+    if (copy_bytes > SMALL_COPY_BYTES &&
+        copy_bytes + (int64_t)SWR_SOLVE_BYTES_A_NODE * job->matrix->columns > swr_memory_available())
+        return SWR_LAYOUT_CSR;
     bool fits = job->matrix->columns * (int64_t)sizeof(float) <= CACHE_REACH * job->request.cache_bytes / 2;
     return fits || miss_rate(job->in) < 0.4 ? SWR_LAYOUT_SELL : SWR_LAYOUT_TILES;
 }

@@ -25,7 +25,8 @@ void swr_copy_row(const swr_layout_job *job, int64_t slot, int64_t at, int strid
     const int32_t *columns = job->in->columns + begin, *slots = matrix->slot_of_node;
     int32_t *indices = matrix->indices + at;
     for (int64_t i = 0; i < length; i++) indices[i * stride] = slots ? slots[columns[i]] : columns[i];
-    for (int64_t i = 0; job->has_values && i < length; i++) matrix->values[at + i * stride] = swr_entry_value(job, begin + i);
+    for (int64_t i = 0; job->has_values && i < length; i++)
+        matrix->values[at + i * stride] = swr_entry_value(job, begin + i);
 }
 
 // They follow each other from `at`, or, if that is negative, stay where CSR has them.
@@ -51,7 +52,8 @@ swr_status swr_allocate_entries(const swr_layout_job *job, int64_t body, swr_err
     NEW(matrix->indices, matrix->entries);
     if (job->has_values) NEW(matrix->values, matrix->entries);
 #pragma omp parallel for schedule(guided) num_threads(job->threads)
-    for (int64_t i = 0; i < matrix->long_count; i++) swr_copy_row(job, matrix->long_rows[i].row, matrix->long_rows[i].begin, 1);
+    for (int64_t i = 0; i < matrix->long_count; i++)
+        swr_copy_row(job, matrix->long_rows[i].row, matrix->long_rows[i].begin, 1);
     return SWR_OK;
 }
 
@@ -77,7 +79,9 @@ static swr_status make_scale(const swr_layout_job *job, swr_error *error) {
 #pragma omp parallel for num_threads(job->threads)
     for (int32_t node = 0; node < matrix->columns; node++) {
         double weight = job->out_weight[node];
-        matrix->scale[swr_slot_of(matrix, node)] = weight == 0 ? SWR_DANGLING_SCALE : job->has_values ? 1 : 1 / weight;
+        matrix->scale[swr_slot_of(matrix, node)] = weight == 0       ? SWR_DANGLING_SCALE
+                                                   : job->has_values ? 1
+                                                                     : 1 / weight;
     }
     for (int64_t slot = matrix->columns; slot < matrix->slots; slot++) matrix->scale[slot] = 0;
     return SWR_OK;
@@ -87,29 +91,41 @@ static swr_status lay_out(swr_layout_job *job, swr_error *error) {
     swr_matrix_request *request = &job->request;
     swr_matrix *matrix = job->matrix;
     if (!request->cache_bytes) request->cache_bytes = swr_core_cache_bytes();
-    if (getenv("X_WIN")) request->window = atoi(getenv("X_WIN"));
-if (getenv("X_LONG")) request->long_limit = atoi(getenv("X_LONG"));
-if (!request->window) request->window = WINDOW;
+    if (!request->window) request->window = WINDOW;
     if (!request->band_rows) request->band_rows = 1 << SWR_TILE_BITS;
     // Enough bands to keep every thread busy.
-    if (!request->band_arcs) request->band_arcs = MIN(BAND_ARCS, swr_csr_entries(job->in) / job->threads / 8 + BAND_ARCS / 32);
-    matrix->kind = job->in->file ? SWR_LAYOUT_CSR : request->kind == SWR_LAYOUT_AUTO ? swr_choose_layout(job) : request->kind;
+    if (!request->band_arcs)
+        request->band_arcs = MIN(BAND_ARCS, swr_csr_entries(job->in) / job->threads / 8 + BAND_ARCS / 32);
+    matrix->kind = job->in->file                      ? SWR_LAYOUT_CSR
+                   : request->kind == SWR_LAYOUT_AUTO ? swr_choose_layout(job)
+                                                      : request->kind;
     if (request->kind != SWR_LAYOUT_AUTO && request->kind != matrix->kind)
-        return FAIL(SWR_ERROR_MEMORY, "the arcs do not fit in memory, and can be streamed only in the csr layout");
+        return FAIL(SWR_ERROR_MEMORY,
+                    "the arcs do not fit in memory, and can be streamed only in the csr layout");
     matrix->height = request->height;
-    matrix->long_limit = request->long_limit ? request->long_limit : matrix->kind == SWR_LAYOUT_TILES ? LONG_IN_TILES : LONG_IN_SLICES;
+    matrix->long_limit = request->long_limit                ? request->long_limit
+                         : matrix->kind == SWR_LAYOUT_TILES ? LONG_IN_TILES
+                                                            : LONG_IN_SLICES;
     // Sorted as a whole, the slices pad about one slice of the longest rows, which a small graph would feel.
-    if (matrix->kind == SWR_LAYOUT_SELL && !request->tiles) matrix->long_limit = MIN(matrix->long_limit, swr_csr_entries(job->in) / matrix->height / 16 + 4);
+    if (matrix->kind == SWR_LAYOUT_SELL && !request->tiles)
+        matrix->long_limit = MIN(matrix->long_limit, swr_csr_entries(job->in) / matrix->height / 16 + 4);
     if (request->vendor || matrix->kind == SWR_LAYOUT_ELL) matrix->long_limit = INT64_MAX;
-    if (matrix->kind == SWR_LAYOUT_CSR) TRY(borrow_csr(job, error));
-    else TRY(matrix->kind == SWR_LAYOUT_TILES ? swr_build_tiles(job, error) : swr_build_slices(job, error));
+    if (matrix->kind == SWR_LAYOUT_CSR)
+        TRY(borrow_csr(job, error));
+    else
+        TRY(matrix->kind == SWR_LAYOUT_TILES ? swr_build_tiles(job, error) : swr_build_slices(job, error));
     return make_scale(job, error);
 }
 
-swr_status swr_matrix_build(const swr_csr *in, int32_t columns, const double *out_weight, swr_matrix_request request,
-                            swr_matrix *matrix, swr_error *error) {
-    *matrix = (swr_matrix){.rows = in->rows, .columns = columns, .slots = swr_round_up((int64_t)columns + 1, SWR_SLOT_STEP)};
-    swr_layout_job job = {in, out_weight, request, matrix, in->weights || request.vendor,
+swr_status swr_matrix_build(const swr_csr *in, int32_t columns, const double *out_weight,
+                            swr_matrix_request request, swr_matrix *matrix, swr_error *error) {
+    *matrix = (swr_matrix){
+        .rows = in->rows, .columns = columns, .slots = swr_round_up((int64_t)columns + 1, SWR_SLOT_STEP)};
+    swr_layout_job job = {in,
+                          out_weight,
+                          request,
+                          matrix,
+                          in->weights || request.vendor,
                           swr_threads_for(swr_csr_entries(in) + in->rows, request.threads)};
     if (!request.vendor) return lay_out(&job, error);
     CLEANUP(swr_csr_free) swr_csr merged = {0};

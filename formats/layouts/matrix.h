@@ -35,7 +35,7 @@ typedef struct {
     int64_t tiles_across;
 
     int64_t long_limit, long_count;
-    swr_long_row *long_rows;  // by ascending row
+    swr_long_row *long_rows; // by ascending row
     const swr_csr *borrowed; // the graph's own arrays, where CSR needs no copy
 } swr_matrix;
 
@@ -44,7 +44,7 @@ typedef struct {
     swr_layout kind;
     int height;
     int64_t long_limit;
-    int64_t window;      // SELL sorts this many rows at a time by length
+    int64_t window; // SELL sorts this many rows at a time by length
     int64_t band_rows, band_arcs;
     int64_t cache_bytes; // of one core
     bool tiles;          // the back end has them
@@ -53,24 +53,31 @@ typedef struct {
 } swr_matrix_request;
 
 // `out_weight` has a value for each of `columns`. The graph must outlive the matrix.
-swr_status swr_matrix_build(const swr_csr *in, int32_t columns, const double *out_weight, swr_matrix_request request,
-                            swr_matrix *matrix, swr_error *error);
+swr_status swr_matrix_build(const swr_csr *in, int32_t columns, const double *out_weight,
+                            swr_matrix_request request, swr_matrix *matrix, swr_error *error);
 void swr_matrix_free(swr_matrix *matrix);
 
 // The entries of some rows. Only a streamed graph has to fetch them; it gives its weights as they are.
-static inline swr_status swr_matrix_view(const swr_matrix *matrix, int64_t first_row, int64_t end_row, swr_csr_window *window, swr_error *error) {
+static inline swr_status swr_matrix_view(const swr_matrix *matrix, int64_t first_row, int64_t end_row,
+                                         swr_csr_window *window, swr_error *error) {
     if (matrix->borrowed && matrix->borrowed->file)
-        return swr_csr_view(matrix->borrowed, matrix->offsets[first_row], matrix->offsets[end_row], window, error);
+        return swr_csr_view(matrix->borrowed, matrix->offsets[first_row], matrix->offsets[end_row], window,
+                            error);
     window->columns = matrix->indices;
     window->weights = matrix->values;
     return SWR_OK;
 }
 
-static inline int32_t swr_slot_of(const swr_matrix *matrix, int32_t node) { return matrix->slot_of_node ? matrix->slot_of_node[node] : node; }
-static inline int32_t swr_node_of(const swr_matrix *matrix, int32_t slot) { return matrix->node_of_slot ? matrix->node_of_slot[slot] : slot; }
+static inline int32_t swr_slot_of(const swr_matrix *matrix, int32_t node) {
+    return matrix->slot_of_node ? matrix->slot_of_node[node] : node;
+}
+static inline int32_t swr_node_of(const swr_matrix *matrix, int32_t slot) {
+    return matrix->node_of_slot ? matrix->node_of_slot[slot] : slot;
+}
 
 static inline int64_t swr_group_row(const swr_matrix *matrix, int64_t group) {
-    return matrix->kind == SWR_LAYOUT_TILES ? matrix->band_rows[group] : MIN(group * matrix->height, matrix->rows);
+    return matrix->kind == SWR_LAYOUT_TILES ? matrix->band_rows[group]
+                                            : MIN(group * matrix->height, matrix->rows);
 }
 
 // The first long row at or after `row`.
@@ -78,8 +85,10 @@ static inline int64_t swr_first_long_row(const swr_matrix *matrix, int64_t row) 
     int64_t low = 0;
     for (int64_t high = matrix->long_count; low < high;) {
         int64_t middle = (low + high) / 2;
-        if (matrix->long_rows[middle].row < row) low = middle + 1;
-        else high = middle;
+        if (matrix->long_rows[middle].row < row)
+            low = middle + 1;
+        else
+            high = middle;
     }
     return low;
 }

@@ -24,11 +24,14 @@ static swr_status measure(const swr_layout_job *job, swr_error *error) {
         stored += (double)offsets[slice] * matrix->height;
     }
     if (stored > HARMLESS_ENTRIES && stored > MOST_PADDING * (double)arcs)
-        return REFUSE("%s does not suit this graph: its longest row has %s arcs, so padding would make %.3g entries of %s arcs, "
-                      "%.0f times as many; use --layout auto", matrix->kind == SWR_LAYOUT_ELL ? "ELL" : "sliced ELL",
-                      swr_format_count(widest).text, stored, swr_format_count(arcs).text, stored / (double)arcs);
+        return REFUSE("%s does not suit this graph: its longest row has %s arcs, so padding would make %.3g "
+                      "entries of %s arcs, "
+                      "%.0f times as many; use --layout auto",
+                      matrix->kind == SWR_LAYOUT_ELL ? "ELL" : "sliced ELL", swr_format_count(widest).text,
+                      stored, swr_format_count(arcs).text, stored / (double)arcs);
     offsets[0] = 0;
-    for (int64_t slice = 0; slice < matrix->groups; slice++) offsets[slice + 1] = offsets[slice] + offsets[slice + 1] * matrix->height;
+    for (int64_t slice = 0; slice < matrix->groups; slice++)
+        offsets[slice + 1] = offsets[slice] + offsets[slice + 1] * matrix->height;
     return SWR_OK;
 }
 
@@ -39,7 +42,8 @@ static void fill(const swr_layout_job *job, int64_t slice) {
     for (int64_t at = begin; at < end; at++) indices[at] = padding;
     if (matrix->values) memset(matrix->values + begin, 0, (size_t)(end - begin) * sizeof(double));
     for (int i = 0; i < matrix->height; i++)
-        if (swr_body_length(job, slice * matrix->height + i)) swr_copy_row(job, slice * matrix->height + i, begin + i, matrix->height);
+        if (swr_body_length(job, slice * matrix->height + i))
+            swr_copy_row(job, slice * matrix->height + i, begin + i, matrix->height);
 }
 
 swr_status swr_build_slices(const swr_layout_job *job, swr_error *error) {

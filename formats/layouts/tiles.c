@@ -19,7 +19,8 @@ static swr_status cut_bands(const swr_layout_job *job, swr_error *error) {
         int64_t first = row, start = total;
         PUSH(rows, (int32_t)row);
         PUSH(starts, total);
-        while (row < matrix->rows && row - first < job->request.band_rows && total - start < job->request.band_arcs)
+        while (row < matrix->rows && row - first < job->request.band_rows &&
+               total - start < job->request.band_arcs)
             for (int i = 0; i < matrix->height; i++) total += swr_body_length(job, row++);
     }
     matrix->groups = rows.count;
@@ -28,7 +29,8 @@ static swr_status cut_bands(const swr_layout_job *job, swr_error *error) {
     matrix->band_rows = TAKE(rows.items);
     matrix->tiles_across = swr_divide_up(matrix->columns, 1 << SWR_TILE_BITS);
     NEW(matrix->offsets, matrix->groups * matrix->tiles_across + 1);
-    for (int64_t band = 0; band <= matrix->groups; band++) matrix->offsets[band * matrix->tiles_across] = starts.items[band];
+    for (int64_t band = 0; band <= matrix->groups; band++)
+        matrix->offsets[band * matrix->tiles_across] = starts.items[band];
     return swr_allocate_entries(job, total, error);
 }
 
@@ -38,8 +40,10 @@ static void collect_columns(const swr_layout_job *job, int64_t band, int32_t *co
     int32_t *at = columns;
     for (int32_t row = matrix->band_rows[band], end = matrix->band_rows[band + 1]; row < end; row++) {
         if (row < end - 8) __builtin_prefetch(job->in->offsets + swr_node_of(matrix, row + 8));
-        if (row < end - 4) __builtin_prefetch(job->in->columns + job->in->offsets[swr_node_of(matrix, row + 4)]);
-        at = mempcpy(at, job->in->columns + job->in->offsets[swr_node_of(matrix, row)], (size_t)swr_body_length(job, row) * sizeof *at);
+        if (row < end - 4)
+            __builtin_prefetch(job->in->columns + job->in->offsets[swr_node_of(matrix, row + 4)]);
+        at = mempcpy(at, job->in->columns + job->in->offsets[swr_node_of(matrix, row)],
+                     (size_t)swr_body_length(job, row) * sizeof *at);
     }
     const int32_t *slots = matrix->slot_of_node;
     memset(at, 0, LOOK_AHEAD * sizeof *at);
@@ -51,8 +55,10 @@ static void collect_columns(const swr_layout_job *job, int64_t band, int32_t *co
 
 static swr_status fill_band(const swr_layout_job *job, int64_t band, scratch *own, swr_error *error) {
     const swr_matrix *matrix = job->matrix;
-    int bits = MIN(MAX(swr_bit_length((uint64_t)matrix->columns - 1) - BUCKET_COUNT_BITS, FEWEST_BUCKET_BITS), SWR_TILE_BITS);
-    int64_t *offsets = matrix->offsets + band * matrix->tiles_across, start = offsets[0], count = offsets[matrix->tiles_across] - start;
+    int bits = MIN(MAX(swr_bit_length((uint64_t)matrix->columns - 1) - BUCKET_COUNT_BITS, FEWEST_BUCKET_BITS),
+                   SWR_TILE_BITS);
+    int64_t *offsets = matrix->offsets + band * matrix->tiles_across, start = offsets[0],
+            count = offsets[matrix->tiles_across] - start;
     int64_t buckets = matrix->tiles_across << (SWR_TILE_BITS - bits);
     RESERVE(own->columns.items, own->columns.capacity, count + LOOK_AHEAD);
     RESERVE(own->cursors.items, own->cursors.capacity, buckets + 1);
@@ -61,7 +67,8 @@ static swr_status fill_band(const swr_layout_job *job, int64_t band, scratch *ow
     collect_columns(job, band, own->columns.items, count);
     for (int64_t i = 0; i < count; i++) cursors[(columns[i] >> bits) + 1]++;
     for (int64_t bucket = 0; bucket < buckets; bucket++) cursors[bucket + 1] += cursors[bucket];
-    for (int64_t tile = 1; tile < matrix->tiles_across; tile++) offsets[tile] = start + cursors[tile << (SWR_TILE_BITS - bits)];
+    for (int64_t tile = 1; tile < matrix->tiles_across; tile++)
+        offsets[tile] = start + cursors[tile << (SWR_TILE_BITS - bits)];
     uint32_t *indices = (uint32_t *)matrix->indices + start;
     double *values = matrix->values;
     for (int32_t first = matrix->band_rows[band], row = first; row < matrix->band_rows[band + 1]; row++) {

@@ -1,4 +1,5 @@
-// A line for each node, with its out-neighbours: `a b c`, `a: b c -1`, or Rankmaniac's `NodeId:a<TAB>1.0,0.0,b,c`.
+// A line for each node, with its out-neighbours: `a b c`, `a: b c -1`, or Rankmaniac's
+// `NodeId:a<TAB>1.0,0.0,b,c`.
 #include "formats/readers/reader.h"
 
 static swr_status add_neighbour(swr_reader *reader, swr_key from, swr_span name, swr_error *error) {
@@ -18,16 +19,21 @@ static swr_span next_name(swr_span *rest, const char *separators) {
     return name;
 }
 
-static swr_status read_list(swr_reader *reader, swr_span line, const char *separators, swr_choice *closed, swr_error *error) {
+static swr_status read_list(swr_reader *reader, swr_span line, const char *separators, swr_choice *closed,
+                            swr_error *error) {
     swr_span name = next_name(&line, separators);
     swr_key from;
     line = swr_span_trim(line);
     bool attached = name.size > 1 && swr_span_ends(name, ":"), colon = attached || swr_span_starts(line, ":");
-    if (attached) name.size--;
-    else if (colon) line = swr_span_after(line, 1);
-    bool closes = colon && swr_span_ends(line, "-1") && (line.size == 2 || strchr(separators, line.data[line.size - 3]));
+    if (attached)
+        name.size--;
+    else if (colon)
+        line = swr_span_after(line, 1);
+    bool closes = colon && swr_span_ends(line, "-1") &&
+                  (line.size == 2 || strchr(separators, line.data[line.size - 3]));
     if (*closed == SWR_AUTO) *closed = closes ? SWR_YES : SWR_NO;
-    if (*closed == SWR_YES && !closes) return REFUSE("this list has no closing -1, as those above have; the file was cut short");
+    if (*closed == SWR_YES && !closes)
+        return REFUSE("this list has no closing -1, as those above have; the file was cut short");
     if (*closed == SWR_YES) line.size -= 2;
     TRY(swr_builder_key(reader->builder, name, &from, error));
     TRY(swr_builder_declare(reader->builder, from, swr_span_of(""), error));
@@ -41,9 +47,11 @@ swr_status swr_read_adjacency(swr_reader *reader, swr_error *error) {
     const char *separators = *given == ' ' ? " \t" : *given ? given : " \t,;";
     swr_choice closed = SWR_AUTO;
     for (swr_span line;;) {
-        TRY(swr_text_content_line(reader->text, reader->options->comments == SWR_NO ? "" : "#%", &line, error));
+        TRY(swr_text_content_line(reader->text, reader->options->comments == SWR_NO ? "" : "#%", &line,
+                                  error));
         if (!line.data) return SWR_OK;
-        if (strspn(line.data, separators) < line.size) TRY(read_list(reader, line, separators, &closed, error));
+        if (strspn(line.data, separators) < line.size)
+            TRY(read_list(reader, line, separators, &closed, error));
     }
 }
 

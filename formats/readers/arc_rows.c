@@ -36,8 +36,8 @@ ALWAYS_INLINE const char *scan_id(const char *at, uint32_t *id) {
 }
 
 static bool has_short_cut(const swr_arc_plan *plan) {
-    return plan->from == 0 && plan->to == 1 && plan->type < 0 && !plan->bipartite && !plan->keys && !plan->python_attributes &&
-           (plan->weight < 0 || plan->weight == 2);
+    return plan->from == 0 && plan->to == 1 && plan->type < 0 && !plan->bipartite && !plan->keys &&
+           !plan->python_attributes && (plan->weight < 0 || plan->weight == 2);
 }
 
 // Parses until a line is not of the simple kind, or the slab is full.
@@ -45,7 +45,8 @@ ALWAYS_INLINE const char *parse_simple(worker *w, const char *at, bool third, bo
     const swr_arc_plan *plan = w->plan;
     swr_sink *sink = w->sink;
     char delimiter = plan->dialect.delimiter, alike = delimiter == ' ' ? '\t' : delimiter;
-    uint32_t first = (uint32_t)plan->first_node, span = plan->numbered_nodes ? (uint32_t)plan->numbered_nodes : INT32_MAX;
+    uint32_t first = (uint32_t)plan->first_node,
+             span = plan->numbered_nodes ? (uint32_t)plan->numbered_nodes : INT32_MAX;
     uint32_t largest = 0, least = INT32_MAX;
     swr_arc *arcs = sink->arcs;
     double *weights = sink->weights;
@@ -83,20 +84,24 @@ static const char *take_short_cut(worker *w, const char *at) {
     bool mirror = plan->undirected || w->sink->mirror_all;
     if (plan->fewest_fields <= 2 && (plan->weight < 0 || plan->weight_optional))
         at = mirror ? parse_simple(w, at, false, true) : parse_simple(w, at, false, false);
-    if (plan->fewest_fields <= 3 && plan->most_fields >= 3 && !plan->dialect.decimal_comma) at = parse_simple(w, at, true, mirror);
+    if (plan->fewest_fields <= 3 && plan->most_fields >= 3 && !plan->dialect.decimal_comma)
+        at = parse_simple(w, at, true, mirror);
     return at;
 }
 
 swr_status swr_side_key(swr_builder *builder, bool right, swr_span id, swr_key *key, swr_error *error) {
     char name[64];
     if (id.size > 40) return REFUSE("the id \"%.*s\" is too long for a bipartite graph", SHOWN(id));
-    return swr_builder_key(builder, swr_span_between(name, mempcpy(stpcpy(name, right ? "right:" : "left:"), id.data, id.size)), key, error);
+    return swr_builder_key(
+        builder, swr_span_between(name, mempcpy(stpcpy(name, right ? "right:" : "left:"), id.data, id.size)),
+        key, error);
 }
 
 static swr_status node_key(worker *w, int column, swr_key *key, swr_error *error) {
     const swr_arc_plan *plan = w->plan;
     swr_span name = swr_row_field(&w->row, column);
-    if (name.size == 0) return REFUSE("column %d is empty, and should name a node: \"%.*s\"", column + 1, SHOWN(w->row.line));
+    if (name.size == 0)
+        return REFUSE("column %d is empty, and should name a node: \"%.*s\"", column + 1, SHOWN(w->row.line));
     if (plan->numbered_nodes) {
         TRY(swr_numbered_node(name, plan->first_node, plan->numbered_nodes, key, error));
         if (plan->keys) *key = plan->keys[*key - plan->first_node];
@@ -117,12 +122,16 @@ static swr_span python_weight(swr_span line) {
 static swr_status check_width(const swr_arc_plan *plan, const swr_row *row, swr_error *error) {
     const char *delimiter = swr_delimiter_name(plan->dialect.delimiter);
     if (row->count > plan->most_fields)
-        return REFUSE("\"%.*s\" has %d fields, separated by %s, where %d were expected; quote a name that holds the separator, or "
-                      "give --input-format adjacency for lists of neighbours", SHOWN(row->line), row->count, delimiter, plan->most_fields);
+        return REFUSE("\"%.*s\" has %d fields, separated by %s, where %d were expected; quote a name that "
+                      "holds the separator, or "
+                      "give --input-format adjacency for lists of neighbours",
+                      SHOWN(row->line), row->count, delimiter, plan->most_fields);
     if (row->count == 2 && plan->fewest_fields == 3 && plan->weight == 2)
-        return REFUSE("\"%.*s\" has no weight, and other arcs have; give it one, or use --unweighted", SHOWN(row->line));
+        return REFUSE("\"%.*s\" has no weight, and other arcs have; give it one, or use --unweighted",
+                      SHOWN(row->line));
     if (row->count < plan->fewest_fields)
-        return REFUSE("\"%.*s\" has %d of the %d fields that an arc needs here, separated by %s", SHOWN(row->line), row->count, plan->fewest_fields, delimiter);
+        return REFUSE("\"%.*s\" has %d of the %d fields that an arc needs here, separated by %s",
+                      SHOWN(row->line), row->count, plan->fewest_fields, delimiter);
     return SWR_OK;
 }
 
@@ -142,7 +151,8 @@ static swr_status parse_row(worker *w, swr_span *rest, swr_error *error) {
     bool comments = w->comments;
     swr_span start = *rest;
     TRY(swr_row_split(plan->dialect, comments, rest, row, error));
-    if (row->count == 1 && plan->dialect.delimiter == '\t' && strspn(row->line.data, "0123456789. ") == row->line.size)
+    if (row->count == 1 && plan->dialect.delimiter == '\t' &&
+        strspn(row->line.data, "0123456789. ") == row->line.size)
         TRY(swr_row_split((swr_dialect){.delimiter = ' '}, comments, &start, row, error));
     if (row->count == 0 || is_comment(w) || swr_span_equal(row->line, plan->header)) return SWR_OK;
     if (strspn(row->line.data, " \t,;") == row->line.size) return SWR_OK;
@@ -154,7 +164,8 @@ static swr_status parse_row(worker *w, swr_span *rest, swr_error *error) {
     swr_span value = plan->python_attributes ? python_weight(row->line) : swr_row_field(row, plan->weight);
     if (plan->weight >= 0 && !w->sink->unweighted && (value.size || !plan->weight_optional))
         TRY(swr_table_weight(plan->dialect, value, &weight, error));
-    bool undirected = plan->undirected || (plan->type >= 0 && swr_span_among(swr_row_field(row, plan->type), "undirected mutual"));
+    bool undirected = plan->undirected || (plan->type >= 0 && swr_span_among(swr_row_field(row, plan->type),
+                                                                             "undirected mutual"));
     w->tally.undirected |= undirected;
     w->tally.saw_zero |= from == 0 || to == 0;
     w->tally.rows++;
@@ -174,8 +185,12 @@ static swr_status parse_lines(worker *w, swr_span *rest, swr_error *error) {
     return SWR_OK;
 }
 
-swr_status swr_parse_arc_lines(swr_reader *reader, const swr_arc_plan *plan, swr_span lines, swr_error *error) {
-    worker w = {.builder = reader->builder, .comments = reader->options->comments != SWR_NO, .plan = plan, .sink = reader->builder->sinks};
+swr_status swr_parse_arc_lines(swr_reader *reader, const swr_arc_plan *plan, swr_span lines,
+                               swr_error *error) {
+    worker w = {.builder = reader->builder,
+                .comments = reader->options->comments != SWR_NO,
+                .plan = plan,
+                .sink = reader->builder->sinks};
     swr_status status = SWR_OK;
     while (lines.size && status == SWR_OK) status = parse_row(&w, &lines, error);
     swr_row_free(&w.row);
@@ -203,7 +218,8 @@ static bool take_block(team *t, swr_block *block, int64_t *sequence) {
     *sequence = reader->builder->next_sequence++;
     swr_progress progress = {.phase = "reading", .fraction = swr_bytes_fraction(reader->text->bytes)};
     if (t->error.status == SWR_OK &&
-        (swr_report_progress(reader->options->progress, reader->options->user_data, progress, &own) != SWR_OK ||
+        (swr_report_progress(reader->options->progress, reader->options->user_data, progress, &own) !=
+             SWR_OK ||
          swr_text_take_block(reader->text, block, &own) != SWR_OK))
         record_failure(t, &own, *sequence, reader->text->line);
     bool taken = t->error.status == SWR_OK && block->size > 0;
@@ -216,23 +232,29 @@ static void work(team *t, worker *w) {
     swr_error own;
     for (int64_t sequence; take_block(t, &block, &sequence);) {
         swr_span rest = {block.data, (size_t)block.size};
-        if (swr_sink_begin(w->sink, sequence, &own) == SWR_OK && parse_lines(w, &rest, &own) == SWR_OK) continue;
+        if (swr_sink_begin(w->sink, sequence, &own) == SWR_OK && parse_lines(w, &rest, &own) == SWR_OK)
+            continue;
         omp_set_lock(&t->lock);
-        record_failure(t, &own, sequence, block.first_line + swr_count_lines(swr_span_between(block.data, rest.data)));
+        record_failure(t, &own, sequence,
+                       block.first_line + swr_count_lines(swr_span_between(block.data, rest.data)));
         omp_unset_lock(&t->lock);
     }
     free(block.data);
     swr_row_free(&w->row);
 }
 
-swr_status swr_parse_arc_rows(swr_reader *reader, const swr_arc_plan *plan, swr_arc_tally *tally, swr_error *error) {
+swr_status swr_parse_arc_rows(swr_reader *reader, const swr_arc_plan *plan, swr_arc_tally *tally,
+                              swr_error *error) {
     swr_builder *builder = reader->builder;
     team t = {.reader = reader};
     *tally = (swr_arc_tally){0};
     omp_init_lock(&t.lock);
 #pragma omp parallel num_threads(reader->text->ended ? 1 : builder->options.threads)
     {
-        worker w = {.builder = builder, .comments = reader->options->comments != SWR_NO, .plan = plan, .sink = &builder->sinks[omp_get_thread_num()]};
+        worker w = {.builder = builder,
+                    .comments = reader->options->comments != SWR_NO,
+                    .plan = plan,
+                    .sink = &builder->sinks[omp_get_thread_num()]};
         work(&t, &w);
         omp_set_lock(&t.lock);
         tally->rows += w.tally.rows;

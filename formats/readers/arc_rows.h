@@ -11,11 +11,11 @@ typedef struct {
     bool python_attributes; // NetworkX's {'weight': 2} follows the two names
     bool undirected;
     bool bipartite;
-    bool marks_are_names; // a row that starts with # or % is an arc, if it has the shape of one
-    bool marks_in_doubt;  // such a row is passed over, and counted
-    swr_span header;      // passed over where it stands again, as in files that were joined
+    bool marks_are_names;               // a row that starts with # or % is an arc, if it has the shape of one
+    bool marks_in_doubt;                // such a row is passed over, and counted
+    swr_span header;                    // passed over where it stands again, as in files that were joined
     int64_t first_node, numbered_nodes; // with a count, nodes must be numbers in that range
-    const swr_key *keys; // if set, what those numbers stand for
+    const swr_key *keys;                // if set, what those numbers stand for
 } swr_arc_plan;
 
 typedef struct {
@@ -24,9 +24,11 @@ typedef struct {
     bool marked_names, undirected, saw_zero;
 } swr_arc_tally;
 
-swr_status swr_parse_arc_rows(swr_reader *reader, const swr_arc_plan *plan, swr_arc_tally *tally, swr_error *error);
+swr_status swr_parse_arc_rows(swr_reader *reader, const swr_arc_plan *plan, swr_arc_tally *tally,
+                              swr_error *error);
 // Parses some whole lines into the first sink.
-swr_status swr_parse_arc_lines(swr_reader *reader, const swr_arc_plan *plan, swr_span lines, swr_error *error);
+swr_status swr_parse_arc_lines(swr_reader *reader, const swr_arc_plan *plan, swr_span lines,
+                               swr_error *error);
 
 // "left:7" or "right:7": the two sides of a bipartite graph count their ids apart.
 swr_status swr_side_key(swr_builder *builder, bool right, swr_span id, swr_key *key, swr_error *error);

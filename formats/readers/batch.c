@@ -28,14 +28,18 @@ void swr_batch_destroy(swr_batch *batch) {
     free(owned);
 }
 
-static swr_status read_entry(const swr_graph *graph, const swr_table *table, owned_batch *b, swr_error *error) {
+static swr_status read_entry(const swr_graph *graph, const swr_table *table, owned_batch *b,
+                             swr_error *error) {
     const swr_row *row = &table->row;
     entry e = {.weight = 1};
     if (row->count < 2 || row->count > 3 || swr_row_field(row, 0).size == 0)
         return REFUSE("\"%.*s\" should be `name node [weight]`; quote what has spaces", SHOWN(row->line));
     TRY(swr_require_node(graph, swr_row_field(row, 1), &e.node, error));
-    if (row->count == 3) TRY(swr_table_number(table->dialect, swr_row_field(row, 2), "weight", &e.weight, error));
-    if (e.weight < 0) return REFUSE("the weight of \"%.*s\" is negative (%g); weights must be 0 or more", SHOWN(swr_row_field(row, 1)), e.weight);
+    if (row->count == 3)
+        TRY(swr_table_number(table->dialect, swr_row_field(row, 2), "weight", &e.weight, error));
+    if (e.weight < 0)
+        return REFUSE("the weight of \"%.*s\" is negative (%g); weights must be 0 or more",
+                      SHOWN(swr_row_field(row, 1)), e.weight);
     TRY(swr_dictionary_add(&b->names, swr_row_field(row, 0), &e.vector, error));
     PUSH(b->entries, e);
     return SWR_OK;
@@ -51,7 +55,8 @@ static swr_status group_entries(owned_batch *b, swr_error *error) {
     for (int64_t i = 0; i < count; i++) {
         int64_t size = b->teleports[i].count;
         b->name_list[i] = swr_strings_at(&b->names.strings, i).data;
-        b->teleports[i] = (swr_distribution){SWR_DISTRIBUTION_DEFAULT, 0, b->nodes + start, b->weights + start};
+        b->teleports[i] =
+            (swr_distribution){SWR_DISTRIBUTION_DEFAULT, 0, b->nodes + start, b->weights + start};
         start += size;
     }
     for (const entry *e = b->entries.items; e < b->entries.items + b->entries.count; e++) {
@@ -62,13 +67,16 @@ static swr_status group_entries(owned_batch *b, swr_error *error) {
         if (e->weight > 0) teleport->kind = SWR_DISTRIBUTION_VALUES;
     }
     for (int64_t i = 0; i < count; i++)
-        if (b->teleports[i].kind != SWR_DISTRIBUTION_VALUES) return REFUSE("all the weights of \"%.100s\" are zero; at least one must be positive", b->name_list[i]);
+        if (b->teleports[i].kind != SWR_DISTRIBUTION_VALUES)
+            return REFUSE("all the weights of \"%.100s\" are zero; at least one must be positive",
+                          b->name_list[i]);
     free(TAKE(b->entries.items));
     b->batch = (swr_batch){count, b->name_list, b->teleports};
     return SWR_OK;
 }
 
-static swr_status read_batch(const swr_graph *graph, swr_table *table, const char *path, owned_batch *b, swr_error *error) {
+static swr_status read_batch(const swr_graph *graph, swr_table *table, const char *path, owned_batch *b,
+                             swr_error *error) {
     TRY(swr_table_open_path(table, path, 2, error));
     for (;;) {
         TRY(swr_skip_heading(table, graph, b->entries.count == 0, 1, error));
@@ -79,13 +87,16 @@ static swr_status read_batch(const swr_graph *graph, swr_table *table, const cha
 }
 
 swr_status swr_batch_read(const swr_graph *graph, const char *path, swr_batch **batch, swr_error *error) {
-    if (!graph || !path || !batch) return REFUSE("swr_batch_read needs a graph, a path and a place for the result");
+    if (!graph || !path || !batch)
+        return REFUSE("swr_batch_read needs a graph, a path and a place for the result");
     SCOPED_TABLE table = {0};
     owned_batch *owned;
     *batch = NULL;
     NEW_ZEROED(owned, 1);
     swr_status status = read_batch(graph, &table, path, owned, error);
-    if (status == SWR_OK) *batch = &owned->batch;
-    else swr_batch_destroy(&owned->batch);
+    if (status == SWR_OK)
+        *batch = &owned->batch;
+    else
+        swr_batch_destroy(&owned->batch);
     return swr_text_locate(&table.text, path, status, error);
 }

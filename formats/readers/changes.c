@@ -21,9 +21,13 @@ static swr_status read_change(change_file *f, bool unweighted, swr_error *error)
     swr_span sign = swr_row_field(row, 0);
     // A spreadsheet or a word processor may have turned the minus into a dash.
     swr_change change = {.removes = swr_span_among(sign, "- \xe2\x88\x92 \xe2\x80\x93"), .weight = 1};
-    if ((!change.removes && !swr_span_is(sign, "+")) || row->count < 2 || row->count > 4 - change.removes || !swr_row_field(row, 1).size || (row->count > 2 && !swr_row_field(row, 2).size))
-        return REFUSE("\"%.*s\" should be `+ a b [weight]`, `- a b`, `+ a` or `- a`; quote a name that has spaces", SHOWN(row->line));
-    if (row->count == 4 && !unweighted) TRY(swr_table_weight(f->table.dialect, swr_row_field(row, 3), &change.weight, error));
+    if ((!change.removes && !swr_span_is(sign, "+")) || row->count < 2 || row->count > 4 - change.removes ||
+        !swr_row_field(row, 1).size || (row->count > 2 && !swr_row_field(row, 2).size))
+        return REFUSE(
+            "\"%.*s\" should be `+ a b [weight]`, `- a b`, `+ a` or `- a`; quote a name that has spaces",
+            SHOWN(row->line));
+    if (row->count == 4 && !unweighted)
+        TRY(swr_table_weight(f->table.dialect, swr_row_field(row, 3), &change.weight, error));
     for (int i = 1; i <= 2; i++) TRY(swr_strings_add(&f->names, swr_row_field(row, i), error));
     PUSH(f->changes, change);
     PUSH(f->lines, f->table.text.line);
@@ -37,7 +41,8 @@ static swr_status apply(change_file *f, swr_overlay *overlay, const char *path, 
     for (;;) {
         TRY(swr_table_next(&f->table, error));
         if (row->count == 0) break;
-        bool header = f->changes.count == 0 && swr_span_among(swr_row_field(row, 0), "op operation action change sign");
+        bool header =
+            f->changes.count == 0 && swr_span_among(swr_row_field(row, 0), "op operation action change sign");
         if (!row->marked && !header) TRY(read_change(f, overlay->base->unweighted, error));
     }
     for (int64_t i = 0; i < f->changes.count; i++) {

@@ -8,7 +8,8 @@ typedef struct {
     swr_row rows[SWR_SAMPLE_ROWS];
 } swr_sample;
 
-swr_status swr_sample_take(const swr_reader *reader, swr_dialect dialect, swr_sample **sample, swr_error *error);
+swr_status swr_sample_take(const swr_reader *reader, swr_dialect dialect, swr_sample **sample,
+                           swr_error *error);
 void swr_sample_destroy(swr_sample **sample);
 #define SCOPED_SAMPLE CLEANUP(swr_sample_destroy) swr_sample
 

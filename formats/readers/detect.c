@@ -4,14 +4,20 @@
 enum { HEAD_LINES = 64 };
 
 swr_status swr_refuse_foreign(swr_span head, swr_span extension, swr_error *error) {
-    if (HAS_MAGIC(head, "version https://git-lfs")) return REFUSE("this is a Git LFS pointer, not the file itself; fetch that with `git lfs pull`");
-    if (HAS_MAGIC(head, "\xd0\xcf\x11\xe0")) return REFUSE("this is an Excel workbook; save the table as CSV");
-    if (HAS_MAGIC(head, "7z\xbc\xaf") || HAS_MAGIC(head, "Rar!\x1a")) return REFUSE("this kind of archive is not read; unpack it first");
-    if (HAS_MAGIC(head, "PAR1\x15") || HAS_MAGIC(head, "%PDF-") || HAS_MAGIC(head, "MATLAB 5.0") || HAS_MAGIC(head, "\x93NUMPY"))
+    if (HAS_MAGIC(head, "version https://git-lfs"))
+        return REFUSE("this is a Git LFS pointer, not the file itself; fetch that with `git lfs pull`");
+    if (HAS_MAGIC(head, "\xd0\xcf\x11\xe0"))
+        return REFUSE("this is an Excel workbook; save the table as CSV");
+    if (HAS_MAGIC(head, "7z\xbc\xaf") || HAS_MAGIC(head, "Rar!\x1a"))
+        return REFUSE("this kind of archive is not read; unpack it first");
+    if (HAS_MAGIC(head, "PAR1\x15") || HAS_MAGIC(head, "%PDF-") || HAS_MAGIC(head, "MATLAB 5.0") ||
+        HAS_MAGIC(head, "\x93NUMPY"))
         return REFUSE("this is a binary format that is not read; export the arcs as CSV");
-    if (swr_span_is(extension, "graph") && swr_span_has(head, 0) && swr_span_has(head, '\xff') && !HAS_MAGIC(head, "\xff\xfe") && !HAS_MAGIC(head, "\xfe\xff"))
+    if (swr_span_is(extension, "graph") && swr_span_has(head, 0) && swr_span_has(head, '\xff') &&
+        !HAS_MAGIC(head, "\xff\xfe") && !HAS_MAGIC(head, "\xfe\xff"))
         return REFUSE("it is binary; a WebGraph file needs its .properties file beside it");
-    if (swr_span_is(extension, "swr") && head.size < 8 && head.size && head.data[0] == '\x89') return REFUSE("the .swr file is truncated: it was cut short");
+    if (swr_span_is(extension, "swr") && head.size < 8 && head.size && head.data[0] == '\x89')
+        return REFUSE("the .swr file is truncated: it was cut short");
     return SWR_OK;
 }
 
@@ -34,7 +40,9 @@ static bool is_dimacs(swr_span rest) {
     swr_span line, tag;
     do line = next_line(&rest, "#%");
     while (swr_span_is(tag = swr_span_word(&line), "c"));
-    return swr_span_is(tag, "p") && swr_span_among(swr_span_word(&line), "sp edge edges col max min asn tw") && is_count(swr_span_word(&line)) && is_count(swr_span_word(&line));
+    return swr_span_is(tag, "p") &&
+           swr_span_among(swr_span_word(&line), "sp edge edges col max min asn tw") &&
+           is_count(swr_span_word(&line)) && is_count(swr_span_word(&line));
 }
 
 static bool is_kleinberg(swr_span rest, bool whole) {
@@ -42,7 +50,9 @@ static bool is_kleinberg(swr_span rest, bool whole) {
     for (swr_span line; (line = next_line(&rest, "#%")).size;) {
         swr_span tag = swr_span_word(&line);
         bool arc = swr_span_is(tag, "e");
-        if (!is_count(swr_span_word(&line)) || (arc ? !nodes || !is_count(swr_span_word(&line)) : !swr_span_is(tag, "n"))) return nodes && arcs;
+        if (!is_count(swr_span_word(&line)) ||
+            (arc ? !nodes || !is_count(swr_span_word(&line)) : !swr_span_is(tag, "n")))
+            return nodes && arcs;
         arcs |= arc;
         nodes = true;
     }
@@ -61,11 +71,17 @@ static bool has_colons(swr_span rest) {
 static swr_status refuse_other_text(const swr_text *text, swr_span first, swr_error *error) {
     swr_span words = first, word = swr_span_word(&words);
     const char *second = first.size ? first.data + 1 + strspn(first.data + 1, " \t\n") : "";
-    if ((swr_span_starts(first, "{") && *second == '"') || (swr_span_starts(first, "[") && *second && strchr("[{", *second)))
+    if ((swr_span_starts(first, "{") && *second == '"') ||
+        (swr_span_starts(first, "[") && *second && strchr("[{", *second)))
         return REFUSE("this is JSON, which has no one form for a graph; export the arcs as CSV or GraphML");
-    if (swr_span_starts(word, "digraph{") || (swr_span_among(word, "digraph graph strict") && (swr_span_has(first, '{') || first.data[first.size + strspn(first.data + first.size, " \t\n")] == '{')))
+    if (swr_span_starts(word, "digraph{") ||
+        (swr_span_among(word, "digraph graph strict") &&
+         (swr_span_has(first, '{') ||
+          first.data[first.size + strspn(first.data + first.size, " \t\n")] == '{')))
         return REFUSE("this is Graphviz DOT, which is not read; convert it with gv2gml");
-    if (text->markup) return REFUSE("this is HTML, or XML that is neither GraphML nor GEXF; a failed download often leaves such a page");
+    if (text->markup)
+        return REFUSE("this is HTML, or XML that is neither GraphML nor GEXF; a failed download often leaves "
+                      "such a page");
     return SWR_OK;
 }
 
@@ -79,7 +95,8 @@ static const char *marked_format(swr_span all) {
             if (swr_span_is(word, "MatrixMarket")) return "mtx";
             if (lines == 0 && swr_span_among(word, "sym asym bip")) return "konect";
         }
-        if (swr_span_starts(line, "*vertices") && is_count((swr_span_word(&words), swr_span_word(&words)))) return "pajek";
+        if (swr_span_starts(line, "*vertices") && is_count((swr_span_word(&words), swr_span_word(&words))))
+            return "pajek";
         if (opens_graph(line, '[')) return "gml";
     }
     return NULL;
@@ -91,19 +108,30 @@ swr_status swr_detect_format(swr_reader *reader, const char **format, swr_error 
     swr_span all = text->rest, rest = all, first = next_line(&rest, "#%");
     *format = NULL;
     if (!all.size || swr_span_starts(all, SWR_EDGES_MARK)) return SWR_OK;
-    if (text->markup && (memmem(all.data, all.size, "<graphml", 8) || memmem(all.data, all.size, ":graphml", 8))) *format = "graphml";
-    else if (text->markup && memmem(all.data, all.size, "<gexf", 5)) *format = "gexf";
-    else if (!text->markup) *format = marked_format(all);
+    if (text->markup &&
+        (memmem(all.data, all.size, "<graphml", 8) || memmem(all.data, all.size, ":graphml", 8)))
+        *format = "graphml";
+    else if (text->markup && memmem(all.data, all.size, "<gexf", 5))
+        *format = "gexf";
+    else if (!text->markup)
+        *format = marked_format(all);
     if (*format) return SWR_OK;
     TRY(refuse_other_text(text, first, error));
     if (options->from_column || options->to_column || options->delimiter) return SWR_OK;
-    if (swr_span_starts(first, "NodeId:")) *format = "rankmaniac";
-    else if (is_dimacs(all)) *format = "dimacs";
-    else if (is_kleinberg(all, text->ended)) *format = "kleinberg";
-    else if (has_colons(all)) *format = "adjacency";
-    else if (swr_looks_like_metis(all, text->ended, swr_span_among(reader->extension, "graph metis"))) *format = "metis";
-    else if (swr_span_among(reader->extension, "adj adjlist adj_list")) *format = swr_is_ragged(all) ? "adjacency" : NULL;
-    else if (swr_span_is(reader->extension, "e")) *format = "ldbc";
+    if (swr_span_starts(first, "NodeId:"))
+        *format = "rankmaniac";
+    else if (is_dimacs(all))
+        *format = "dimacs";
+    else if (is_kleinberg(all, text->ended))
+        *format = "kleinberg";
+    else if (has_colons(all))
+        *format = "adjacency";
+    else if (swr_looks_like_metis(all, text->ended, swr_span_among(reader->extension, "graph metis")))
+        *format = "metis";
+    else if (swr_span_among(reader->extension, "adj adjlist adj_list"))
+        *format = swr_is_ragged(all) ? "adjacency" : NULL;
+    else if (swr_span_is(reader->extension, "e"))
+        *format = "ldbc";
     return SWR_OK;
 }
 

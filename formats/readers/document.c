@@ -7,7 +7,8 @@ void swr_document_free(swr_document *document) {
 }
 
 swr_status swr_chars_append(swr_chars *chars, swr_span text, swr_error *error) {
-    if (chars->count + (int64_t)text.size > SWR_LONGEST_LINE) return REFUSE("a value is longer than the limit of %d MiB", SWR_LONGEST_LINE >> 20);
+    if (chars->count + (int64_t)text.size > SWR_LONGEST_LINE)
+        return REFUSE("a value is longer than the limit of %d MiB", SWR_LONGEST_LINE >> 20);
     RESERVE(chars->items, chars->capacity, chars->count + (int64_t)text.size + 1);
     if (text.size) memcpy(chars->items + chars->count, text.data, text.size);
     chars->count += (int64_t)text.size;
@@ -33,7 +34,8 @@ swr_status swr_document_node(swr_document *document, swr_span id, swr_span label
 
 bool swr_document_weighs(const swr_document *document, swr_span name) {
     const swr_graph_options *options = document->reader->options;
-    return !options->unweighted && swr_span_is(name, options->weight_column ? options->weight_column : "weight");
+    return !options->unweighted &&
+           swr_span_is(name, options->weight_column ? options->weight_column : "weight");
 }
 
 swr_status swr_document_weight(swr_document *document, swr_span text, double *weight, swr_error *error) {
@@ -48,16 +50,20 @@ swr_status swr_document_finish(swr_document *document, bool undirected, swr_erro
     reader->text->line = 0;
     if (reader->options->weight_column && document->edges.count && !document->weights)
         return REFUSE("--weight %.100s: no edge has such an attribute", reader->options->weight_column);
-    if (document->weights && document->weights < document->edges.count) swr_note(&reader->builder->notes, "edges that give no weight have the default one");
+    if (document->weights && document->weights < document->edges.count)
+        swr_note(&reader->builder->notes, "edges that give no weight have the default one");
     NEW(keys, document->declared.count);
     for (int64_t i = 0; i < document->declared.count; i++) {
         swr_span id = swr_strings_at(&document->ids.strings, i);
         TRY(swr_builder_key(reader->builder, id, &keys[i], error));
-        if (!document->declared.items[i] && undeclared++ == 0) swr_note(&reader->builder->notes, "some ends of edges, such as \"%.*s\", are not declared; they are nodes too", SHOWN(id));
+        if (!document->declared.items[i] && undeclared++ == 0)
+            swr_note(&reader->builder->notes,
+                     "some ends of edges, such as \"%.*s\", are not declared; they are nodes too", SHOWN(id));
     }
     for (int64_t i = 0; i < document->edges.count; i++) {
         swr_document_edge edge = document->edges.items[i];
-        TRY(swr_reader_add(reader, keys[edge.from], keys[edge.to], edge.weight, edge.undirected == SWR_AUTO ? undirected : edge.undirected == SWR_YES, error));
+        TRY(swr_reader_add(reader, keys[edge.from], keys[edge.to], edge.weight,
+                           edge.undirected == SWR_AUTO ? undirected : edge.undirected == SWR_YES, error));
     }
     return SWR_OK;
 }

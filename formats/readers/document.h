@@ -31,4 +31,6 @@ swr_status swr_document_finish(swr_document *document, bool undirected, swr_erro
 // Text that is put together from pieces.
 typedef LIST(char) swr_chars;
 swr_status swr_chars_append(swr_chars *chars, swr_span text, swr_error *error);
-static inline swr_span swr_chars_span(const swr_chars *chars) { return (swr_span){chars->items ? chars->items : "", (size_t)chars->count}; }
+static inline swr_span swr_chars_span(const swr_chars *chars) {
+    return (swr_span){chars->items ? chars->items : "", (size_t)chars->count};
+}

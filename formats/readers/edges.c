@@ -16,7 +16,8 @@ static int integers_in(swr_span line, int64_t numbers[3]) {
     int count = 0;
     for (size_t at = 0, size; at < line.size; at += size + 1) {
         size = strcspn(line.data + at, " \t,;\n");
-        if (size && (count == 3 || !swr_parse_count((swr_span){line.data + at, size}, &numbers[count++]))) return 0;
+        if (size && (count == 3 || !swr_parse_count((swr_span){line.data + at, size}, &numbers[count++])))
+            return 0;
     }
     return count;
 }
@@ -31,7 +32,8 @@ static swr_span content_line(swr_span *rest) {
 
 static int words_in(swr_span line) {
     int count = 0;
-    for (size_t at = 0, size; at < line.size; at += size + 1) count += (size = strcspn(line.data + at, " \t,;\n")) > 0;
+    for (size_t at = 0, size; at < line.size; at += size + 1)
+        count += (size = strcspn(line.data + at, " \t,;\n")) > 0;
     return count;
 }
 
@@ -40,12 +42,15 @@ static bool begins_labels(swr_span rest, int64_t nodes) {
     swr_span first = content_line(&rest), line = first;
     int64_t start = -1, id, numbers[3];
     bool numbered = swr_parse_count(swr_span_word(&first), &start) && start <= 1 && first.size;
-    if (nodes < 1 || !line.size || swr_is_number(swr_span_word(numbered ? &first : &(swr_span){line.data, line.size}))) return false;
+    if (nodes < 1 || !line.size ||
+        swr_is_number(swr_span_word(numbered ? &first : &(swr_span){line.data, line.size})))
+        return false;
     for (int64_t i = 0; i < nodes && rest.size; i++, line = content_line(&rest))
         if (numbered && (!swr_parse_count(swr_span_word(&line), &id) || id != start + i)) return false;
     if (!rest.size && !line.size) return numbered;
     swr_span from = swr_span_word(&line), to = swr_span_word(&line);
-    return (swr_parse_count(from, numbers) && swr_parse_count(to, numbers)) || (!rest.size && nodes > SWR_SAMPLE_ROWS && (numbered || !to.size));
+    return (swr_parse_count(from, numbers) && swr_parse_count(to, numbers)) ||
+           (!rest.size && nodes > SWR_SAMPLE_ROWS && (numbered || !to.size));
 }
 
 static void find_counts(swr_reader *reader, counts_line *counts, bool promised) {
@@ -53,7 +58,9 @@ static void find_counts(swr_reader *reader, counts_line *counts, bool promised) 
     swr_span rest = text->rest, first = content_line(&rest), after = rest, second = content_line(&after);
     int64_t numbers[3], below[3];
     int count = integers_in(first, numbers), count_below = integers_in(second, below);
-    if (count == 0 || (count == 3 && numbers[0] != numbers[1]) || first.size + 2 > sizeof counts->text || (!second.size && !promised)) return;
+    if (count == 0 || (count == 3 && numbers[0] != numbers[1]) || first.size + 2 > sizeof counts->text ||
+        (!second.size && !promised))
+        return;
     counts->nodes = numbers[0];
     counts->arcs = count > 1 ? numbers[count - 1] : -1;
     if (count == 1 && count_below == 1) {
@@ -62,7 +69,8 @@ static void find_counts(swr_reader *reader, counts_line *counts, bool promised) 
     }
     counts->labelled = begins_labels(rest, counts->nodes);
     counts->certain = promised || count == 1 || counts->labelled;
-    counts->continued = count_below && words_in(second) == count && (below[0] == counts->nodes || below[0] == counts->arcs);
+    counts->continued =
+        count_below && words_in(second) == count && (below[0] == counts->nodes || below[0] == counts->arcs);
     // An arc's two ends are nodes, and so a graph of these counts could not be large enough for most.
     if (!counts->certain && (counts->nodes == 0 || counts->arcs < 2)) {
         counts->nodes = -1;
@@ -75,7 +83,8 @@ static void find_counts(swr_reader *reader, counts_line *counts, bool promised) 
 }
 
 // Bare labels have no ids until the arcs show whether those start from 0 or from 1.
-static swr_status read_labels(swr_reader *reader, int64_t nodes, swr_strings *labels, int64_t *first_id, swr_error *error) {
+static swr_status read_labels(swr_reader *reader, int64_t nodes, swr_strings *labels, int64_t *first_id,
+                              swr_error *error) {
     for (int64_t i = 0; i < nodes; i++) {
         swr_span line, rest;
         int64_t id;
@@ -84,9 +93,11 @@ static swr_status read_labels(swr_reader *reader, int64_t nodes, swr_strings *la
         rest = line;
         bool numbered = swr_parse_count(swr_span_word(&rest), &id);
         if (i == 0 && numbered && id <= 1) *first_id = id;
-        if (*first_id >= 0 && (!numbered || id != *first_id + i)) return REFUSE("the label of node %" PRId64 " should stand here", *first_id + i);
+        if (*first_id >= 0 && (!numbered || id != *first_id + i))
+            return REFUSE("the label of node %" PRId64 " should stand here", *first_id + i);
         if (*first_id >= 0) line = swr_span_trim(rest);
-        if (line.size >= 2 && line.data[0] == '"' && line.data[line.size - 1] == '"') line = (swr_span){line.data + 1, line.size - 2};
+        if (line.size >= 2 && line.data[0] == '"' && line.data[line.size - 1] == '"')
+            line = (swr_span){line.data + 1, line.size - 2};
         TRY(swr_strings_add(labels, line, error));
     }
     return swr_text_refill(reader->text, error);
@@ -98,43 +109,57 @@ static int64_t text_names(const swr_builder *builder) {
     return count;
 }
 
-static swr_status declare_counted(swr_reader *reader, const counts_line *counts, int64_t first_id, const swr_strings *labels, swr_error *error) {
+static swr_status declare_counted(swr_reader *reader, const counts_line *counts, int64_t first_id,
+                                  const swr_strings *labels, swr_error *error) {
     TRY(swr_builder_declare_range(reader->builder, first_id, counts->nodes, error));
     for (int64_t i = 0; i < swr_strings_count(labels); i++)
         TRY(swr_builder_declare(reader->builder, (swr_key)(first_id + i), swr_strings_at(labels, i), error));
     return SWR_OK;
 }
 
-static swr_status settle_counts(swr_reader *reader, const counts_line *counts, const swr_arc_plan *plan, const swr_arc_tally *tally,
-                                int64_t first_id, const swr_strings *labels, swr_error *error) {
+static swr_status settle_counts(swr_reader *reader, const counts_line *counts, const swr_arc_plan *plan,
+                                const swr_arc_tally *tally, int64_t first_id, const swr_strings *labels,
+                                swr_error *error) {
     swr_builder *builder = reader->builder;
     swr_span line = {counts->text, strlen(counts->text) - 1};
-    int64_t nodes = counts->nodes, arcs = counts->arcs, id_end = swr_builder_id_end(builder), named = text_names(builder);
+    int64_t nodes = counts->nodes, arcs = counts->arcs, id_end = swr_builder_id_end(builder),
+            named = text_names(builder);
     if (first_id < 0) first_id = !tally->saw_zero;
     bool fits = named ? id_end == 0 && named <= nodes : id_end - first_id <= nodes;
-    bool as_arc = !counts->certain && words_in(line) >= plan->fewest_fields && words_in(line) <= plan->most_fields;
+    bool as_arc =
+        !counts->certain && words_in(line) >= plan->fewest_fields && words_in(line) <= plan->most_fields;
     bool agrees = fits && arcs == tally->rows;
-    bool cut_short = fits && arcs > tally->rows && tally->rows >= 4 && arcs > nodes + 1 && arcs / nodes <= nodes;
+    bool cut_short =
+        fits && arcs > tally->rows && tally->rows >= 4 && arcs > nodes + 1 && arcs / nodes <= nodes;
     reader->text->line = counts->line;
     if (as_arc && (cut_short || (agrees && counts->continued && arcs <= nodes)))
-        return REFUSE("\"%.*s\" could be an arc, or counts of nodes and arcs (%" PRId64 " arcs follow%s); settle it with "
-                      "--input-format edges or --input-format counted", SHOWN(line), tally->rows, cut_short ? ", so the file would be cut short" : "");
+        return REFUSE("\"%.*s\" could be an arc, or counts of nodes and arcs (%" PRId64
+                      " arcs follow%s); settle it with "
+                      "--input-format edges or --input-format counted",
+                      SHOWN(line), tally->rows, cut_short ? ", so the file would be cut short" : "");
     if (!agrees && !counts->certain && (as_arc || !fits)) {
         if (as_arc && arcs == tally->rows && arcs > 8)
-            swr_note(&builder->notes, "\"%.*s\" is read as an arc; if it holds counts, give --input-format counted", SHOWN(line));
+            swr_note(&builder->notes,
+                     "\"%.*s\" is read as an arc; if it holds counts, give --input-format counted",
+                     SHOWN(line));
         TRY(swr_sink_begin(builder->sinks, counts->sequence, error));
         return swr_parse_arc_lines(reader, plan, swr_span_of(counts->text), error);
     }
     // A lone number may count the arcs instead.
-    bool counts_arcs = arcs < 0 && !counts->labelled && nodes == tally->rows && (named ? named : id_end - first_id) != nodes;
+    bool counts_arcs =
+        arcs < 0 && !counts->labelled && nodes == tally->rows && (named ? named : id_end - first_id) != nodes;
     if (arcs >= 0) TRY(swr_reader_check_count(reader, "arcs", arcs, tally->rows, error));
     builder->format = "counted";
-    swr_note(&builder->notes, "\"%.*s\" is taken for a line of counts%s", SHOWN(line), as_arc ? "; --input-format edges reads it as an arc" : "");
+    swr_note(&builder->notes, "\"%.*s\" is taken for a line of counts%s", SHOWN(line),
+             as_arc ? "; --input-format edges reads it as an arc" : "");
     if (counts_arcs) return SWR_OK;
     if (fits && !named) return declare_counted(reader, counts, first_id, labels, error);
     reader->text->line = counts->line;
-    if (!fits && arcs < 0) return REFUSE("\"%.*s\" is not an arc, and counts neither the nodes nor the arcs below it", SHOWN(line));
-    swr_note(&builder->notes, "the nodes are not numbered up to that count, so only those that appear are kept");
+    if (!fits && arcs < 0)
+        return REFUSE("\"%.*s\" is not an arc, and counts neither the nodes nor the arcs below it",
+                      SHOWN(line));
+    swr_note(&builder->notes,
+             "the nodes are not numbered up to that count, so only those that appear are kept");
     return SWR_OK;
 }
 
@@ -156,10 +181,16 @@ static swr_status read_table(swr_reader *reader, counts_line *counts, swr_error 
     if (plan.dialect.delimiter == ',' || plan.dialect.delimiter == ';') reader->builder->format = "csv";
     TRY(swr_parse_arc_rows(reader, &plan, &tally, error));
     if (tally.doubtful_comments && tally.marked_names)
-        return REFUSE("some names start with # or %%, and so do %" PRId64 " rows that may be comments; settle it with --comments yes or --comments no", tally.doubtful_comments);
+        return REFUSE("some names start with # or %%, and so do %" PRId64
+                      " rows that may be comments; settle it with --comments yes or --comments no",
+                      tally.doubtful_comments);
     if (tally.doubtful_comments)
-        swr_note(&reader->builder->notes, "rows that start with # or %% are taken for comments (%" PRId64 " have the shape of an arc); --comments no reads them", tally.doubtful_comments);
-    return counts->nodes < 0 ? SWR_OK : settle_counts(reader, counts, &plan, &tally, first_id, &labels, error);
+        swr_note(&reader->builder->notes,
+                 "rows that start with # or %% are taken for comments (%" PRId64
+                 " have the shape of an arc); --comments no reads them",
+                 tally.doubtful_comments);
+    return counts->nodes < 0 ? SWR_OK
+                             : settle_counts(reader, counts, &plan, &tally, first_id, &labels, error);
 }
 
 // Our own edge lists leave nothing to guess.
@@ -184,7 +215,8 @@ swr_status swr_read_edges(swr_reader *reader, swr_error *error) {
     if (swr_span_starts(reader->text->rest, SWR_EDGES_MARK)) return swr_read_plain_edges(reader, error);
     // A later part of a graph has no counts of its own.
     bool first_part = swr_builder_id_end(reader->builder) == 0 && text_names(reader->builder) == 0;
-    if (first_part && !options->from_column && !options->to_column && options->header != SWR_YES) find_counts(reader, &counts, false);
+    if (first_part && !options->from_column && !options->to_column && options->header != SWR_YES)
+        find_counts(reader, &counts, false);
     return read_table(reader, &counts, error);
 }
 

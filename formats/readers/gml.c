@@ -1,5 +1,6 @@
 // GML: nested lists of keys and values. Only the direct keys of the graph, a node or an edge mean anything,
-// so a node's own `source`, or an `id` among its graphics, is harmless. Without `directed 1` it is undirected.
+// so a node's own `source`, or an `id` among its graphics, is harmless. Without `directed 1` it is
+// undirected.
 #include "formats/readers/document.h"
 #include "formats/source/encoding.h"
 
@@ -24,7 +25,8 @@ static void gml_free(gml *g) {
 static uint32_t entity_code(swr_span name) {
     static const char *const names[] = {"quot\"", "amp&", "lt<", "gt>", "apos'"};
     for (int i = 0; i < COUNT_OF(names); i++)
-        if (strlen(names[i]) == name.size + 1 && memcmp(names[i], name.data, name.size) == 0) return (uint32_t)names[i][name.size];
+        if (strlen(names[i]) == name.size + 1 && memcmp(names[i], name.data, name.size) == 0)
+            return (uint32_t)names[i][name.size];
     if (!swr_span_starts(name, "#")) return 0;
     char *end;
     bool hex = swr_span_starts(name, "#x");
@@ -38,8 +40,10 @@ static void decode_entities(swr_chars *text) {
     for (const char *at = out, *end = at + text->count; at < end;) {
         const char *close = *at == '&' ? memchr(at, ';', (size_t)MIN(end - at, 12)) : NULL;
         uint32_t code = close ? entity_code(swr_span_between(at + 1, close)) : 0;
-        if (code) out = swr_put_utf8(out, code);
-        else *out++ = *at;
+        if (code)
+            out = swr_put_utf8(out, code);
+        else
+            *out++ = *at;
         at = code ? close + 1 : at + 1;
     }
     text->count = out - text->items;
@@ -75,11 +79,16 @@ static swr_status next_token(gml *g, token_kind *kind, swr_error *error) {
 }
 
 static swr_status open_list(gml *g, swr_span key, swr_error *error) {
-    if (++g->depth > SWR_DEEPEST_NESTING) return REFUSE("lists are nested deeper than the limit of %d", SWR_DEEPEST_NESTING);
+    if (++g->depth > SWR_DEEPEST_NESTING)
+        return REFUSE("lists are nested deeper than the limit of %d", SWR_DEEPEST_NESTING);
     if (g->depth == 1) g->in_graph = swr_span_is(key, "graph");
-    if (g->depth == 1 && g->in_graph && g->graphs++) return REFUSE("a second graph begins here; a file must hold one");
+    if (g->depth == 1 && g->in_graph && g->graphs++)
+        return REFUSE("a second graph begins here; a file must hold one");
     if (g->depth != 2) return SWR_OK;
-    g->item = !g->in_graph ? OTHER : swr_span_is(key, "node") ? NODE : swr_span_is(key, "edge") ? EDGE : OTHER;
+    g->item = !g->in_graph               ? OTHER
+              : swr_span_is(key, "node") ? NODE
+              : swr_span_is(key, "edge") ? EDGE
+                                         : OTHER;
     g->id.count = g->label.count = 0;
     g->edge = (swr_document_edge){-1, -1, 1};
     return SWR_OK;
@@ -88,24 +97,34 @@ static swr_status open_list(gml *g, swr_span key, swr_error *error) {
 static swr_status close_list(gml *g, swr_error *error) {
     if (g->depth == 0) return REFUSE("this ] closes no list");
     if (g->depth-- != 2 || g->item == OTHER) return SWR_OK;
-    if (g->item == NODE) return swr_document_node(&g->document, swr_chars_span(&g->id), swr_chars_span(&g->label), error);
+    if (g->item == NODE)
+        return swr_document_node(&g->document, swr_chars_span(&g->id), swr_chars_span(&g->label), error);
     if (g->edge.from < 0 || g->edge.to < 0) return REFUSE("an edge needs a source and a target");
     PUSH(g->document.edges, g->edge);
     return SWR_OK;
 }
 
 static swr_status set_value(gml *g, swr_span key, swr_span value, swr_error *error) {
-    if (g->depth == 1 && g->in_graph && swr_span_is(key, "directed")) g->directed = !swr_span_among(value, "0 false");
+    if (g->depth == 1 && g->in_graph && swr_span_is(key, "directed"))
+        g->directed = !swr_span_among(value, "0 false");
     if (g->depth != 2 || g->item == OTHER) return SWR_OK;
     if (g->item == NODE) {
-        swr_chars *field = swr_span_is(key, "id") ? &g->id : swr_span_is(key, "label") || (swr_span_is(key, "name") && !g->label.count) ? &g->label : NULL;
+        swr_chars *field = swr_span_is(key, "id") ? &g->id
+                           : swr_span_is(key, "label") || (swr_span_is(key, "name") && !g->label.count)
+                               ? &g->label
+                               : NULL;
         if (field) field->count = 0;
         return field ? swr_chars_append(field, value, error) : SWR_OK;
     }
-    if (swr_span_among(key, "source target")) return swr_document_id(&g->document, value, swr_span_is(key, "source") ? &g->edge.from : &g->edge.to, error);
-    if (swr_span_is(key, "directed")) g->edge.undirected = swr_span_among(value, "0 false") ? SWR_YES : SWR_NO;
+    if (swr_span_among(key, "source target"))
+        return swr_document_id(&g->document, value, swr_span_is(key, "source") ? &g->edge.from : &g->edge.to,
+                               error);
+    if (swr_span_is(key, "directed"))
+        g->edge.undirected = swr_span_among(value, "0 false") ? SWR_YES : SWR_NO;
     g->unused_values |= swr_span_is(key, "value");
-    return swr_document_weighs(&g->document, key) ? swr_document_weight(&g->document, value, &g->edge.weight, error) : SWR_OK;
+    return swr_document_weighs(&g->document, key)
+               ? swr_document_weight(&g->document, value, &g->edge.weight, error)
+               : SWR_OK;
 }
 
 static swr_status read_pair(gml *g, swr_error *error) {
@@ -114,7 +133,9 @@ static swr_status read_pair(gml *g, swr_error *error) {
     TRY(swr_chars_append(&g->key, swr_chars_span(&g->token), error));
     swr_span key = swr_chars_span(&g->key);
     TRY(next_token(g, &kind, error));
-    if (kind == END || kind == CLOSE) return REFUSE("the key \"%.*s\" has no value%s", SHOWN(key), kind == END ? "; the file was cut short" : "");
+    if (kind == END || kind == CLOSE)
+        return REFUSE("the key \"%.*s\" has no value%s", SHOWN(key),
+                      kind == END ? "; the file was cut short" : "");
     return kind == OPEN ? open_list(g, key, error) : set_value(g, key, swr_chars_span(&g->token), error);
 }
 
@@ -123,14 +144,20 @@ swr_status swr_read_gml(swr_reader *reader, swr_error *error) {
     for (token_kind kind;;) {
         TRY(next_token(&g, &kind, error));
         if (kind == END) break;
-        if (kind == OPEN || kind == STRING) return REFUSE("\"%.*s\" stands where a key should", SHOWN(swr_chars_span(&g.token)));
+        if (kind == OPEN || kind == STRING)
+            return REFUSE("\"%.*s\" stands where a key should", SHOWN(swr_chars_span(&g.token)));
         // Above the graph stand its creator and version, or a title.
-        if (kind == WORD && g.depth == 0 && !swr_span_among(swr_chars_span(&g.token), "graph creator version") && !swr_span_has(g.line, '[') && !swr_span_has(g.line, '"')) g.line.size = 0;
-        else TRY(kind == CLOSE ? close_list(&g, error) : read_pair(&g, error));
+        if (kind == WORD && g.depth == 0 &&
+            !swr_span_among(swr_chars_span(&g.token), "graph creator version") &&
+            !swr_span_has(g.line, '[') && !swr_span_has(g.line, '"'))
+            g.line.size = 0;
+        else
+            TRY(kind == CLOSE ? close_list(&g, error) : read_pair(&g, error));
     }
     if (g.depth) return REFUSE("it ends inside a list; it is truncated or was cut short");
     if (!g.graphs) return REFUSE("it has no `graph [`");
     if (g.unused_values && !g.document.weights && !reader->options->unweighted)
-        swr_note(&reader->builder->notes, "the edges' attribute \"value\" is not used; --weight value makes it the weight");
+        swr_note(&reader->builder->notes,
+                 "the edges' attribute \"value\" is not used; --weight value makes it the weight");
     return swr_document_finish(&g.document, !g.directed, error);
 }

@@ -10,9 +10,13 @@ typedef struct {
 
 static bool parse_header(swr_span line, header *h) {
     int64_t format = 0, weights = 1;
-    if (!swr_parse_count(swr_span_word(&line), &h->nodes) || !swr_parse_count(swr_span_word(&line), &h->edges)) return false;
+    if (!swr_parse_count(swr_span_word(&line), &h->nodes) ||
+        !swr_parse_count(swr_span_word(&line), &h->edges))
+        return false;
     swr_span third = swr_span_word(&line), fourth = swr_span_word(&line);
-    if ((third.size && !swr_parse_count(third, &format)) || (fourth.size && !swr_parse_count(fourth, &weights)) || swr_span_word(&line).size) return false;
+    if ((third.size && !swr_parse_count(third, &format)) ||
+        (fourth.size && !swr_parse_count(fourth, &weights)) || swr_span_word(&line).size)
+        return false;
     if (format > 111 || format % 10 > 1 || format / 10 % 10 > 1 || weights > SWR_MOST_FIELDS) return false;
     h->weighted = format % 10;
     h->leading = format / 100 + format / 10 % 10 * weights;
@@ -20,7 +24,9 @@ static bool parse_header(swr_span line, header *h) {
 }
 
 // Over both directions of every edge, these add up to zero.
-static uint64_t imbalance(uint64_t from, uint64_t to) { return swr_hash_number(from << 32 | to, 0) - swr_hash_number(to << 32 | from, 0); }
+static uint64_t imbalance(uint64_t from, uint64_t to) {
+    return swr_hash_number(from << 32 | to, 0) - swr_hash_number(to << 32 | from, 0);
+}
 
 bool swr_looks_like_metis(swr_span rest, bool whole, bool named) {
     swr_span line = {0};
@@ -36,7 +42,8 @@ bool swr_looks_like_metis(swr_span rest, bool whole, bool named) {
         node++;
         for (swr_span word; (word = swr_span_word(&line)).size; width++) {
             if (width < h.leading || (h.weighted && (width - h.leading) % 2)) continue;
-            if (!swr_parse_count(word, &number) || number < 1 || number > h.nodes) return named && __builtin_popcountll(widths >> 1) > 1;
+            if (!swr_parse_count(word, &number) || number < 1 || number > h.nodes)
+                return named && __builtin_popcountll(widths >> 1) > 1;
             sum += imbalance((uint64_t)node, (uint64_t)number);
             entries++;
         }
@@ -45,7 +52,8 @@ bool swr_looks_like_metis(swr_span rest, bool whole, bool named) {
     // An edge list has lines of one width, two or three.
     bool tabular = (widths & ~(uint64_t)1) == 4 || (widths & ~(uint64_t)1) == 8;
     if (whole && node <= h.nodes && entries == 2 * h.edges && sum == 0 && node > 0) return named || !tabular;
-    if (tabular) return named && !whole && node <= h.nodes && h.edges == (widths & 4 ? h.nodes : h.nodes * 3 / 2);
+    if (tabular)
+        return named && !whole && node <= h.nodes && h.edges == (widths & 4 ? h.nodes : h.nodes * 3 / 2);
     return named || (node <= h.nodes && __builtin_popcountll(widths >> 1) > 2);
 }
 
@@ -55,13 +63,16 @@ static swr_status read_nodes(swr_reader *reader, swr_error *error) {
     int64_t node = 0, entries = 0, loops = 0;
     uint64_t sum = 0;
     TRY(swr_text_content_line(reader->text, "%", &line, error));
-    if (!parse_header(line, &h)) return REFUSE("\"%.*s\" should be `nodes edges [format [weights]]`, with nodes below the limit of %d", SHOWN(line), INT32_MAX);
+    if (!parse_header(line, &h))
+        return REFUSE("\"%.*s\" should be `nodes edges [format [weights]]`, with nodes below the limit of %d",
+                      SHOWN(line), INT32_MAX);
     for (;;) {
         TRY(swr_text_line(reader->text, &line, error));
         if (!line.data) break;
         line = swr_span_trim(line);
         if (swr_span_starts(line, "%") || (!line.size && node == h.nodes)) continue;
-        if (node++ == h.nodes) return REFUSE("there are more lines than the %" PRId64 " nodes that it declares", h.nodes);
+        if (node++ == h.nodes)
+            return REFUSE("there are more lines than the %" PRId64 " nodes that it declares", h.nodes);
         for (int64_t i = 0; i < h.leading; i++)
             if (!swr_span_word(&line).size) return REFUSE("the node's own weights are missing");
         for (swr_span word; (word = swr_span_word(&line)).size; entries++) {
@@ -75,8 +86,11 @@ static swr_status read_nodes(swr_reader *reader, swr_error *error) {
         }
     }
     // Editors drop blank lines at the end, so only the edges show that nothing is missing.
-    if (entries != 2 * h.edges && entries + loops != 2 * h.edges) TRY(swr_reader_check_count(reader, "ends of edges", 2 * h.edges, entries, error));
-    if (sum != 0) return REFUSE("some edge stands in the line of only one of its ends; a blank line too many or too few does that");
+    if (entries != 2 * h.edges && entries + loops != 2 * h.edges)
+        TRY(swr_reader_check_count(reader, "ends of edges", 2 * h.edges, entries, error));
+    if (sum != 0)
+        return REFUSE("some edge stands in the line of only one of its ends; a blank line too many or too "
+                      "few does that");
     reader->builder->undirected = true;
     return swr_builder_declare_range(reader->builder, 1, h.nodes, error);
 }
@@ -84,6 +98,8 @@ static swr_status read_nodes(swr_reader *reader, swr_error *error) {
 swr_status swr_read_metis(swr_reader *reader, swr_error *error) {
     swr_error cause;
     swr_status status = read_nodes(reader, &cause);
-    if (status != SWR_ERROR_INPUT || reader->options->format) return status == SWR_OK ? SWR_OK : swr_error_forward(&cause, error);
-    return REFUSE("%s (it was taken for METIS; lists of neighbours need --input-format adjacency)", cause.message);
+    if (status != SWR_ERROR_INPUT || reader->options->format)
+        return status == SWR_OK ? SWR_OK : swr_error_forward(&cause, error);
+    return REFUSE("%s (it was taken for METIS; lists of neighbours need --input-format adjacency)",
+                  cause.message);
 }

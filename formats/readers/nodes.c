@@ -16,7 +16,8 @@ swr_status swr_read_nodes(swr_builder *builder, swr_table *table, swr_error *err
     for (int rows = 0; rest.size && rows < 4 && !header; rows += row->count > 0) {
         if (swr_row_split(table->dialect, true, &rest, &table->row, NULL) != SWR_OK) break;
         int id = column_among(row, "id node node_id nodeid vertex");
-        header = (id >= 0 && (rows == 0 || row->count > 1)) || (rows == 0 && row->count && swr_span_is(row->fields.items[0], "name"));
+        header = (id >= 0 && (rows == 0 || row->count > 1)) ||
+                 (rows == 0 && row->count && swr_span_is(row->fields.items[0], "name"));
         if (!header) continue;
         node = MAX(id, 0);
         label = column_among(row, "label");
@@ -27,10 +28,14 @@ swr_status swr_read_nodes(swr_builder *builder, swr_table *table, swr_error *err
         TRY(swr_table_next(table, error));
         if (row->count == 0) return SWR_OK;
         swr_span name = swr_row_field(row, node);
-        if (row->marked && !header && table->dialect.delimiter == ' ' && (row->count > 1 || swr_builder_id_end(builder) > 0)) continue;
+        if (row->marked && !header && table->dialect.delimiter == ' ' &&
+            (row->count > 1 || swr_builder_id_end(builder) > 0))
+            continue;
         swr_key key;
         TRY(swr_builder_key(builder, name, &key, error));
         bool last = !header || label == node + 1;
-        TRY(swr_builder_declare(builder, key, last ? swr_table_join(table, label, row->count) : swr_row_field(row, label), error));
+        TRY(swr_builder_declare(builder, key,
+                                last ? swr_table_join(table, label, row->count) : swr_row_field(row, label),
+                                error));
     }
 }

@@ -16,7 +16,8 @@ static swr_status read_properties(swr_bytes **given, char **properties, swr_erro
     return swr_bytes_read(bytes, *properties, MOST_PROPERTY_BYTES, &got, error);
 }
 
-static swr_status read_node_list(swr_builder *builder, swr_bytes **bytes, const char *name, swr_error *error) {
+static swr_status read_node_list(swr_builder *builder, swr_bytes **bytes, const char *name,
+                                 swr_error *error) {
     SCOPED_TABLE table = {0};
     swr_status status = swr_table_open(&table, bytes, builder->options.encoding, SWR_MOST_FIELDS, error);
     if (status == SWR_OK) status = swr_read_nodes(builder, &table, error);
@@ -28,8 +29,10 @@ static swr_status open_path(const char *path, swr_bytes **bytes, swr_error *erro
     return swr_text_locate(NULL, path, status == SWR_OK ? swr_bytes_decompress(bytes, error) : status, error);
 }
 
-static swr_status open_member(swr_bundle *bundle, int64_t member, char name[PATH_MAX], swr_bytes **bytes, swr_error *error) {
-    snprintf(name, PATH_MAX, "%s/%s", strcmp(bundle->path, "-") == 0 ? "standard input" : bundle->path, swr_strings_at(&bundle->names, member).data);
+static swr_status open_member(swr_bundle *bundle, int64_t member, char name[PATH_MAX], swr_bytes **bytes,
+                              swr_error *error) {
+    snprintf(name, PATH_MAX, "%s/%s", strcmp(bundle->path, "-") == 0 ? "standard input" : bundle->path,
+             swr_strings_at(&bundle->names, member).data);
     return swr_text_locate(NULL, name, swr_bundle_open(bundle, member, bytes, error), error);
 }
 
@@ -38,7 +41,8 @@ static swr_status read_bundle(swr_builder *builder, swr_bundle *bundle, swr_erro
     SCOPED char *properties = NULL;
     SCOPED_BYTES *bytes = NULL;
     char name[PATH_MAX];
-    TRY(swr_text_locate(NULL, bundle->path, swr_choose_members(bundle, &members, &builder->notes, error), error));
+    TRY(swr_text_locate(NULL, bundle->path, swr_choose_members(bundle, &members, &builder->notes, error),
+                        error));
     if (members.properties >= 0) {
         TRY(open_member(bundle, members.properties, name, &bytes, error));
         TRY(read_properties(&bytes, &properties, error));
@@ -64,7 +68,9 @@ static bool find_sibling(const char *path, const char *extension, char sibling[P
     return false;
 }
 
-static bool has_extension(const char *path, const char *extensions) { return swr_span_among(swr_name_extension(swr_plain_name(swr_span_of(path))), extensions); }
+static bool has_extension(const char *path, const char *extensions) {
+    return swr_span_among(swr_name_extension(swr_plain_name(swr_span_of(path))), extensions);
+}
 
 // LDBC and WebGraph keep a graph in several files, and any of them may be named.
 static const char *main_file(const char *path, char found[PATH_MAX]) {
@@ -93,7 +99,8 @@ swr_status swr_read_path(swr_builder *builder, const char *path, swr_error *erro
     }
     const char *format = builder->options.format ? builder->options.format : "";
     bool ldbc = (has_extension(path, "e") && !*format) || strcmp(format, "ldbc") == 0;
-    if ((ldbc || has_extension(path, "graph") || strcmp(format, "bv") == 0) && find_sibling(path, "properties", sibling)) {
+    if ((ldbc || has_extension(path, "graph") || strcmp(format, "bv") == 0) &&
+        find_sibling(path, "properties", sibling)) {
         TRY(open_path(sibling, &other, error));
         TRY(read_properties(&other, &properties, error));
     }
@@ -116,8 +123,10 @@ static swr_status read_more_nodes(swr_builder *builder, swr_error *error) {
     return SWR_OK;
 }
 
-swr_status swr_graph_read_parts(const char *const *paths, int64_t count, const swr_graph_options *options, swr_graph **graph, swr_error *error) {
-    if (!paths || count < 1 || !graph) return REFUSE("reading a graph needs a path and a place for the graph");
+swr_status swr_graph_read_parts(const char *const *paths, int64_t count, const swr_graph_options *options,
+                                swr_graph **graph, swr_error *error) {
+    if (!paths || count < 1 || !graph)
+        return REFUSE("reading a graph needs a path and a place for the graph");
     *graph = NULL;
     SCOPED_BUILDER *builder = NULL;
     CLEANUP(swr_dictionary_free) swr_dictionary seen = {0};
@@ -127,17 +136,20 @@ swr_status swr_graph_read_parts(const char *const *paths, int64_t count, const s
         int32_t number;
         if (!paths[i]) return REFUSE("a graph's path is NULL");
         if (count == 1 && swr_can_map(paths[i], &builder->options))
-            return swr_text_locate(NULL, paths[i], swr_binary_open(paths[i], &builder->options, NULL, graph, error), error);
+            return swr_text_locate(NULL, paths[i],
+                                   swr_binary_open(paths[i], &builder->options, NULL, graph, error), error);
         // Both files of a pair lead to one main file, which must be read only once.
         const char *path = main_file(paths[i], found);
         int64_t before = swr_strings_count(&seen.strings);
         TRY(swr_dictionary_add(&seen, swr_span_of(path), &number, error));
-        if (number == before || (path == paths[i] && !has_extension(path, "e graph"))) TRY(swr_read_path(builder, path, error));
+        if (number == before || (path == paths[i] && !has_extension(path, "e graph")))
+            TRY(swr_read_path(builder, path, error));
     }
     if (builder->options.nodes_path) TRY(read_more_nodes(builder, error));
     return swr_text_locate(NULL, paths[0], swr_builder_finish(builder, graph, error), error);
 }
 
-swr_status swr_graph_read(const char *path, const swr_graph_options *options, swr_graph **graph, swr_error *error) {
+swr_status swr_graph_read(const char *path, const swr_graph_options *options, swr_graph **graph,
+                          swr_error *error) {
     return swr_graph_read_parts(&path, 1, options, graph, error);
 }

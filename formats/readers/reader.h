@@ -34,7 +34,8 @@ swr_status swr_read_webgraph(swr_reader *reader, swr_bytes *bytes, swr_error *er
 // Reads a file, an archive or a folder.
 swr_status swr_read_path(swr_builder *builder, const char *path, swr_error *error);
 // Reads decompressed bytes, which it takes over, in whatever format they are.
-swr_status swr_read_part(swr_builder *builder, swr_bytes **bytes, const char *name, const char *properties, swr_error *error);
+swr_status swr_read_part(swr_builder *builder, swr_bytes **bytes, const char *name, const char *properties,
+                         swr_error *error);
 // Names the files that people mistake for graphs.
 swr_status swr_refuse_foreign(swr_span head, swr_span extension, swr_error *error);
 // NULL for a table of arcs.
@@ -48,7 +49,8 @@ swr_span swr_property(const char *properties, const char *key);
 // Collects a name and a label for each of the remarks that stand here.
 swr_status swr_read_node_remarks(swr_reader *reader, swr_strings *fields, swr_error *error);
 // `keys` may be NULL.
-swr_status swr_declare_remarked(swr_builder *builder, const swr_strings *fields, swr_key *keys, swr_error *error);
+swr_status swr_declare_remarked(swr_builder *builder, const swr_strings *fields, swr_key *keys,
+                                swr_error *error);
 
 // The next word, or what stands between quotes.
 static inline swr_span swr_quoted_word(swr_span *rest) {
@@ -62,16 +64,19 @@ static inline swr_span swr_quoted_word(swr_span *rest) {
 swr_status swr_read_nodes(swr_builder *builder, swr_table *table, swr_error *error);
 
 // A node given by its number, from `first` to `first + count - 1`.
-static inline swr_status swr_numbered_node(swr_span text, int64_t first, int64_t count, swr_key *key, swr_error *error) {
+static inline swr_status swr_numbered_node(swr_span text, int64_t first, int64_t count, swr_key *key,
+                                           swr_error *error) {
     int64_t number;
     if (!swr_parse_count(text, &number) || number < first || number - first >= count)
-        return REFUSE("index \"%.*s\" is not a node; they are numbered from %" PRId64 " to %" PRId64, SHOWN(text), first, first + count - 1);
+        return REFUSE("index \"%.*s\" is not a node; they are numbered from %" PRId64 " to %" PRId64,
+                      SHOWN(text), first, first + count - 1);
     *key = (swr_key)number;
     return SWR_OK;
 }
 
 // A format's own value field, which --unweighted passes over.
-static inline swr_status swr_reader_weight(swr_reader *reader, swr_span text, double *weight, swr_error *error) {
+static inline swr_status swr_reader_weight(swr_reader *reader, swr_span text, double *weight,
+                                           swr_error *error) {
     *weight = 1;
     if (reader->options->unweighted) return SWR_OK;
     reader->builder->weighted = true;
@@ -79,12 +84,14 @@ static inline swr_status swr_reader_weight(swr_reader *reader, swr_span text, do
 }
 
 // For a reader that works on one thread.
-static inline swr_status swr_reader_add(swr_reader *reader, swr_key from, swr_key to, double weight, bool undirected, swr_error *error) {
+static inline swr_status swr_reader_add(swr_reader *reader, swr_key from, swr_key to, double weight,
+                                        bool undirected, swr_error *error) {
     reader->builder->undirected |= undirected;
     return swr_sink_add(reader->builder->sinks, from, to, weight, undirected, error);
 }
 
-static inline swr_status swr_reader_check_count(swr_reader *reader, const char *what, int64_t declared, int64_t found, swr_error *error) {
+static inline swr_status swr_reader_check_count(swr_reader *reader, const char *what, int64_t declared,
+                                                int64_t found, swr_error *error) {
     reader->text->line = 0;
     if (declared == found) return SWR_OK;
     return REFUSE("it declares %" PRId64 " %s and holds %" PRId64 "%s", declared, what, found,

@@ -32,8 +32,10 @@ swr_status swr_require_node(const swr_graph *graph, swr_span name, int32_t *node
 
 static swr_status collect(collector *c, swr_span name, double value, swr_error *error) {
     int32_t node;
-    if (value < 0) return REFUSE("the value of \"%.*s\" is negative (%g); values must be 0 or more", SHOWN(name), value);
-    TRY(c->unknown ? swr_names_find(&c->graph->names, name, &node, error) : swr_require_node(c->graph, name, &node, error));
+    if (value < 0)
+        return REFUSE("the value of \"%.*s\" is negative (%g); values must be 0 or more", SHOWN(name), value);
+    TRY(c->unknown ? swr_names_find(&c->graph->names, name, &node, error)
+                   : swr_require_node(c->graph, name, &node, error));
     if (node < 0) {
         if (c->unknown) ++*c->unknown;
         return SWR_OK;
@@ -58,20 +60,24 @@ static void release_json(json_t **json) { json_decref(*json); }
 
 static swr_status read_json(collector *c, swr_text *text, swr_error *error) {
     json_error_t problem;
-    CLEANUP(release_json) json_t *root = json_load_callback(feed_json, text, JSON_DECODE_INT_AS_REAL, &problem);
+    CLEANUP(release_json)
+    json_t *root = json_load_callback(feed_json, text, JSON_DECODE_INT_AS_REAL, &problem);
     text->line = root ? 0 : MAX(problem.line, 0);
     if (!root) return REFUSE("it is not valid JSON: %s", problem.text);
     json_t *ranks = json_object_get(root, "ranks");
     if (!json_is_array(ranks)) return REFUSE("the JSON has no list called \"ranks\"");
     for (size_t i = 0; i < json_array_size(ranks); i++) {
-        json_t *node = json_object_get(json_array_get(ranks, i), "node"), *score = json_object_get(json_array_get(ranks, i), "score");
-        if (!json_is_string(node) || !json_is_number(score)) return REFUSE("entry %zu of \"ranks\" needs a \"node\" and a \"score\"", i + 1);
+        json_t *node = json_object_get(json_array_get(ranks, i), "node"),
+               *score = json_object_get(json_array_get(ranks, i), "score");
+        if (!json_is_string(node) || !json_is_number(score))
+            return REFUSE("entry %zu of \"ranks\" needs a \"node\" and a \"score\"", i + 1);
         TRY(collect(c, swr_span_of(json_string_value(node)), json_number_value(score), error));
     }
     return SWR_OK;
 }
 
-swr_status swr_skip_heading(swr_table *table, const swr_graph *graph, bool first, int name_column, swr_error *error) {
+swr_status swr_skip_heading(swr_table *table, const swr_graph *graph, bool first, int name_column,
+                            swr_error *error) {
     const swr_row *row = &table->row;
     for (int passed = 0;; passed += !row->marked) {
         TRY(swr_table_next(table, error));
@@ -81,12 +87,18 @@ swr_status swr_skip_heading(swr_table *table, const swr_graph *graph, bool first
         for (int i = 0; i < row->count; i++) numbers |= swr_is_number(row->fields.items[i]);
         for (int end = name_column + 1; end <= row->count && node < 0; end++)
             TRY(swr_names_find(&graph->names, swr_table_join(table, name_column, end), &node, error));
-        if (node >= 0 && (numbers || !swr_span_among(swr_row_field(row, name_column), "node name id"))) return SWR_OK;
+        if (node >= 0 && (numbers || !swr_span_among(swr_row_field(row, name_column), "node name id")))
+            return SWR_OK;
         if (row->marked) continue;
-        bool header = row->count > 1 && !numbers && swr_span_among(swr_row_field(row, name_column), "node name id vertex page home source");
+        bool header = row->count > 1 && !numbers &&
+                      swr_span_among(swr_row_field(row, name_column), "node name id vertex page home source");
         // A title has no row of data directly above it, and something below it.
-        if (!header && (!table->text.rest.size || (numbers && row->count <= name_column + 2 && row->count > 1))) return SWR_OK;
-        if (!header && numbers && swr_is_number(row->fields.items[row->count - 1]) && table->dialect.delimiter == ' ') return SWR_OK;
+        if (!header &&
+            (!table->text.rest.size || (numbers && row->count <= name_column + 2 && row->count > 1)))
+            return SWR_OK;
+        if (!header && numbers && swr_is_number(row->fields.items[row->count - 1]) &&
+            table->dialect.delimiter == ' ')
+            return SWR_OK;
     }
 }
 
@@ -116,20 +128,26 @@ static swr_status read_vector(collector *c, swr_table *table, const char *path, 
     bool json = table->text.rest.size && is_json(table->text.rest);
     if (json) table->text.quoting = 0;
     TRY(json ? read_json(c, &table->text, error) : read_rows(c, table, error));
-    if (c->result->nodes.count == 0) return REFUSE("it names no node of the graph; each line should be a node and a value");
+    if (c->result->nodes.count == 0)
+        return REFUSE("it names no node of the graph; each line should be a node and a value");
     return c->positive ? SWR_OK : REFUSE("all its values are zero; at least one must be positive");
 }
 
-swr_status swr_distribution_read(const swr_graph *graph, const char *path, swr_distribution **distribution, int64_t *unknown, swr_error *error) {
-    if (!graph || !path || !distribution) return REFUSE("swr_distribution_read needs a graph, a path and a place for the result");
+swr_status swr_distribution_read(const swr_graph *graph, const char *path, swr_distribution **distribution,
+                                 int64_t *unknown, swr_error *error) {
+    if (!graph || !path || !distribution)
+        return REFUSE("swr_distribution_read needs a graph, a path and a place for the result");
     *distribution = NULL;
     if (unknown) *unknown = 0;
     collector c = {.graph = graph, .unknown = unknown};
     SCOPED_TABLE table = {0};
     NEW_ZEROED(c.result, 1);
     swr_status status = read_vector(&c, &table, path, error);
-    c.result->distribution = (swr_distribution){SWR_DISTRIBUTION_VALUES, c.result->nodes.count, c.result->nodes.items, c.result->values.items};
-    if (status == SWR_OK) *distribution = &c.result->distribution;
-    else swr_distribution_destroy(&c.result->distribution);
+    c.result->distribution = (swr_distribution){SWR_DISTRIBUTION_VALUES, c.result->nodes.count,
+                                                c.result->nodes.items, c.result->values.items};
+    if (status == SWR_OK)
+        *distribution = &c.result->distribution;
+    else
+        swr_distribution_destroy(&c.result->distribution);
     return swr_text_locate(&table.text, path, status, error);
 }

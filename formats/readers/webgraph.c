@@ -32,8 +32,10 @@ static void fill(decoder *d, int wanted) {
     while (d->bits < wanted) {
         if (d->at == d->size && error->status == SWR_OK) {
             d->at = d->size = 0;
-            if (swr_bytes_read(d->bytes, d->buffer, sizeof d->buffer, &d->size, error) == SWR_OK && d->size == 0)
-                swr_error_set(error, SWR_ERROR_INPUT, "it ends before its last node; it is truncated or was cut short");
+            if (swr_bytes_read(d->bytes, d->buffer, sizeof d->buffer, &d->size, error) == SWR_OK &&
+                d->size == 0)
+                swr_error_set(error, SWR_ERROR_INPUT,
+                              "it ends before its last node; it is truncated or was cut short");
         }
         d->word |= (uint64_t)(error->status == SWR_OK ? d->buffer[d->at++] : 0xff) << (56 - d->bits);
         d->bits += 8;
@@ -41,7 +43,9 @@ static void fill(decoder *d, int wanted) {
 }
 
 static int64_t damaged(decoder *d) {
-    if (d->error.status == SWR_OK) swr_error_set(&d->error, SWR_ERROR_INPUT, "the bit stream is damaged, or does not match its .properties file");
+    if (d->error.status == SWR_OK)
+        swr_error_set(&d->error, SWR_ERROR_INPUT,
+                      "the bit stream is damaged, or does not match its .properties file");
     return 0;
 }
 
@@ -66,7 +70,9 @@ static int64_t read_unary(decoder *d) {
     return zeros + more;
 }
 
-static int64_t with_leading_one(decoder *d, int64_t bits) { return bits > LONGEST_CODE ? damaged(d) : ((int64_t)1 << bits) + read_bits(d, bits) - 1; }
+static int64_t with_leading_one(decoder *d, int64_t bits) {
+    return bits > LONGEST_CODE ? damaged(d) : ((int64_t)1 << bits) + read_bits(d, bits) - 1;
+}
 
 static int64_t read_code(decoder *d, code kind) {
     int64_t prefix = read_unary(d);
@@ -81,7 +87,8 @@ static int64_t signed_of(int64_t natural) { return natural % 2 ? -(natural + 1) 
 
 static void add_range(decoder *d, int64_t first, int64_t count, int64_t degree) {
     if (first < 0 || first + count > d->nodes || d->parts.count + count > degree) damaged(d);
-    for (int64_t i = 0; i < count && d->error.status == SWR_OK; i++) d->parts.items[d->parts.count++] = (int32_t)(first + i);
+    for (int64_t i = 0; i < count && d->error.status == SWR_OK; i++)
+        d->parts.items[d->parts.count++] = (int32_t)(first + i);
 }
 
 static void copy_blocks(decoder *d, int64_t node, int64_t degree) {
@@ -110,7 +117,8 @@ static void read_parts(decoder *d, int64_t node, int64_t degree, int64_t ends[3]
         add_range(d, first, end - first, degree);
     }
     ends[1] = d->parts.count;
-    for (int64_t last = 0; d->parts.count < degree && d->error.status == SWR_OK; add_range(d, last, 1, degree)) {
+    for (int64_t last = 0; d->parts.count < degree && d->error.status == SWR_OK;
+         add_range(d, last, 1, degree)) {
         int64_t gap = read_code(d, d->codes[RESIDUALS]);
         last = d->parts.count == ends[1] ? node + signed_of(gap) : last + gap + 1;
     }
@@ -128,14 +136,16 @@ static swr_status read_node(decoder *d, int64_t node, int64_t arcs_left, success
     for (int64_t at[] = {0, ends[0], ends[1]}; own->count < degree;) {
         int least = -1;
         for (int i = 0; i < 3; i++)
-            if (at[i] < ends[i] && (least < 0 || d->parts.items[at[i]] < d->parts.items[at[least]])) least = i;
+            if (at[i] < ends[i] && (least < 0 || d->parts.items[at[i]] < d->parts.items[at[least]]))
+                least = i;
         own->items[own->count++] = d->parts.items[at[least]++];
     }
     return SWR_OK;
 }
 
 static swr_status read_flags(decoder *d, swr_span flags, swr_error *error) {
-    static const char *const fields[FIELDS] = {"OUTDEGREES_", "REFERENCES_", "BLOCK_COUNT_", "BLOCKS_", "RESIDUALS_"};
+    static const char *const fields[FIELDS] = {"OUTDEGREES_", "REFERENCES_", "BLOCK_COUNT_", "BLOCKS_",
+                                               "RESIDUALS_"};
     static const char *const codes[] = {"GAMMA", "DELTA", "UNARY", "ZETA"};
     d->codes[REFERENCES] = UNARY;
     d->codes[RESIDUALS] = ZETA;
@@ -143,11 +153,15 @@ static swr_status read_flags(decoder *d, swr_span flags, swr_error *error) {
         swr_span flag = swr_span_trim(swr_span_cut(&flags, '|'));
         bool known = swr_span_starts(flag, "OFFSETS_");
         for (int i = 0; i < FIELDS * COUNT_OF(codes); i++) {
-            if (!swr_span_starts(flag, fields[i % FIELDS]) || !swr_span_ends(flag, codes[i / FIELDS])) continue;
+            if (!swr_span_starts(flag, fields[i % FIELDS]) || !swr_span_ends(flag, codes[i / FIELDS]))
+                continue;
             d->codes[i % FIELDS] = (code)(i / FIELDS);
             known = true;
         }
-        if (!known) return REFUSE("the compression flag %.*s is not read; recompress the graph with the default codes", SHOWN(flag));
+        if (!known)
+            return REFUSE(
+                "the compression flag %.*s is not read; recompress the graph with the default codes",
+                SHOWN(flag));
     }
     return SWR_OK;
 }
@@ -156,17 +170,24 @@ static swr_status configure(decoder *d, const char *properties, swr_error *error
     const struct {
         const char *key;
         int64_t *value, most;
-    } numbers[] = {{"nodes", &d->nodes, INT32_MAX - 1}, {"arcs", &d->arcs, INT64_MAX}, {"windowsize", &d->window, LARGEST_WINDOW},
-                   {"minintervallength", &d->shortest_interval, INT32_MAX}, {"zetak", &d->zeta, 16}};
+    } numbers[] = {{"nodes", &d->nodes, INT32_MAX - 1},
+                   {"arcs", &d->arcs, INT64_MAX},
+                   {"windowsize", &d->window, LARGEST_WINDOW},
+                   {"minintervallength", &d->shortest_interval, INT32_MAX},
+                   {"zetak", &d->zeta, 16}};
     if (!properties) return REFUSE("a WebGraph file needs its .properties file beside it");
     swr_span kind = swr_property(properties, "graphclass"), version = swr_property(properties, "version");
-    if (!swr_span_ends(kind, "BVGraph") || (version.size && !swr_span_is(version, "0")) || swr_span_is(swr_property(properties, "endianness"), "little"))
-        return REFUSE("its class is \"%.*s\", and only version 0 of the big-endian BVGraph is read", SHOWN(kind));
+    if (!swr_span_ends(kind, "BVGraph") || (version.size && !swr_span_is(version, "0")) ||
+        swr_span_is(swr_property(properties, "endianness"), "little"))
+        return REFUSE("its class is \"%.*s\", and only version 0 of the big-endian BVGraph is read",
+                      SHOWN(kind));
     d->zeta = 3;
     for (int i = 0; i < COUNT_OF(numbers); i++) {
         swr_span text = swr_property(properties, numbers[i].key);
-        if ((text.size || !*numbers[i].value) && (!swr_parse_count(text, numbers[i].value) || *numbers[i].value > numbers[i].most || d->zeta == 0))
-            return REFUSE("its .properties file should give %s, up to the limit of %" PRId64, numbers[i].key, numbers[i].most);
+        if ((text.size || !*numbers[i].value) &&
+            (!swr_parse_count(text, numbers[i].value) || *numbers[i].value > numbers[i].most || d->zeta == 0))
+            return REFUSE("its .properties file should give %s, up to the limit of %" PRId64, numbers[i].key,
+                          numbers[i].most);
     }
     return read_flags(d, swr_property(properties, "compressionflags"), error);
 }
@@ -180,9 +201,12 @@ swr_status swr_read_webgraph(swr_reader *reader, swr_bytes *bytes, swr_error *er
     NEW_ZEROED(d.recent, d.window + 1);
     for (int64_t node = 0; node < d.nodes; node++) {
         successors *own = &d.recent[node % (d.window + 1)];
-        if (node % 65536 == 0) TRY(swr_report_progress(reader->options->progress, reader->options->user_data, (swr_progress){"reading", (double)node / (double)d.nodes}, error));
+        if (node % 65536 == 0)
+            TRY(swr_report_progress(reader->options->progress, reader->options->user_data,
+                                    (swr_progress){"reading", (double)node / (double)d.nodes}, error));
         TRY(read_node(&d, node, d.arcs - arcs, own, error));
-        for (int64_t i = 0; i < own->count; i++) TRY(swr_reader_add(reader, (swr_key)node, (swr_key)own->items[i], 1, false, error));
+        for (int64_t i = 0; i < own->count; i++)
+            TRY(swr_reader_add(reader, (swr_key)node, (swr_key)own->items[i], 1, false, error));
         arcs += own->count;
     }
     return swr_reader_check_count(reader, "arcs", d.arcs, arcs, error);

@@ -36,7 +36,9 @@ static void xml_free(xml *x) {
     if (x->parser) XML_ParserFree(x->parser);
 }
 
-static swr_span local_name(const char *name) { return swr_span_of(strchr(name, ':') ? strchr(name, ':') + 1 : name); }
+static swr_span local_name(const char *name) {
+    return swr_span_of(strchr(name, ':') ? strchr(name, ':') + 1 : name);
+}
 
 static swr_span attribute(const char **attributes, const char *name) {
     for (; *attributes; attributes += 2)
@@ -45,17 +47,24 @@ static swr_span attribute(const char **attributes, const char *name) {
 }
 
 static swr_status declare_key(xml *x, const char **attributes, swr_error *error) {
-    swr_span id = attribute(attributes, "id"), name = attribute(attributes, x->gexf ? "title" : "attr.name"), domain = attribute(attributes, "for");
+    swr_span id = attribute(attributes, "id"), name = attribute(attributes, x->gexf ? "title" : "attr.name"),
+             domain = attribute(attributes, "for");
     if (!name.size) name = id;
     x->declaring = UNUSED;
     for (int edges = 0; edges < 2; edges++) {
         int32_t number;
-        if (x->gexf ? edges != x->for_edges : domain.size && !swr_span_among(domain, edges ? "edge all" : "node all")) continue;
-        meaning own = edges ? (swr_document_weighs(&x->document, name) ? WEIGHT : UNUSED) : swr_span_is(name, "label") ? LABEL : swr_span_is(name, "name") ? NAME : UNUSED;
+        if (x->gexf ? edges != x->for_edges
+                    : domain.size && !swr_span_among(domain, edges ? "edge all" : "node all"))
+            continue;
+        meaning own = edges ? (swr_document_weighs(&x->document, name) ? WEIGHT : UNUSED)
+                      : swr_span_is(name, "label") ? LABEL
+                      : swr_span_is(name, "name")  ? NAME
+                                                   : UNUSED;
         TRY(swr_dictionary_add(&x->keys[edges], id, &number, error));
         if (number == x->meanings[edges].count) PUSH(x->meanings[edges], own);
         x->declaring = own;
-        if (own == WEIGHT && x->document.edges.count && !x->document.weights) return REFUSE("the weights' key is declared after edges that may use it; move it above them");
+        if (own == WEIGHT && x->document.edges.count && !x->document.weights)
+            return REFUSE("the weights' key is declared after edges that may use it; move it above them");
     }
     return SWR_OK;
 }
@@ -63,7 +72,9 @@ static swr_status declare_key(xml *x, const char **attributes, swr_error *error)
 static meaning meaning_of(const xml *x, swr_span key) {
     int32_t number = swr_dictionary_find(&x->keys[x->in_edge], key);
     if (number >= 0) return x->meanings[x->in_edge].items[number];
-    return x->in_edge ? (swr_document_weighs(&x->document, key) ? WEIGHT : UNUSED) : swr_span_is(key, "label") ? LABEL : UNUSED;
+    return x->in_edge                  ? (swr_document_weighs(&x->document, key) ? WEIGHT : UNUSED)
+           : swr_span_is(key, "label") ? LABEL
+                                       : UNUSED;
 }
 
 static swr_status take_value(xml *x, meaning what, swr_span value, swr_error *error) {
@@ -74,7 +85,9 @@ static swr_status take_value(xml *x, meaning what, swr_span value, swr_error *er
     if (what != WEIGHT) return SWR_OK;
     while (value.size && strchr(" \t\n", value.data[0])) value = swr_span_after(value, 1);
     while (value.size && strchr(" \t\n", value.data[value.size - 1])) value.size--;
-    if (x->in_edge && x->has_weight) return REFUSE("an edge has several weights; a graph that changes over time is not one graph (--unweighted ignores them)");
+    if (x->in_edge && x->has_weight)
+        return REFUSE("an edge has several weights; a graph that changes over time is not one graph "
+                      "(--unweighted ignores them)");
     x->has_weight = true;
     return swr_document_weight(&x->document, value, x->in_edge ? &x->edge.weight : &x->default_weight, error);
 }
@@ -87,8 +100,10 @@ static swr_status end_node(xml *x, swr_error *error) {
 }
 
 static swr_status begin_edge(xml *x, const char **attributes, swr_error *error) {
-    swr_span type = attribute(attributes, x->gexf ? "type" : "directed"), weight = attribute(attributes, "weight");
-    bool undirected = type.size ? swr_span_among(type, "undirected mutual false 0") : x->undirected[x->graph_depth];
+    swr_span type = attribute(attributes, x->gexf ? "type" : "directed"),
+             weight = attribute(attributes, "weight");
+    bool undirected =
+        type.size ? swr_span_among(type, "undirected mutual false 0") : x->undirected[x->graph_depth];
     if (x->in_edge) return REFUSE("an edge stands inside another");
     x->edge = (swr_document_edge){.weight = x->default_weight, .undirected = undirected ? SWR_YES : SWR_NO};
     x->in_edge = true;
@@ -100,11 +115,14 @@ static swr_status begin_edge(xml *x, const char **attributes, swr_error *error) 
 }
 
 static swr_status begin_element(xml *x, swr_span name, const char **attributes, swr_error *error) {
-    if (++x->depth > SWR_DEEPEST_NESTING) return REFUSE("elements are nested deeper than the limit of %d", SWR_DEEPEST_NESTING);
+    if (++x->depth > SWR_DEEPEST_NESTING)
+        return REFUSE("elements are nested deeper than the limit of %d", SWR_DEEPEST_NESTING);
     if (x->depth == 1) {
         x->gexf = swr_span_is(name, "gexf");
         x->document.reader->builder->format = x->gexf ? "gexf" : "graphml";
-        return x->gexf || swr_span_is(name, "graphml") ? SWR_OK : REFUSE("<%.*s> is neither GraphML nor GEXF", SHOWN(name));
+        return x->gexf || swr_span_is(name, "graphml")
+                   ? SWR_OK
+                   : REFUSE("<%.*s> is neither GraphML nor GEXF", SHOWN(name));
     }
     // Inside a value stands foreign markup, of which only yEd's label matters.
     if (x->reading_depth) {
@@ -121,20 +139,26 @@ static swr_status begin_element(xml *x, swr_span name, const char **attributes, 
     }
     if (swr_span_is(name, "graph")) {
         swr_span direction = attribute(attributes, x->gexf ? "defaultedgetype" : "edgedefault");
-        if (x->graph_depth++ == 0 && x->graphs++) return REFUSE("a second graph begins here; a file must hold one");
+        if (x->graph_depth++ == 0 && x->graphs++)
+            return REFUSE("a second graph begins here; a file must hold one");
         x->undirected[x->graph_depth] = !swr_span_is(direction, "directed");
     } else if (swr_span_among(name, "data default")) {
-        x->reading = swr_span_is(name, "default") ? (x->declaring == WEIGHT ? WEIGHT : UNUSED) : x->in_node || x->in_edge ? meaning_of(x, attribute(attributes, "key")) : UNUSED;
+        x->reading = swr_span_is(name, "default") ? (x->declaring == WEIGHT ? WEIGHT : UNUSED)
+                     : x->in_node || x->in_edge   ? meaning_of(x, attribute(attributes, "key"))
+                                                  : UNUSED;
         x->reading_depth = x->depth;
         x->text.count = 0;
     } else if (swr_span_is(name, "attvalue") && x->in_edge) {
-        return take_value(x, meaning_of(x, attribute(attributes, attribute(attributes, "for").size ? "for" : "id")), attribute(attributes, "value"), error);
+        return take_value(
+            x, meaning_of(x, attribute(attributes, attribute(attributes, "for").size ? "for" : "id")),
+            attribute(attributes, "value"), error);
     } else if (swr_span_is(name, "attributes")) {
         x->for_edges = swr_span_is(attribute(attributes, "class"), "edge");
     } else if (swr_span_among(name, "key attribute")) {
         return declare_key(x, attributes, error);
     }
-    return swr_span_is(name, "hyperedge") ? REFUSE("a hyperedge joins more than two nodes, so it is no arc") : SWR_OK;
+    return swr_span_is(name, "hyperedge") ? REFUSE("a hyperedge joins more than two nodes, so it is no arc")
+                                          : SWR_OK;
 }
 
 static swr_status end_element(xml *x, swr_span name, swr_error *error) {
@@ -173,15 +197,18 @@ static void on_end(void *context, const char *name) {
 
 static void on_text(void *context, const char *text, int size) {
     xml *x = context;
-    if (x->error.status == SWR_OK && x->reading != UNUSED) stop_unless(x, swr_chars_append(&x->text, (swr_span){text, (size_t)size}, &x->error));
+    if (x->error.status == SWR_OK && x->reading != UNUSED)
+        stop_unless(x, swr_chars_append(&x->text, (swr_span){text, (size_t)size}, &x->error));
 }
 
-static void on_entity(void *context, const char *name, int is_parameter, const char *value, int size, const char *base, const char *system,
-                      const char *public, const char *notation) {
+static void on_entity(void *context, const char *name, int is_parameter, const char *value, int size,
+                      const char *base, const char *system, const char *public, const char *notation) {
     (void)is_parameter, (void)value, (void)size, (void)base, (void)system, (void)public, (void)notation;
     xml *x = context;
     swr_error *error = &x->error;
-    stop_unless(x, REFUSE("it declares the entity \"%.40s\"; entities can expand without limit, so none is read", name));
+    stop_unless(
+        x,
+        REFUSE("it declares the entity \"%.40s\"; entities can expand without limit, so none is read", name));
 }
 
 static swr_status parse_failure(xml *x, swr_error *error) {
@@ -190,7 +217,8 @@ static swr_status parse_failure(xml *x, swr_error *error) {
     TRY(swr_error_forward(&x->error, error));
     if (code == XML_ERROR_NO_MEMORY) return FAIL(SWR_ERROR_MEMORY, "out of memory while parsing XML");
     text->line = (int64_t)XML_GetCurrentLineNumber(x->parser);
-    return REFUSE("it is not well-formed XML: %s%s", XML_ErrorString(code), text->ended && x->depth ? "; it may be truncated or cut short" : "");
+    return REFUSE("it is not well-formed XML: %s%s", XML_ErrorString(code),
+                  text->ended && x->depth ? "; it may be truncated or cut short" : "");
 }
 
 swr_status swr_read_xml(swr_reader *reader, swr_error *error) {
@@ -206,10 +234,12 @@ swr_status swr_read_xml(swr_reader *reader, swr_error *error) {
     for (int64_t fed = 0, parsed = 0, size = 1; size; swr_text_skip(text, (size_t)size)) {
         TRY(swr_text_refill(text, error));
         fed += size = (int64_t)text->rest.size;
-        if (XML_Parse(x.parser, text->rest.data, (int)size, size == 0) != XML_STATUS_OK) return parse_failure(&x, error);
+        if (XML_Parse(x.parser, text->rest.data, (int)size, size == 0) != XML_STATUS_OK)
+            return parse_failure(&x, error);
         // expat reads an unfinished tag again with each block.
         parsed = MAX(parsed, XML_GetCurrentByteIndex(x.parser));
-        if (fed - parsed > LONGEST_MARKUP) return REFUSE("a tag or comment is longer than the limit of %d MiB", LONGEST_MARKUP >> 20);
+        if (fed - parsed > LONGEST_MARKUP)
+            return REFUSE("a tag or comment is longer than the limit of %d MiB", LONGEST_MARKUP >> 20);
     }
     return swr_document_finish(&x.document, false, error);
 }

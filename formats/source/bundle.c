@@ -23,24 +23,32 @@ typedef struct swr_open_archive {
 static bool is_zip(swr_span head) { return HAS_MAGIC(head, "PK\3\4") || HAS_MAGIC(head, "PK\5\6"); }
 
 bool swr_is_archive(swr_span head) {
-    return is_zip(head) || (head.size > TAR_MAGIC_AT + 8 && memcmp(head.data + TAR_MAGIC_AT, "ustar", 5) == 0 && memchr(head.data, 0, TAR_MAGIC_AT));
+    return is_zip(head) ||
+           (head.size > TAR_MAGIC_AT + 8 && memcmp(head.data + TAR_MAGIC_AT, "ustar", 5) == 0 &&
+            memchr(head.data, 0, TAR_MAGIC_AT));
 }
 
 static swr_status add_name(swr_bundle *bundle, const char *name, swr_error *error) {
-    if (swr_strings_count(&bundle->names) == SWR_MOST_MEMBERS) return REFUSE("it holds more than %d files, which is the limit", SWR_MOST_MEMBERS);
+    if (swr_strings_count(&bundle->names) == SWR_MOST_MEMBERS)
+        return REFUSE("it holds more than %d files, which is the limit", SWR_MOST_MEMBERS);
     return swr_strings_add(&bundle->names, swr_span_of(name), error);
 }
 
-static int in_natural_order(const struct dirent **a, const struct dirent **b) { return strverscmp((*a)->d_name, (*b)->d_name); }
+static int in_natural_order(const struct dirent **a, const struct dirent **b) {
+    return strverscmp((*a)->d_name, (*b)->d_name);
+}
 
 swr_status swr_bundle_from_folder(swr_bundle *bundle, const char *path, swr_error *error) {
     struct dirent **entries;
     int count = scandir(path, &entries, NULL, in_natural_order);
-    if (count < 0) return FAIL(errno == ENOMEM ? SWR_ERROR_MEMORY : SWR_ERROR_INPUT, "cannot list it: %s", strerror(errno));
+    if (count < 0)
+        return FAIL(errno == ENOMEM ? SWR_ERROR_MEMORY : SWR_ERROR_INPUT, "cannot list it: %s",
+                    strerror(errno));
     swr_status status = SWR_OK;
     bundle->path = path;
     for (int i = 0; i < count; i++) {
-        if (status == SWR_OK && entries[i]->d_name[0] != '.') status = add_name(bundle, entries[i]->d_name, error);
+        if (status == SWR_OK && entries[i]->d_name[0] != '.')
+            status = add_name(bundle, entries[i]->d_name, error);
         free(entries[i]);
     }
     free((void *)entries);
@@ -51,7 +59,8 @@ static swr_status spool(open_archive *a, swr_bytes *bytes, swr_error *error) {
     a->spool = tmpfile();
     for (size_t got = 1; a->spool && got && !ferror(a->spool); fwrite(a->unpacker.buffer, 1, got, a->spool))
         TRY(swr_bytes_read(bytes, a->unpacker.buffer, sizeof a->unpacker.buffer, &got, error));
-    if (!a->spool || fflush(a->spool) != 0 || ferror(a->spool)) return FAIL(SWR_ERROR_IO, "cannot copy the archive to a temporary file: %s", strerror(errno));
+    if (!a->spool || fflush(a->spool) != 0 || ferror(a->spool))
+        return FAIL(SWR_ERROR_IO, "cannot copy the archive to a temporary file: %s", strerror(errno));
     snprintf(a->path, sizeof a->path, "/proc/self/fd/%d", fileno(a->spool));
     return SWR_OK;
 }
@@ -65,7 +74,9 @@ static swr_status rewind_archive(open_archive *a, swr_error *error) {
     if (a->zip) {
         // Going by the directory at its end, a zip that was cut short cannot pass for a smaller one.
         archive_read_support_format_zip_seekable(unpacker->archive);
-        return archive_read_open_filename(unpacker->archive, a->path, sizeof unpacker->buffer) == ARCHIVE_OK ? SWR_OK : swr_unpacker_failure(unpacker, error);
+        return archive_read_open_filename(unpacker->archive, a->path, sizeof unpacker->buffer) == ARCHIVE_OK
+                   ? SWR_OK
+                   : swr_unpacker_failure(unpacker, error);
     }
     archive_read_support_format_tar(unpacker->archive);
     TRY(swr_bytes_open(a->path, &a->source, error));
@@ -81,14 +92,18 @@ static swr_status next_file(open_archive *a, struct archive_entry **entry, swr_e
 }
 
 static swr_status check_tar_end(open_archive *a, swr_error *error) {
-    if (archive_filter_bytes(a->unpacker.archive, -1) - archive_read_header_position(a->unpacker.archive) < TAR_BLOCK)
-        return REFUSE("the tar archive is truncated: it was cut short between two files; fetch or copy it again");
+    if (archive_filter_bytes(a->unpacker.archive, -1) - archive_read_header_position(a->unpacker.archive) <
+        TAR_BLOCK)
+        return REFUSE(
+            "the tar archive is truncated: it was cut short between two files; fetch or copy it again");
     // A compressed stream has its checksum at the very end.
-    for (size_t got = 1; got;) TRY(swr_bytes_read(a->source, a->unpacker.buffer, sizeof a->unpacker.buffer, &got, error));
+    for (size_t got = 1; got;)
+        TRY(swr_bytes_read(a->source, a->unpacker.buffer, sizeof a->unpacker.buffer, &got, error));
     return SWR_OK;
 }
 
-swr_status swr_bundle_from_archive(swr_bundle *bundle, const char *path, swr_bytes **given, swr_error *error) {
+swr_status swr_bundle_from_archive(swr_bundle *bundle, const char *path, swr_bytes **given,
+                                   swr_error *error) {
     SCOPED_BYTES *bytes = TAKE(*given);
     swr_span head;
     struct stat status;
@@ -98,13 +113,16 @@ swr_status swr_bundle_from_archive(swr_bundle *bundle, const char *path, swr_byt
     TRY(swr_bytes_peek(bytes, &head, error));
     a->zip = is_zip(head);
     snprintf(a->path, sizeof a->path, "%s", path);
-    if (strcmp(path, "-") == 0 || stat(path, &status) != 0 || !S_ISREG(status.st_mode) || (a->zip && bytes->inner)) TRY(spool(a, bytes, error));
+    if (strcmp(path, "-") == 0 || stat(path, &status) != 0 || !S_ISREG(status.st_mode) ||
+        (a->zip && bytes->inner))
+        TRY(spool(a, bytes, error));
     TRY(rewind_archive(a, error));
     for (struct archive_entry *entry;;) {
         TRY(next_file(a, &entry, error));
         if (!entry) return a->zip ? SWR_OK : check_tar_end(a, error);
         if (archive_entry_is_encrypted(entry)) return REFUSE("the archive is encrypted; unpack it first");
-        const char *name = archive_entry_pathname(entry) ? archive_entry_pathname(entry) : archive_entry_pathname_utf8(entry);
+        const char *name = archive_entry_pathname(entry) ? archive_entry_pathname(entry)
+                                                         : archive_entry_pathname_utf8(entry);
         TRY(add_name(bundle, name ? name : "unnamed", error));
     }
 }

@@ -13,7 +13,9 @@ typedef struct {
 static swr_status pull_file(swr_bytes *self, char *out, size_t size, size_t *got, swr_error *error) {
     ssize_t count;
     while ((count = read(((file_layer *)self)->file, out, size)) < 0)
-        if (errno != EINTR) return FAIL(errno == EISDIR ? SWR_ERROR_INPUT : SWR_ERROR_IO, "cannot read it: %s", strerror(errno));
+        if (errno != EINTR)
+            return FAIL(errno == EISDIR ? SWR_ERROR_INPUT : SWR_ERROR_IO, "cannot read it: %s",
+                        strerror(errno));
     self->position += count;
     *got = (size_t)count;
     return SWR_OK;
@@ -33,7 +35,8 @@ swr_status swr_bytes_open(const char *path, swr_bytes **bytes, swr_error *error)
     *bytes = NULL;
     TRY(swr_bytes_push(bytes, sizeof(file_layer), error));
     file_layer *layer = (file_layer *)*bytes;
-    layer->file = strcmp(path, "-") == 0 ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0) : open(path, O_RDONLY | O_CLOEXEC);
+    layer->file =
+        strcmp(path, "-") == 0 ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0) : open(path, O_RDONLY | O_CLOEXEC);
     if (layer->file < 0) {
         bool machine = errno == EIO || errno == EMFILE || errno == ENFILE || errno == ENOMEM;
         return FAIL(machine ? SWR_ERROR_IO : SWR_ERROR_INPUT, "cannot open it: %s", strerror(errno));

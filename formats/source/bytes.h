@@ -36,4 +36,5 @@ swr_status swr_bytes_peek(swr_bytes *bytes, swr_span *head, swr_error *error);
 // How much of the file has been read, or -1.
 double swr_bytes_fraction(const swr_bytes *bytes);
 
-#define HAS_MAGIC(head, magic) ((head).size >= sizeof(magic) - 1 && memcmp((head).data, magic, sizeof(magic) - 1) == 0)
+#define HAS_MAGIC(head, magic)                                                                               \
+    ((head).size >= sizeof(magic) - 1 && memcmp((head).data, magic, sizeof(magic) - 1) == 0)

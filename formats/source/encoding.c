@@ -13,17 +13,22 @@ static const char *wide_encoding(swr_span head) {
         little += head.data[at] >= '\t' && head.data[at + 1] == 0;
         big += head.data[at] == 0 && head.data[at + 1] >= '\t';
     }
-    return little * 5 > head.size && little > 4 * big ? "UTF-16LE" : big * 5 > head.size && big > 4 * little ? "UTF-16BE" : NULL;
+    return little * 5 > head.size && little > 4 * big ? "UTF-16LE"
+           : big * 5 > head.size && big > 4 * little  ? "UTF-16BE"
+                                                      : NULL;
 }
 
 static const char *declared_encoding(swr_span head, char name[40]) {
     swr_span declaration = swr_span_cut(&head, '>');
-    const char *key = swr_span_starts(declaration, "<?xml") ? memmem(declaration.data, declaration.size, "encoding", 8) : NULL;
+    const char *key = swr_span_starts(declaration, "<?xml")
+                          ? memmem(declaration.data, declaration.size, "encoding", 8)
+                          : NULL;
     if (!key) return NULL;
     char copy[80];
     snprintf(copy, sizeof copy, "%.*s", (int)(declaration.data + declaration.size - key), key);
     // A file that says UTF-16 in single bytes has been saved again since.
-    return sscanf(copy, "encoding = %*['\"]%39[^'\"]", name) == 1 && strncasecmp(name, "utf", 3) != 0 ? name : NULL;
+    return sscanf(copy, "encoding = %*['\"]%39[^'\"]", name) == 1 && strncasecmp(name, "utf", 3) != 0 ? name
+                                                                                                      : NULL;
 }
 
 swr_status swr_choose_encoding(swr_text *text, const char *given, swr_error *error) {
@@ -39,8 +44,9 @@ swr_status swr_choose_encoding(swr_text *text, const char *given, swr_error *err
     text->surely_utf8 = encoding || HAS_MAGIC(head, "\xef\xbb\xbf");
     for (; HAS_MAGIC(head, "\xef\xbb\xbf"); text->bytes->ahead_at += 3) head = swr_span_after(head, 3);
     while (head.size && strchr(" \t\r\n", head.data[0])) head = swr_span_after(head, 1);
-    text->markup = swr_span_starts(head, "<?xml") || swr_span_starts(head, "<!") || swr_span_starts(head, "<graphml") ||
-                   swr_span_starts(head, "<gexf") || swr_span_starts(head, "<html");
+    text->markup = swr_span_starts(head, "<?xml") || swr_span_starts(head, "<!") ||
+                   swr_span_starts(head, "<graphml") || swr_span_starts(head, "<gexf") ||
+                   swr_span_starts(head, "<html");
     return SWR_OK;
 }
 
@@ -53,14 +59,16 @@ char *swr_put_utf8(char *out, uint32_t code) {
 
 // Unlike iconv's, this table has no gaps, so any single-byte text keeps its names distinct.
 static swr_status convert_windows(swr_block *block, int64_t start, swr_error *error) {
-    static const uint16_t high[32] = {0x20ac, 0x81, 0x201a, 0x192, 0x201e, 0x2026, 0x2020, 0x2021, 0x2c6, 0x2030, 0x160,
-        0x2039, 0x152, 0x8d, 0x17d, 0x8f, 0x90, 0x2018, 0x2019, 0x201c, 0x201d, 0x2022, 0x2013, 0x2014, 0x2dc, 0x2122,
-        0x161, 0x203a, 0x153, 0x9d, 0x17e, 0x178};
+    static const uint16_t high[32] = {0x20ac, 0x81,   0x201a, 0x192,  0x201e, 0x2026, 0x2020, 0x2021,
+                                      0x2c6,  0x2030, 0x160,  0x2039, 0x152,  0x8d,   0x17d,  0x8f,
+                                      0x90,   0x2018, 0x2019, 0x201c, 0x201d, 0x2022, 0x2013, 0x2014,
+                                      0x2dc,  0x2122, 0x161,  0x203a, 0x153,  0x9d,   0x17e,  0x178};
     int64_t size = block->size - start;
     RESERVE(block->data, block->capacity, start + 3 * size + SWR_BLOCK_SLACK);
     char *out = block->data + start;
     const uint8_t *in = memmove(out + 2 * size, out, (size_t)size);
-    for (int64_t i = 0; i < size; i++) out = swr_put_utf8(out, in[i] >= 0x80 && in[i] < 0xa0 ? high[in[i] - 0x80] : in[i]);
+    for (int64_t i = 0; i < size; i++)
+        out = swr_put_utf8(out, in[i] >= 0x80 && in[i] < 0xa0 ? high[in[i] - 0x80] : in[i]);
     block->size = out - block->data;
     return SWR_OK;
 }
@@ -68,11 +76,15 @@ static swr_status convert_windows(swr_block *block, int64_t start, swr_error *er
 // Joining files leaves their byte-order marks at the starts of lines.
 static void drop_marks(swr_block *block, int64_t start) {
     char *data = block->data;
-    if (block->size <= start || !memmem(data + start, (size_t)(block->size - start), "\xef\xbb\xbf", 3)) return;
+    if (block->size <= start || !memmem(data + start, (size_t)(block->size - start), "\xef\xbb\xbf", 3))
+        return;
     int64_t kept = start;
     for (int64_t at = start; at < block->size; at++) {
-        if ((kept == start || data[kept - 1] == '\n') && block->size - at > 3 && memcmp(data + at, "\xef\xbb\xbf", 3) == 0) at += 2;
-        else data[kept++] = data[at];
+        if ((kept == start || data[kept - 1] == '\n') && block->size - at > 3 &&
+            memcmp(data + at, "\xef\xbb\xbf", 3) == 0)
+            at += 2;
+        else
+            data[kept++] = data[at];
     }
     block->size = kept;
 }
@@ -95,8 +107,10 @@ swr_status swr_make_utf8(swr_text *text, swr_block *block, int64_t start, swr_er
     // A code page forms valid UTF-8 only by rare chance. With more than that, two encodings are mixed,
     // and one name could be spelt in both.
     if (text->surely_utf8 || 8 * valid > invalid) {
-        text->line = text->lines_made + 1 + swr_count_lines((swr_span){block->data + start, (size_t)(first_invalid - start)});
-        return REFUSE("byte 0x%02x is not UTF-8, which the rest of the file is; save it in one encoding, or name that with --encoding",
+        text->line = text->lines_made + 1 +
+                     swr_count_lines((swr_span){block->data + start, (size_t)(first_invalid - start)});
+        return REFUSE("byte 0x%02x is not UTF-8, which the rest of the file is; save it in one encoding, or "
+                      "name that with --encoding",
                       (uint8_t)block->data[first_invalid]);
     }
     text->windows = true;

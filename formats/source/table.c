@@ -19,10 +19,14 @@ static const char *skip_padding(const char *at, char delimiter) {
     return at;
 }
 
-static bool ends_field(char c, char delimiter) { return c == '\n' || c == delimiter || (delimiter == ' ' && c == '\t'); }
+static bool ends_field(char c, char delimiter) {
+    return c == '\n' || c == delimiter || (delimiter == ' ' && c == '\t');
+}
 
-// Sets `after` past a quoted field, or to NULL where the quote is just part of a name, as in "Weird Al" Yankovic.
-static swr_status find_closing_quote(const char *open, const char *end, char delimiter, const char **after, swr_error *error) {
+// Sets `after` past a quoted field, or to NULL where the quote is just part of a name, as in "Weird Al"
+// Yankovic.
+static swr_status find_closing_quote(const char *open, const char *end, char delimiter, const char **after,
+                                     swr_error *error) {
     bool crossed = false;
     *after = NULL;
     const char *at = open + 1;
@@ -30,8 +34,11 @@ static swr_status find_closing_quote(const char *open, const char *end, char del
         if (*at == '\n' && delimiter == ' ') return SWR_OK;
         crossed |= *at == '\n';
     }
-    if (at < end && ends_field(*(delimiter == ' ' ? at + 1 : skip_padding(at + 1, delimiter)), delimiter)) *after = at + 1;
-    else if (crossed) return REFUSE("a quote opens here and is never closed; close it, or write it as \"\" inside a quoted field");
+    if (at < end && ends_field(*(delimiter == ' ' ? at + 1 : skip_padding(at + 1, delimiter)), delimiter))
+        *after = at + 1;
+    else if (crossed)
+        return REFUSE(
+            "a quote opens here and is never closed; close it, or write it as \"\" inside a quoted field");
     return SWR_OK;
 }
 
@@ -49,23 +56,30 @@ static swr_status unquote(swr_row *row, char delimiter, swr_error *error) {
             for (size_t i = 0; i < field->size; i += field->data[i] == '"' ? 2 : 1) *out++ = field->data[i];
             *field = swr_span_between(begin, out);
         }
-        if ((delimiter == ',' || delimiter == ';') && swr_span_starts(*field, "'") && swr_looks_like_formula(*field))
+        if ((delimiter == ',' || delimiter == ';') && swr_span_starts(*field, "'") &&
+            swr_looks_like_formula(*field))
             *field = swr_span_after(*field, 1);
     }
     return SWR_OK;
 }
 
-static swr_status split_fields(char delimiter, const char **cursor, const char *end, swr_row *row, bool *quoted, swr_error *error) {
+static swr_status split_fields(char delimiter, const char **cursor, const char *end, swr_row *row,
+                               bool *quoted, swr_error *error) {
     for (const char *at = *cursor;; at++) {
         const char *begin = at = skip_padding(at, delimiter), *after = NULL;
         // After two fields, a remark may end a line that is separated by blanks.
-        bool remark = *at == '#' && row->fields.count >= 2 && (delimiter == ' ' || (delimiter == '\t' && at[1] == ' '));
+        bool remark =
+            *at == '#' && row->fields.count >= 2 && (delimiter == ' ' || (delimiter == '\t' && at[1] == ' '));
         if (remark) at = begin = rawmemchr(at, '\n');
         if (*at == '"') TRY(find_closing_quote(at, end, delimiter, &after, error));
         if (after) at = after;
         while (!ends_field(*at, delimiter)) at++;
-        if (row->fields.count > SWR_MOST_FIELDS) return REFUSE("this row has more than %d fields, which is the limit; an adjacency list needs --input-format adjacency", SWR_MOST_FIELDS);
-        PUSH(row->fields, after ? (swr_span){begin, (size_t)(after - begin) + QUOTED} : swr_span_trim(swr_span_between(begin, at)));
+        if (row->fields.count > SWR_MOST_FIELDS)
+            return REFUSE("this row has more than %d fields, which is the limit; an adjacency list needs "
+                          "--input-format adjacency",
+                          SWR_MOST_FIELDS);
+        PUSH(row->fields, after ? (swr_span){begin, (size_t)(after - begin) + QUOTED}
+                                : swr_span_trim(swr_span_between(begin, at)));
         *quoted |= after != NULL;
         *cursor = at;
         if (*at == '\n') return SWR_OK;
@@ -77,8 +91,10 @@ swr_status swr_row_split(swr_dialect dialect, bool comments, swr_span *rest, swr
     bool quoted = false;
     row->fields.count = row->count = 0;
     row->marked = comments && swr_is_mark(*first);
-    if (comments && swr_is_plain_comment(swr_span_between(first, end))) at = rawmemchr(at, '\n');
-    else TRY(split_fields(dialect.delimiter, &at, end, row, &quoted, error));
+    if (comments && swr_is_plain_comment(swr_span_between(first, end)))
+        at = rawmemchr(at, '\n');
+    else
+        TRY(split_fields(dialect.delimiter, &at, end, row, &quoted, error));
     row->line = swr_span_between(rest->data, at);
     if (quoted) TRY(unquote(row, dialect.delimiter, error));
     row->count = (int)row->fields.count;
@@ -89,11 +105,14 @@ swr_status swr_row_split(swr_dialect dialect, bool comments, swr_span *rest, swr
     return SWR_OK;
 }
 
-swr_status swr_table_open(swr_table *table, swr_bytes **bytes, const char *encoding, int number_column, swr_error *error) {
+swr_status swr_table_open(swr_table *table, swr_bytes **bytes, const char *encoding, int number_column,
+                          swr_error *error) {
     TRY(swr_text_open(&table->text, bytes, encoding, error));
     if (table->text.markup) return REFUSE("this is XML or HTML, not a list");
     TRY(swr_sniff_dialect(table->text.rest, 0, number_column, &table->dialect, error));
-    return table->dialect.delimiter == ' ' ? SWR_OK : swr_text_respect_quotes(&table->text, table->dialect.delimiter, error);
+    return table->dialect.delimiter == ' '
+               ? SWR_OK
+               : swr_text_respect_quotes(&table->text, table->dialect.delimiter, error);
 }
 
 swr_status swr_table_open_path(swr_table *table, const char *path, int number_column, swr_error *error) {
@@ -119,7 +138,8 @@ swr_status swr_table_next(swr_table *table, swr_error *error) {
 
 swr_span swr_table_join(const swr_table *table, int first, int end) {
     swr_span begin = swr_row_field(&table->row, first), last = swr_row_field(&table->row, end - 1);
-    if (table->dialect.delimiter != ' ' || end <= first + 1 || swr_span_has(table->row.line, '"')) return begin;
+    if (table->dialect.delimiter != ' ' || end <= first + 1 || swr_span_has(table->row.line, '"'))
+        return begin;
     return swr_span_between(begin.data, last.data + last.size);
 }
 

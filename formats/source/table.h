@@ -31,12 +31,14 @@ bool swr_is_plain_comment(swr_span line);
 swr_status swr_row_split(swr_dialect dialect, bool comments, swr_span *rest, swr_row *row, swr_error *error);
 
 // Works the dialect out from the first lines. A number can stand from `number_column` on.
-swr_status swr_sniff_dialect(swr_span sample, char delimiter, int number_column, swr_dialect *dialect, swr_error *error);
+swr_status swr_sniff_dialect(swr_span sample, char delimiter, int number_column, swr_dialect *dialect,
+                             swr_error *error);
 const char *swr_delimiter_name(char delimiter);
 
 bool swr_is_number(swr_span text);
 // `what` names the number in a message.
-swr_status swr_table_number(swr_dialect dialect, swr_span text, const char *what, double *value, swr_error *error);
+swr_status swr_table_number(swr_dialect dialect, swr_span text, const char *what, double *value,
+                            swr_error *error);
 // A finite number that is 0 or more.
 swr_status swr_table_weight(swr_dialect dialect, swr_span text, double *weight, swr_error *error);
 
@@ -48,7 +50,8 @@ typedef struct {
 } swr_table;
 
 // Takes the bytes over.
-swr_status swr_table_open(swr_table *table, swr_bytes **bytes, const char *encoding, int number_column, swr_error *error);
+swr_status swr_table_open(swr_table *table, swr_bytes **bytes, const char *encoding, int number_column,
+                          swr_error *error);
 swr_status swr_table_open_path(swr_table *table, const char *path, int number_column, swr_error *error);
 // The next row that has fields; at the end, it has none.
 swr_status swr_table_next(swr_table *table, swr_error *error);

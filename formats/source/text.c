@@ -17,7 +17,8 @@ static census take_census(swr_span text) {
     size_t at = 0;
     while (at + sizeof next <= text.size) {
         lanes ends = {0};
-        for (size_t stop = MIN(text.size - sizeof next + 1, at + 255 * sizeof next); at < stop; at += sizeof next) {
+        for (size_t stop = MIN(text.size - sizeof next + 1, at + 255 * sizeof next); at < stop;
+             at += sizeof next) {
             memcpy(&next, text.data + at, sizeof next);
             ends -= (lanes)(next == '\n');
             odd |= (lanes)(next == '\r') | (lanes)(next == 0);
@@ -39,13 +40,16 @@ static census take_census(swr_span text) {
 
 int64_t swr_count_lines(swr_span text) { return take_census(text).lines; }
 
-static swr_span block_from(const swr_block *block, int64_t start) { return (swr_span){block->data + start, (size_t)(block->size - start)}; }
+static swr_span block_from(const swr_block *block, int64_t start) {
+    return (swr_span){block->data + start, (size_t)(block->size - start)};
+}
 
 static swr_status refuse_binary(swr_text *text, swr_span raw, swr_error *error) {
     const char *zero = memchr(raw.data, 0, raw.size);
     if (!zero) return SWR_OK;
     text->line = text->lines_made + 1 + swr_count_lines(swr_span_between(raw.data, zero));
-    return REFUSE("there is a zero byte here, so the file is binary or damaged, not text; if it is UTF-16, give --encoding");
+    return REFUSE("there is a zero byte here, so the file is binary or damaged, not text; if it is UTF-16, "
+                  "give --encoding");
 }
 
 static void unify_line_ends(swr_block *block, int64_t start) {
@@ -80,7 +84,8 @@ static int64_t last_boundary(const swr_text *text, const swr_block *block, int64
     return -1;
 }
 
-static swr_status read_to_boundary(swr_text *text, swr_block *block, int64_t start, int64_t *boundary, swr_error *error) {
+static swr_status read_to_boundary(swr_text *text, swr_block *block, int64_t start, int64_t *boundary,
+                                   swr_error *error) {
     for (*boundary = -1; *boundary < 0;) {
         int64_t searched = MAX(start, block->size - 1);
         size_t got;
@@ -88,7 +93,8 @@ static swr_status read_to_boundary(swr_text *text, swr_block *block, int64_t sta
         TRY(swr_bytes_read(text->bytes, block->data + block->size, BLOCK_BYTES, &got, error));
         block->size += (int64_t)got;
         text->ended = got < BLOCK_BYTES;
-        if (text->ended && block->size > start && block->data[block->size - 1] != '\n') block->data[block->size++] = '\n';
+        if (text->ended && block->size > start && block->data[block->size - 1] != '\n')
+            block->data[block->size++] = '\n';
         *boundary = text->ended ? block->size : last_boundary(text, block, searched);
         if (*boundary >= 0) break;
         TRY(refuse_binary(text, block_from(block, searched), error));
@@ -213,7 +219,9 @@ swr_status swr_text_take_block(swr_text *text, swr_block *block, swr_error *erro
 
 swr_status swr_text_locate(const swr_text *text, const char *name, swr_status status, swr_error *error) {
     if (strcmp(name, "-") == 0) name = "standard input";
-    if (status == SWR_ERROR_INPUT && text && text->line) swr_error_prefix(error, "%s:%" PRId64 ": ", name, text->line);
-    else if (status != SWR_OK && status != SWR_CANCELLED) swr_error_prefix(error, "%s: ", name);
+    if (status == SWR_ERROR_INPUT && text && text->line)
+        swr_error_prefix(error, "%s:%" PRId64 ": ", name, text->line);
+    else if (status != SWR_OK && status != SWR_CANCELLED)
+        swr_error_prefix(error, "%s: ", name);
     return status;
 }

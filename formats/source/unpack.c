@@ -12,8 +12,10 @@ swr_status swr_unpacker_create(swr_unpacker *unpacker, const char *kind, swr_err
 swr_status swr_unpacker_failure(const swr_unpacker *unpacker, swr_error *error) {
     const char *cause = archive_error_string(unpacker->archive);
     TRY(swr_error_forward(&unpacker->source_error, error));
-    if (archive_errno(unpacker->archive) == ENOMEM) return FAIL(SWR_ERROR_MEMORY, "out of memory while reading a %s", unpacker->kind);
-    return REFUSE("the %s is truncated or damaged (%s); fetch or copy the file again", unpacker->kind, cause ? cause : "it was cut short");
+    if (archive_errno(unpacker->archive) == ENOMEM)
+        return FAIL(SWR_ERROR_MEMORY, "out of memory while reading a %s", unpacker->kind);
+    return REFUSE("the %s is truncated or damaged (%s); fetch or copy the file again", unpacker->kind,
+                  cause ? cause : "it was cut short");
 }
 
 static la_ssize_t feed(struct archive *archive, void *context, const void **data) {
@@ -21,19 +23,26 @@ static la_ssize_t feed(struct archive *archive, void *context, const void **data
     swr_unpacker *unpacker = context;
     size_t got;
     *data = unpacker->buffer;
-    return swr_bytes_read(unpacker->source, unpacker->buffer, sizeof unpacker->buffer, &got, &unpacker->source_error) == SWR_OK ? (la_ssize_t)got : -1;
+    return swr_bytes_read(unpacker->source, unpacker->buffer, sizeof unpacker->buffer, &got,
+                          &unpacker->source_error) == SWR_OK
+               ? (la_ssize_t)got
+               : -1;
 }
 
 swr_status swr_unpacker_open(swr_unpacker *unpacker, swr_bytes *source, swr_error *error) {
     unpacker->source = source;
-    return archive_read_open(unpacker->archive, unpacker, NULL, feed, NULL) == ARCHIVE_OK ? SWR_OK : swr_unpacker_failure(unpacker, error);
+    return archive_read_open(unpacker->archive, unpacker, NULL, feed, NULL) == ARCHIVE_OK
+               ? SWR_OK
+               : swr_unpacker_failure(unpacker, error);
 }
 
 swr_status swr_unpacker_next(swr_unpacker *unpacker, struct archive_entry **entry, swr_error *error) {
     // A warning here is about a name that the locale cannot show.
     int result = archive_read_next_header(unpacker->archive, entry);
     if (result == ARCHIVE_EOF) *entry = NULL;
-    return result == ARCHIVE_OK || result == ARCHIVE_EOF || result == ARCHIVE_WARN ? SWR_OK : swr_unpacker_failure(unpacker, error);
+    return result == ARCHIVE_OK || result == ARCHIVE_EOF || result == ARCHIVE_WARN
+               ? SWR_OK
+               : swr_unpacker_failure(unpacker, error);
 }
 
 swr_status swr_unpacker_read(swr_unpacker *unpacker, char *out, size_t size, size_t *got, swr_error *error) {

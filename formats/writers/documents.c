@@ -34,7 +34,8 @@ static void put_xml_edges(const void *context, int64_t first, int64_t end, swr_o
         }
 }
 
-static swr_status refuse_names(const swr_graph *graph, const char *forbidden, bool padding, const char *format, swr_error *error) {
+static swr_status refuse_names(const swr_graph *graph, const char *forbidden, bool padding,
+                               const char *format, swr_error *error) {
     for (int64_t node = 0; node < swr_strings_count(&graph->names.text); node++) {
         swr_span name = swr_strings_at(&graph->names.text, node);
         if (strpbrk(name.data, forbidden) || (!padding && swr_span_trim(name).size != name.size))
@@ -44,10 +45,17 @@ static swr_status refuse_names(const swr_graph *graph, const char *forbidden, bo
 }
 
 swr_status swr_write_graphml(const swr_writer *writer, swr_error *error) {
-    TRY(refuse_names(writer->graph, "\1\2\3\4\5\6\7\10\13\14\16\17\20\21\22\23\24\25\26\27\30\31\32\33\34\35\36\37", true, "XML", error));
-    swr_put_text(writer->output, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<graphml xmlns=\"http://graphml.graphdrawing.org/xmlns\">\n");
-    if (writer->graph->summary.labelled) swr_put_text(writer->output, "  <key id=\"label\" for=\"node\" attr.name=\"label\" attr.type=\"string\"/>\n");
-    if (writer->out.weights) swr_put_text(writer->output, "  <key id=\"weight\" for=\"edge\" attr.name=\"weight\" attr.type=\"double\"/>\n");
+    TRY(refuse_names(writer->graph,
+                     "\1\2\3\4\5\6\7\10\13\14\16\17\20\21\22\23\24\25\26\27\30\31\32\33\34\35\36\37", true,
+                     "XML", error));
+    swr_put_text(writer->output, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<graphml "
+                                 "xmlns=\"http://graphml.graphdrawing.org/xmlns\">\n");
+    if (writer->graph->summary.labelled)
+        swr_put_text(writer->output,
+                     "  <key id=\"label\" for=\"node\" attr.name=\"label\" attr.type=\"string\"/>\n");
+    if (writer->out.weights)
+        swr_put_text(writer->output,
+                     "  <key id=\"weight\" for=\"edge\" attr.name=\"weight\" attr.type=\"double\"/>\n");
     swr_put_text(writer->output, "  <graph edgedefault=\"directed\">\n");
     swr_write_nodes(writer, put_xml_nodes);
     swr_write_nodes(writer, put_xml_edges);
@@ -71,7 +79,8 @@ static void put_rankmaniac(const void *context, int64_t first, int64_t end, swr_
 }
 
 swr_status swr_write_rankmaniac(const swr_writer *writer, swr_error *error) {
-    if (writer->out.weights) return REFUSE("Rankmaniac lines cannot hold weights; give --unweighted to drop them");
+    if (writer->out.weights)
+        return REFUSE("Rankmaniac lines cannot hold weights; give --unweighted to drop them");
     TRY(refuse_names(writer->graph, ",\t\r\n", false, "Rankmaniac lines", error));
     swr_write_nodes(writer, put_rankmaniac);
     return SWR_OK;

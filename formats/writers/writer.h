@@ -17,7 +17,8 @@ typedef struct {
 } swr_output_format;
 
 // `name` is NULL to go by the path's extension.
-swr_status swr_find_output_format(const char *path, const char *name, const swr_output_format **format, swr_error *error);
+swr_status swr_find_output_format(const char *path, const char *name, const swr_output_format **format,
+                                  swr_error *error);
 // Formats the nodes in order, on all threads. The context is the writer.
 void swr_write_nodes(const swr_writer *writer, swr_formatter format);
 

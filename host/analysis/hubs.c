@@ -1,5 +1,5 @@
-// Hubs and authorities. The transition matrix divides by the out-weights, so a vector that is first multiplied
-// by them gives the product with the weights themselves.
+// Hubs and authorities. The transition matrix divides by the out-weights, so a vector that is first
+// multiplied by them gives the product with the weights themselves.
 #include "host/pagerank/run.h"
 #include "support/machine.h"
 #include "support/sets.h"
@@ -26,19 +26,22 @@ static swr_status weigh_job(swr_solver *solver, void *context, swr_error *error)
 
 static double largest_out_weight(const swr_graph *graph) {
     double largest = 0;
-    for (int32_t node = 0; node < graph->summary.nodes; node++) largest = MAX(largest, graph->out_weight[node]);
+    for (int32_t node = 0; node < graph->summary.nodes; node++)
+        largest = MAX(largest, graph->out_weight[node]);
     return largest;
 }
 
 static swr_status start(swr_solver *solver, swr_ranking **hubs, swr_ranking **authorities, swr_error *error) {
     if (!solver) return REFUSE("the solver is NULL");
     TRY(swr_require_resident(solver->graph, "finding hubs and authorities", error));
-    if (solver->graph->summary.arcs == 0) return REFUSE("the graph has no arcs, so it has no hubs and no authorities");
+    if (solver->graph->summary.arcs == 0)
+        return REFUSE("the graph has no arcs, so it has no hubs and no authorities");
     TRY(swr_ranking_create(solver->graph->summary.nodes, hubs, error));
     return swr_ranking_create(solver->graph->summary.nodes, authorities, error);
 }
 
-static void sum_up(const swr_solver *solver, swr_ranking *hubs, swr_ranking *authorities, swr_ranking_summary summary, double start_seconds) {
+static void sum_up(const swr_solver *solver, swr_ranking *hubs, swr_ranking *authorities,
+                   swr_ranking_summary summary, double start_seconds) {
     summary.nodes = hubs->summary.nodes;
     summary.precision = SWR_PRECISION_DOUBLE;
     summary.verified = swr_solver_verifies(solver);
@@ -54,7 +57,8 @@ static swr_status half_step(weighing *w, double *scores, double *change, swr_err
     double moved = 0;
     TRY(swr_solver_run(w->solver, weigh_job, w, error));
     for (int32_t node = 0; node < nodes; node++) swr_sum_add(&total, w->product[node]);
-    if (!(swr_sum_value(total) > 0)) return REFUSE("the weights are too far apart in size for HITS; scale them, or give --unweighted");
+    if (!(swr_sum_value(total) > 0))
+        return REFUSE("the weights are too far apart in size for HITS; scale them, or give --unweighted");
     for (int32_t node = 0; node < nodes; node++) {
         double score = w->product[node] / swr_sum_value(total);
         moved += fabs(score - scores[node]);
@@ -67,11 +71,13 @@ static swr_status half_step(weighing *w, double *scores, double *change, swr_err
 static swr_status reverse_graph(const swr_solver *solver, swr_graph **reversed, swr_error *error) {
     NEW_ZEROED(*reversed, 1);
     (*reversed)->names.count = solver->graph->summary.nodes;
-    TRY(swr_csr_transpose(&solver->graph->in, solver->graph->in.rows, solver->options.threads, &(*reversed)->in, error));
+    TRY(swr_csr_transpose(&solver->graph->in, solver->graph->in.rows, solver->options.threads,
+                          &(*reversed)->in, error));
     return swr_graph_complete(*reversed, solver->options.threads, error);
 }
 
-swr_status swr_hits(swr_solver *solver, const swr_pagerank_options *given, swr_ranking **hubs_made, swr_ranking **authorities_made, swr_error *error) {
+swr_status swr_hits(swr_solver *solver, const swr_pagerank_options *given, swr_ranking **hubs_made,
+                    swr_ranking **authorities_made, swr_error *error) {
     if (!hubs_made || !authorities_made) return REFUSE("a place for a ranking is NULL");
     *hubs_made = *authorities_made = NULL;
     SCOPED_RANKING *hubs = NULL, *authorities = NULL;
@@ -87,7 +93,8 @@ swr_status swr_hits(swr_solver *solver, const swr_pagerank_options *given, swr_r
     NEW(product, hubs->count);
     solver->summary.prepare_seconds += swr_seconds() - start_seconds;
     start_seconds = swr_seconds();
-    for (int64_t node = 0; node < hubs->count; node++) hubs->scores[node] = authorities->scores[node] = 1 / (double)hubs->count;
+    for (int64_t node = 0; node < hubs->count; node++)
+        hubs->scores[node] = authorities->scores[node] = 1 / (double)hubs->count;
     weighing inward = {solver, hubs->scores, largest_out_weight(solver->graph), product};
     weighing outward = {backwards, authorities->scores, largest_out_weight(reversed), product};
     swr_ranking_summary summary = {.method = SWR_METHOD_HITS};
@@ -99,16 +106,20 @@ swr_status swr_hits(swr_solver *solver, const swr_pagerank_options *given, swr_r
         summary.sweeps += inward.checks ? 4 : 2;
         summary.converged = summary.last_change <= options.tolerance;
         last = summary.converged || summary.sweeps + 2 > options.max_sweeps || summary.last_change < 1e-15;
-        if (last && swr_solver_verifies(solver) && !inward.checks) last = !(inward.checks = outward.checks = true);
-        swr_progress progress = {"solving", log(summary.last_change / 2) / log(options.tolerance / 2), summary.sweeps, summary.last_change};
+        if (last && swr_solver_verifies(solver) && !inward.checks)
+            last = !(inward.checks = outward.checks = true);
+        swr_progress progress = {"solving", log(summary.last_change / 2) / log(options.tolerance / 2),
+                                 summary.sweeps, summary.last_change};
         TRY(swr_report_progress(options.progress, options.user_data, progress, error));
     }
     sum_up(solver, hubs, authorities, summary, start_seconds);
     *hubs_made = TAKE(hubs);
     *authorities_made = TAKE(authorities);
     if (summary.converged) return SWR_OK;
-    return FAIL(SWR_NOT_CONVERGED, "the last change is %.3g after %" PRId64 " sweeps, and the tolerance is %g; raise --max-sweeps or --tol", summary.last_change,
-                summary.sweeps, options.tolerance);
+    return FAIL(SWR_NOT_CONVERGED,
+                "the last change is %.3g after %" PRId64
+                " sweeps, and the tolerance is %g; raise --max-sweeps or --tol",
+                summary.last_change, summary.sweeps, options.tolerance);
 }
 
 // A node's score is its component's share of all such nodes, times its own share of the component's weight.
@@ -127,13 +138,18 @@ static swr_status share_out(int32_t nodes, const int32_t *components, double *sc
     }
     for (int32_t node = 0; node < nodes; node++) {
         int32_t component = components[node];
-        scores[node] = component < 0 ? 0 : (double)sizes[component] / all * (scores[node] / swr_sum_value(weights[component]));
-        if (isnan(scores[node])) return REFUSE("the weights are too far apart in size for SALSA; scale them, or give --unweighted");
+        scores[node] = component < 0 ? 0
+                                     : (double)sizes[component] / all *
+                                           (scores[node] / swr_sum_value(weights[component]));
+        if (isnan(scores[node]))
+            return REFUSE(
+                "the weights are too far apart in size for SALSA; scale them, or give --unweighted");
     }
     return SWR_OK;
 }
 
-swr_status swr_salsa(swr_solver *solver, swr_ranking **hubs_made, swr_ranking **authorities_made, swr_error *error) {
+swr_status swr_salsa(swr_solver *solver, swr_ranking **hubs_made, swr_ranking **authorities_made,
+                     swr_error *error) {
     if (!hubs_made || !authorities_made) return REFUSE("a place for a ranking is NULL");
     *hubs_made = *authorities_made = NULL;
     SCOPED_RANKING *hubs = NULL, *authorities = NULL;
@@ -148,15 +164,21 @@ swr_status swr_salsa(swr_solver *solver, swr_ranking **hubs_made, swr_ranking **
     NEW(components, in->rows);
     // Hubs that share an authority are joined, and an authority belongs with its hubs.
     for (int32_t node = 0; node < in->rows; node++)
-        for (int64_t at = in->offsets[node] + 1; at < in->offsets[node + 1]; at++) swr_sets_join(sets, in->columns[at - 1], in->columns[at]);
-    for (int32_t node = 0; node < in->rows; node++) components[node] = swr_csr_length(in, node) ? swr_sets_root(sets, in->columns[in->offsets[node]]) : -1;
+        for (int64_t at = in->offsets[node] + 1; at < in->offsets[node + 1]; at++)
+            swr_sets_join(sets, in->columns[at - 1], in->columns[at]);
+    for (int32_t node = 0; node < in->rows; node++)
+        components[node] =
+            swr_csr_length(in, node) ? swr_sets_root(sets, in->columns[in->offsets[node]]) : -1;
     TRY(share_out(in->rows, components, authorities->scores, error));
     for (int32_t node = 0; node < in->rows; node++) {
         components[node] = graph->out_weight[node] > 0 ? swr_sets_root(sets, node) : -1;
         hubs->scores[node] = weighted_score(&w, node);
     }
     TRY(share_out(in->rows, components, hubs->scores, error));
-    sum_up(solver, hubs, authorities, (swr_ranking_summary){.method = SWR_METHOD_SALSA, .converged = true, .sweeps = 2 + swr_solver_verifies(solver)}, start_seconds);
+    sum_up(solver, hubs, authorities,
+           (swr_ranking_summary){
+               .method = SWR_METHOD_SALSA, .converged = true, .sweeps = 2 + swr_solver_verifies(solver)},
+           start_seconds);
     *hubs_made = TAKE(hubs);
     *authorities_made = TAKE(authorities);
     return SWR_OK;

@@ -37,7 +37,8 @@ static double sort_counting_swaps(uint64_t *keys, uint64_t *spare, int64_t count
     uint64_t *from = keys, *to = spare;
     for (int64_t width = 1; width < count; width *= 2) {
         for (int64_t at = 0; at < count;) {
-            int64_t left = at, middle = MIN(at + width, count), right = middle, end = MIN(middle + width, count);
+            int64_t left = at, middle = MIN(at + width, count), right = middle,
+                    end = MIN(middle + width, count);
             for (; left < middle && right < end; at++) {
                 int64_t crosses = from[right] < from[left];
                 to[at] = crosses ? from[right] : from[left];
@@ -57,7 +58,8 @@ static double sort_counting_swaps(uint64_t *keys, uint64_t *spare, int64_t count
 
 static double tied_pairs(const uint64_t *sorted, int64_t count, int shift) {
     int64_t pairs = 0;
-    for (int64_t i = 1, run = 0; i < count; i++) pairs += run = sorted[i] >> shift == sorted[i - 1] >> shift ? run + 1 : 0;
+    for (int64_t i = 1, run = 0; i < count; i++)
+        pairs += run = sorted[i] >> shift == sorted[i - 1] >> shift ? run + 1 : 0;
     return (double)pairs;
 }
 
@@ -67,7 +69,8 @@ static swr_status kendall(const double *a, const double *b, int64_t count, doubl
     NEW(keys, 2 * count);
     for (int64_t i = 0; i < count; i++) keys[i] = coarse_key(a[i]) << 32 | coarse_key(b[i]);
     sort_counting_swaps(keys, keys + count, count);
-    double pairs = (double)count * (double)(count - 1) / 2, in_a = tied_pairs(keys, count, 32), in_both = tied_pairs(keys, count, 0);
+    double pairs = (double)count * (double)(count - 1) / 2, in_a = tied_pairs(keys, count, 32),
+           in_both = tied_pairs(keys, count, 0);
     for (int64_t i = 0; i < count; i++) keys[i] &= UINT32_MAX;
     double swaps = sort_counting_swaps(keys, keys + count, count), in_b = tied_pairs(keys, count, 0);
     *tau = (pairs - in_a - in_b + in_both - 2 * swaps) / sqrt((pairs - in_a) * (pairs - in_b));
@@ -90,8 +93,10 @@ static double pearson(const double *a, const double *b, int64_t count) {
     return both / sqrt(of_a * of_b);
 }
 
-swr_status swr_ranking_compare(const swr_ranking *ranking, const swr_ranking *other, int32_t top, swr_similarity *similarity, swr_error *error) {
-    if (!ranking || !other || ranking->summary.nodes != other->summary.nodes || top < 0) return REFUSE("comparing needs two rankings of the same nodes, and a top of 0 or more");
+swr_status swr_ranking_compare(const swr_ranking *ranking, const swr_ranking *other, int32_t top,
+                               swr_similarity *similarity, swr_error *error) {
+    if (!ranking || !other || ranking->summary.nodes != other->summary.nodes || top < 0)
+        return REFUSE("comparing needs two rankings of the same nodes, and a top of 0 or more");
     SCOPED double *a = NULL, *b = NULL;
     SCOPED int32_t *best = NULL;
     swr_similarity result = SWR_SIMILARITY_INIT;
@@ -102,7 +107,8 @@ swr_status swr_ranking_compare(const swr_ranking *ranking, const swr_ranking *ot
     NEW(best, 2 * (int64_t)top);
     TRY(swr_ranking_top(ranking, top, best, NULL, error));
     TRY(swr_ranking_top(other, top, best + top, NULL, error));
-    for (int32_t i = 0; i < top; i++) shared += coarse_key(b[best[i]]) >= coarse_key(b[best[2 * (int64_t)top - 1]]);
+    for (int32_t i = 0; i < top; i++)
+        shared += coarse_key(b[best[i]]) >= coarse_key(b[best[2 * (int64_t)top - 1]]);
     result.l1_distance = swr_ranking_distance(ranking, other);
     result.top_overlap = top ? (double)shared / top : NAN;
     result.pearson = pearson(a, b, nodes);

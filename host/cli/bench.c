@@ -6,11 +6,24 @@
 // The reference is slow, so on a larger graph only its plainest case is run.
 enum { MOST_REFERENCE_ARCS = 1 << 22, SUITE_BYTES_A_NODE = 1024 };
 
-static const swr_column columns[] = {
-    {"graph", NULL}, {"backend", "back end"}, {"layout", "layout"}, {"precision", "precision"}, {"method", NULL}, {"emulated", NULL, "?"},
-    {"prepare_ms", "prepare ms", "%.1f"}, {"upload_ms", "upload ms", "%.1f"}, {"sweep_ms", "sweep ms", "%.3f"}, {"swarm_ms", NULL, "%.3f"}, {"spread", "spread", "%.2f"},
-    {"gteps", "Garcs/s", "%.3f"}, {"gigabytes_per_second", "GB/s", "%.1f"}, {"bandwidth_share", "of copy", "%.2f"}, {"copy_gigabytes_per_second", NULL, "%.1f"},
-    {"memory_megabytes", "MB", "%.1f"}, {"l1_error", "L1 error", "%.1e"}, {"note", "note"}};
+static const swr_column columns[] = {{"graph", NULL},
+                                     {"backend", "back end"},
+                                     {"layout", "layout"},
+                                     {"precision", "precision"},
+                                     {"method", NULL},
+                                     {"emulated", NULL, "?"},
+                                     {"prepare_ms", "prepare ms", "%.1f"},
+                                     {"upload_ms", "upload ms", "%.1f"},
+                                     {"sweep_ms", "sweep ms", "%.3f"},
+                                     {"swarm_ms", NULL, "%.3f"},
+                                     {"spread", "spread", "%.2f"},
+                                     {"gteps", "Garcs/s", "%.3f"},
+                                     {"gigabytes_per_second", "GB/s", "%.1f"},
+                                     {"bandwidth_share", "of copy", "%.2f"},
+                                     {"copy_gigabytes_per_second", NULL, "%.1f"},
+                                     {"memory_megabytes", "MB", "%.1f"},
+                                     {"l1_error", "L1 error", "%.1e"},
+                                     {"note", "note"}};
 
 typedef struct {
     const swr_settings *settings;
@@ -33,47 +46,72 @@ static void bench_free(bench *b) {
 }
 
 // A case that cannot be measured is a row with its reason.
-static swr_status run_case(bench *b, swr_solver_options options, bool swarm, const char *excuse, swr_error *error) {
+static swr_status run_case(bench *b, swr_solver_options options, bool swarm, const char *excuse,
+                           swr_error *error) {
     OWNED_SOLVER *solver = NULL;
     swr_measurement m = {sizeof m, NAN, NAN, NAN, NAN, NAN, NAN};
     swr_error reason = {0};
     char name[160];
-    if (!excuse && swr_solver_create(b->session.graph, &options, &solver, &reason) == SWR_OK) swr_benchmark(solver, b->truth, swarm, b->settings->repeats, &m, &reason);
+    if (!excuse && swr_solver_create(b->session.graph, &options, &solver, &reason) == SWR_OK)
+        swr_benchmark(solver, b->truth, swarm, b->settings->repeats, &m, &reason);
     if (reason.status == SWR_ERROR_VERIFICATION) b->wrong = reason;
     const swr_solver_summary *s = swr_solver_describe(solver);
     bool emulated = s && s->emulated, timed = s && !emulated;
-    const char *note = excuse ? excuse : reason.status != SWR_OK ? reason.message : emulated ? "emulated: no rate" : swarm ? "the swarm: steps, not arcs" : m.streamed_bytes ? "partly streamed" : NULL;
-    const char *backend = swr_backend_name(options.backend), *layout = swarm ? "swarm" : swr_layout_name(options.layout), *precision = swarm ? "fixed" : swr_precision_name(options.precision);
+    const char *note = excuse                    ? excuse
+                       : reason.status != SWR_OK ? reason.message
+                       : emulated                ? "emulated: no rate"
+                       : swarm                   ? "the swarm: steps, not arcs"
+                       : m.streamed_bytes        ? "partly streamed"
+                                                 : NULL;
+    const char *backend = swr_backend_name(options.backend),
+               *layout = swarm ? "swarm" : swr_layout_name(options.layout),
+               *precision = swarm ? "fixed" : swr_precision_name(options.precision);
     double rate = 1e-9 * m.work / m.seconds, moved = m.bytes / m.seconds;
-    snprintf(name, sizeof name, "%s%s%s %s %s", b->settings->arguments.count ? "" : b->graph_name, b->settings->arguments.count ? "" : ": ", backend, layout, precision);
+    snprintf(name, sizeof name, "%s%s%s %s %s", b->settings->arguments.count ? "" : b->graph_name,
+             b->settings->arguments.count ? "" : ": ", backend, layout, precision);
     TRY(swr_chart_bar(&b->picture.chart, backend, name, rate, error));
-    return swr_report_add(&b->report, (swr_cell[]){TEXT(b->graph_name), TEXT(backend), TEXT(layout), TEXT(precision), TEXT(swarm ? "swarm" : "power"), NUMBER(emulated),
-                              NUMBER(timed ? 1e3 * (s->prepare_seconds - s->upload_seconds) : NAN), NUMBER(timed ? 1e3 * s->upload_seconds : NAN),
-                              NUMBER(swarm ? NAN : 1e3 * m.seconds), NUMBER(swarm ? 1e3 * m.seconds : NAN), NUMBER(m.spread), NUMBER(rate), NUMBER(1e-9 * moved),
-                              NUMBER(moved / m.device_bandwidth), NUMBER(1e-9 * m.device_bandwidth), NUMBER(m.memory_bytes ? 1e-6 * (double)m.memory_bytes : NAN),
-                              NUMBER(m.l1_error), TEXT(note)}, error);
+    return swr_report_add(
+        &b->report,
+        (swr_cell[]){
+            TEXT(b->graph_name), TEXT(backend), TEXT(layout), TEXT(precision),
+            TEXT(swarm ? "swarm" : "power"), NUMBER(emulated),
+            NUMBER(timed ? 1e3 * (s->prepare_seconds - s->upload_seconds) : NAN),
+            NUMBER(timed ? 1e3 * s->upload_seconds : NAN), NUMBER(swarm ? NAN : 1e3 * m.seconds),
+            NUMBER(swarm ? 1e3 * m.seconds : NAN), NUMBER(m.spread), NUMBER(rate), NUMBER(1e-9 * moved),
+            NUMBER(moved / m.device_bandwidth), NUMBER(1e-9 * m.device_bandwidth),
+            NUMBER(m.memory_bytes ? 1e-6 * (double)m.memory_bytes : NAN), NUMBER(m.l1_error), TEXT(note)},
+        error);
 }
 
 static swr_status run_backend(bench *b, swr_backend backend, swr_error *error) {
     const swr_solver_options *wanted = &b->settings->solver;
-    swr_solver_options o = {sizeof o, backend, .verify = SWR_NO, .threads = wanted->threads, .device = wanted->device};
+    swr_solver_options o = {sizeof o, backend, .verify = SWR_NO, .threads = wanted->threads,
+                            .device = wanted->device};
     swr_device_info info = SWR_DEVICE_INFO_INIT;
     swr_error reason;
-    bool spare = backend == SWR_BACKEND_REFERENCE && !wanted->backend && swr_graph_describe(b->session.graph)->arcs > MOST_REFERENCE_ARCS;
+    bool spare = backend == SWR_BACKEND_REFERENCE && !wanted->backend &&
+                 swr_graph_describe(b->session.graph)->arcs > MOST_REFERENCE_ARCS;
     if (swr_device_query(backend, backend < SWR_BACKEND_OPENMP ? o.device : 0, &info, &reason) != SWR_OK) {
-        if (b->settings->arguments.count == 0 || !wanted->backend) swr_say(b->settings, "%s is left out: %s", swr_backend_name(backend), reason.message);
+        if (b->settings->arguments.count == 0 || !wanted->backend)
+            swr_say(b->settings, "%s is left out: %s", swr_backend_name(backend), reason.message);
         return wanted->backend ? swr_error_forward(&reason, error) : SWR_OK;
     }
     for (o.layout = SWR_LAYOUT_CSR; swr_layout_name(o.layout); o.layout++)
         for (o.precision = SWR_PRECISION_DOUBLE; swr_precision_name(o.precision); o.precision++) {
-            if ((wanted->layout && wanted->layout != o.layout) || (wanted->precision && wanted->precision != o.precision)) continue;
+            if ((wanted->layout && wanted->layout != o.layout) ||
+                (wanted->precision && wanted->precision != o.precision))
+                continue;
             bool plainest = o.layout == SWR_LAYOUT_CSR && o.precision == SWR_PRECISION_DOUBLE;
-            TRY(run_case(b, o, false, spare && !plainest ? "slow on so large a graph; --backend reference runs it" : NULL, error));
+            TRY(run_case(b, o, false,
+                         spare && !plainest ? "slow on so large a graph; --backend reference runs it" : NULL,
+                         error));
         }
     o.layout = SWR_LAYOUT_CSR;
     o.precision = SWR_PRECISION_AUTO;
     // The cusparse back end has the very same swarm as cuda.
-    return backend == SWR_BACKEND_CUSPARSE || wanted->layout || wanted->precision ? SWR_OK : run_case(b, o, true, NULL, error);
+    return backend == SWR_BACKEND_CUSPARSE || wanted->layout || wanted->precision
+               ? SWR_OK
+               : run_case(b, o, true, NULL, error);
 }
 
 static swr_status tune(const bench *b, swr_error *error) {
@@ -81,8 +119,10 @@ static swr_status tune(const bench *b, swr_error *error) {
     char gain[48] = "emulated, so it says nothing about a card";
     TRY(swr_tune(b->session.graph, b->settings->solver.device, &r, error));
     if (!isnan(r.speedup)) snprintf(gain, sizeof gain, "%.2f times as fast as the defaults", r.speedup);
-    swr_say(b->settings, "tuned (%s): %d threads a block, %d blocks a multiprocessor, a warp above %d arcs, split above %d; stored in %s", gain, r.block_threads,
-            r.blocks_a_processor, r.longest_short_row, r.piece, r.path);
+    swr_say(b->settings,
+            "tuned (%s): %d threads a block, %d blocks a multiprocessor, a warp above %d arcs, split above "
+            "%d; stored in %s",
+            gain, r.block_threads, r.blocks_a_processor, r.longest_short_row, r.piece, r.path);
     return SWR_OK;
 }
 
@@ -95,19 +135,28 @@ static swr_status run_graph(bench *b, const char *name, swr_error *error) {
     swr_session_introduce(&b->session);
     if (b->settings->tune && first_cell == 0) TRY(tune(b, error));
     swr_ranking_destroy(TAKE(b->truth));
-    TRY(swr_solver_create(b->session.graph, &(swr_solver_options){sizeof(swr_solver_options), SWR_BACKEND_OPENMP, .verify = SWR_YES, .threads = b->settings->solver.threads},
+    TRY(swr_solver_create(b->session.graph,
+                          &(swr_solver_options){sizeof(swr_solver_options), SWR_BACKEND_OPENMP,
+                                                .verify = SWR_YES, .threads = b->settings->solver.threads},
                           &b->session.solver, error));
     swr_status status = swr_pagerank(b->session.solver, &tight, &b->truth, error);
     swr_solver_destroy(TAKE(b->session.solver));
     if (!swr_has_result(status)) return status;
     for (swr_backend backend = SWR_BACKEND_CUDA; swr_backend_name(backend); backend++)
-        if (!b->settings->solver.backend || b->settings->solver.backend == backend) TRY(run_backend(b, backend, error));
+        if (!b->settings->solver.backend || b->settings->solver.backend == backend)
+            TRY(run_backend(b, backend, error));
     EACH_OUTLET(&b->outlets, outlet) {
         if (outlet->style > SWR_AS_LINES) continue;
         if (first_cell == 0) swr_put_machine(&outlet->output, &b->machine);
         swr_put_terminal(&outlet->output, name);
-        swr_put_format(&outlet->output, ": %s nodes, %s arcs\n", swr_format_count(graph->nodes).text, swr_format_count(graph->arcs).text);
-        swr_put_report(outlet, &(swr_report){columns, COUNT_OF(columns), {b->report.cells.items + first_cell, b->report.cells.count - first_cell}}, NULL);
+        swr_put_format(&outlet->output, ": %s nodes, %s arcs\n", swr_format_count(graph->nodes).text,
+                       swr_format_count(graph->arcs).text);
+        swr_put_report(
+            outlet,
+            &(swr_report){columns,
+                          COUNT_OF(columns),
+                          {b->report.cells.items + first_cell, b->report.cells.count - first_cell}},
+            NULL);
         swr_put_char(&outlet->output, '\n');
         swr_output_flush(&outlet->output);
     }
@@ -139,14 +188,19 @@ static swr_status run_suite(bench *b, swr_error *error) {
 }
 
 static swr_status run(swr_settings *settings, swr_error *error) {
-    CLEANUP(bench_free) bench b = {settings, swr_describe_machine(settings->solver.device), .report = REPORT_OF(columns)};
+    CLEANUP(bench_free)
+    bench b = {settings, swr_describe_machine(settings->solver.device), .report = REPORT_OF(columns)};
     if (settings->repeats > 101) return REFUSE("--repeats takes at most 101");
-    TRY(swr_forbid(settings, "no-verify", "does not apply: bench checks every result before it times it", error));
+    TRY(swr_forbid(settings, "no-verify", "does not apply: bench checks every result before it times it",
+                   error));
     TRY(swr_outlets_open(settings, &b.outlets, error));
     TRY(swr_picture_open(settings, &b.picture, error));
-    b.picture.chart = (swr_chart){"Throughput of one sweep, and of the swarm", "billion arcs or steps a second (median)", "back end, layout and precision"};
+    b.picture.chart =
+        (swr_chart){"Throughput of one sweep, and of the swarm", "billion arcs or steps a second (median)",
+                    "back end, layout and precision"};
     if (settings->arguments.count) TRY(swr_session_load(&b.session, settings, error));
-    TRY(settings->arguments.count ? run_graph(&b, settings->arguments.items[0], error) : run_suite(&b, error));
+    TRY(settings->arguments.count ? run_graph(&b, settings->arguments.items[0], error)
+                                  : run_suite(&b, error));
     EACH_OUTLET(&b.outlets, outlet) {
         if (outlet->style == SWR_AS_JSON) {
             swr_json_open(&outlet->json, NULL, '{');
@@ -161,6 +215,13 @@ static swr_status run(swr_settings *settings, swr_error *error) {
 }
 
 const swr_command swr_bench_command = {
-    "bench", "[GRAPH...]", "Time every back end, layout and precision",
-    "Each result is checked before it is timed. With no GRAPH it generates a suite that suits the device. --backend, --layout and --precision narrow the cases.",
-    "bench\nbench web.swr -o results.csv --plot results.svg\nbench --tune", SWR_SOLVES | SWR_BENCH_GROUP | SWR_SEED_GROUP | SWR_PLOT_GROUP, 0, INT32_MAX, run};
+    "bench",
+    "[GRAPH...]",
+    "Time every back end, layout and precision",
+    "Each result is checked before it is timed. With no GRAPH it generates a suite that suits the device. "
+    "--backend, --layout and --precision narrow the cases.",
+    "bench\nbench web.swr -o results.csv --plot results.svg\nbench --tune",
+    SWR_SOLVES | SWR_BENCH_GROUP | SWR_SEED_GROUP | SWR_PLOT_GROUP,
+    0,
+    INT32_MAX,
+    run};

@@ -29,7 +29,8 @@ swr_status swr_chart_series(swr_chart *chart, const char *name, swr_error *error
 // Adds to the last series. A point that the axes cannot show is left out.
 swr_status swr_chart_point(swr_chart *chart, double x, double y, swr_error *error);
 // Bars of one `series` name share a colour.
-swr_status swr_chart_bar(swr_chart *chart, const char *series, const char *name, double value, swr_error *error);
+swr_status swr_chart_bar(swr_chart *chart, const char *series, const char *name, double value,
+                         swr_error *error);
 // Draws, and commits the output.
 swr_status swr_chart_draw(const swr_chart *chart, swr_output *output, swr_error *error);
 void swr_chart_free(swr_chart *chart);

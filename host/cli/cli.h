@@ -35,7 +35,8 @@ enum {
     SWR_BACKEND_GROUP = 1 << 26,
 
     SWR_READS = SWR_GRAPH_GROUP | SWR_THREADS_GROUP | SWR_QUIET_GROUP,
-    SWR_SOLVES = SWR_READS | SWR_BACKEND_GROUP | SWR_MACHINE_GROUP | SWR_DEVICE_GROUP | SWR_JSON_GROUP | SWR_FILE_GROUP,
+    SWR_SOLVES = SWR_READS | SWR_BACKEND_GROUP | SWR_MACHINE_GROUP | SWR_DEVICE_GROUP | SWR_JSON_GROUP |
+                 SWR_FILE_GROUP,
     SWR_MODELS = SWR_DAMPING_GROUP | SWR_TELEPORT_GROUP | SWR_DANGLING_GROUP,
 };
 
@@ -51,7 +52,8 @@ typedef struct swr_settings swr_settings;
 // Where a graph and its solver come from. The MPI command has its own.
 typedef struct {
     swr_status (*read)(const swr_settings *settings, swr_graph **graph, swr_error *error);
-    swr_status (*create)(const swr_graph *graph, const swr_solver_options *options, swr_solver **solver, swr_error *error);
+    swr_status (*create)(const swr_graph *graph, const swr_solver_options *options, swr_solver **solver,
+                         swr_error *error);
     bool silent; // another process writes the results
     bool piped;  // a launcher poses as a terminal, whatever is behind it
 } swr_engine;
@@ -106,9 +108,12 @@ swr_status swr_program_run(const swr_program *program, int argc, char **argv, sw
 int swr_exit_status(swr_status status);
 bool swr_given(const swr_settings *settings, const char *option);
 // Refuses the first of these space-separated options that was given: "--x " and then `reason`.
-swr_status swr_forbid(const swr_settings *settings, const char *options, const char *reason, swr_error *error);
+swr_status swr_forbid(const swr_settings *settings, const char *options, const char *reason,
+                      swr_error *error);
 
-extern const swr_command swr_rank_command, swr_compare_command, swr_bench_command, swr_update_command, swr_sweep_command, swr_hits_command, swr_salsa_command, swr_info_command, swr_convert_command, swr_generate_command, swr_devices_command, swr_selftest_command, swr_mapreduce_command;
+extern const swr_command swr_rank_command, swr_compare_command, swr_bench_command, swr_update_command,
+    swr_sweep_command, swr_hits_command, swr_salsa_command, swr_info_command, swr_convert_command,
+    swr_generate_command, swr_devices_command, swr_selftest_command, swr_mapreduce_command;
 
 // A line on standard error, unless --quiet.
 PRINTF_LIKE(2) void swr_say(const swr_settings *settings, const char *format, ...);

@@ -1,8 +1,11 @@
 #include "host/cli/report.h"
 
 static swr_status run(swr_settings *settings, swr_error *error) {
-    static const swr_column columns[] = {{"backend", "back end"}, {"device", "device", "%.0f"}, {"available", "usable", "?"}, {"emulated", NULL, "?"},
-                                         {"memory_bytes", NULL, "%.0f"}, {"free_bytes", NULL, "%.0f"}, {"memory", "memory"}, {"name", "name"}, {"details", "details"}};
+    static const swr_column columns[] = {{"backend", "back end"},        {"device", "device", "%.0f"},
+                                         {"available", "usable", "?"},   {"emulated", NULL, "?"},
+                                         {"memory_bytes", NULL, "%.0f"}, {"free_bytes", NULL, "%.0f"},
+                                         {"memory", "memory"},           {"name", "name"},
+                                         {"details", "details"}};
     SCOPED_OUTLETS outlets = {0};
     SCOPED_REPORT report = REPORT_OF(columns);
     TRY(swr_outlets_open(settings, &outlets, error));
@@ -13,9 +16,13 @@ static swr_status run(swr_settings *settings, swr_error *error) {
             bool found = swr_device_query(backend, device, &info, &reason) == SWR_OK;
             swr_number_text memory = swr_format_bytes((double)info.memory_bytes);
             count = MAX(count, info.count);
-            TRY(swr_report_add(&report, (swr_cell[]){TEXT(swr_backend_name(backend)), NUMBER(device), NUMBER(found), NUMBER(info.emulated),
-                                                     NUMBER(found ? (double)info.memory_bytes : NAN), NUMBER(found ? (double)info.free_bytes : NAN),
-                                                     TEXT(found ? memory.text : NULL), TEXT(found ? info.name : NULL), TEXT(found ? info.details : reason.message)}, error));
+            TRY(swr_report_add(
+                &report,
+                (swr_cell[]){TEXT(swr_backend_name(backend)), NUMBER(device), NUMBER(found),
+                             NUMBER(info.emulated), NUMBER(found ? (double)info.memory_bytes : NAN),
+                             NUMBER(found ? (double)info.free_bytes : NAN), TEXT(found ? memory.text : NULL),
+                             TEXT(found ? info.name : NULL), TEXT(found ? info.details : reason.message)},
+                error));
         }
     EACH_OUTLET(&outlets, outlet) {
         if (outlet->style == SWR_AS_JSON) swr_json_open(&outlet->json, NULL, '{');
@@ -24,5 +31,12 @@ static swr_status run(swr_settings *settings, swr_error *error) {
     return swr_outlets_commit(&outlets, SWR_OK, error);
 }
 
-const swr_command swr_devices_command = {"devices", "", "List the back ends and their devices", "One that cannot be used is listed with the reason.",
-                                         "devices\ndevices --json", SWR_JSON_GROUP, 0, 0, run};
+const swr_command swr_devices_command = {"devices",
+                                         "",
+                                         "List the back ends and their devices",
+                                         "One that cannot be used is listed with the reason.",
+                                         "devices\ndevices --json",
+                                         SWR_JSON_GROUP,
+                                         0,
+                                         0,
+                                         run};

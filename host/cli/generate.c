@@ -14,8 +14,14 @@ static swr_status run(swr_settings *settings, swr_error *error) {
 }
 
 const swr_command swr_generate_command = {
-    "generate", "KIND OUT", "Make a seeded graph",
-    "KIND is kronecker (Graph500's), uniform, grid, or scale-free (Rodriguez and Bollen's). OUT's extension gives the format; - is "
+    "generate",
+    "KIND OUT",
+    "Make a seeded graph",
+    "KIND is kronecker (Graph500's), uniform, grid, or scale-free (Rodriguez and Bollen's). OUT's extension "
+    "gives the format; - is "
     "standard output. An edge list has no place for isolated nodes, so read it with --id-range.",
     "generate kronecker kron-20.tsv --size 2^20\ngenerate scale-free small.mtx --size 1000 --random-seed 7",
-    SWR_GENERATE_GROUP | SWR_SEED_GROUP | SWR_THREADS_GROUP | SWR_WRITE_GROUP | SWR_QUIET_GROUP, 2, 2, run};
+    SWR_GENERATE_GROUP | SWR_SEED_GROUP | SWR_THREADS_GROUP | SWR_WRITE_GROUP | SWR_QUIET_GROUP,
+    2,
+    2,
+    run};

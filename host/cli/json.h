@@ -11,8 +11,10 @@ typedef struct {
 static inline void swr_json_key(swr_json *json, const char *key) {
     if (json->follows) swr_put_char(json->output, ',');
     // A line for each field of the outer object, and for each item of a list.
-    if (json->depth == 1 || (json->depth && !key)) swr_put_format(json->output, "\n%*s", json->depth, "");
-    else if (json->follows) swr_put_char(json->output, ' ');
+    if (json->depth == 1 || (json->depth && !key))
+        swr_put_format(json->output, "\n%*s", json->depth, "");
+    else if (json->follows)
+        swr_put_char(json->output, ' ');
     if (key) swr_put_format(json->output, "\"%s\": ", key);
     json->follows = true;
 }
@@ -26,22 +28,28 @@ static inline void swr_json_open(swr_json *json, const char *key, char bracket) 
 
 static inline void swr_json_close(swr_json *json, char bracket) {
     json->follows = true;
-    if (--json->depth == 0) swr_put_format(json->output, "\n%c\n", bracket);
-    else swr_put_char(json->output, bracket);
+    if (--json->depth == 0)
+        swr_put_format(json->output, "\n%c\n", bracket);
+    else
+        swr_put_char(json->output, bracket);
 }
 
 // NULL is null.
 static inline void swr_json_text(swr_json *json, const char *key, const char *text) {
     swr_json_key(json, key);
-    if (text) swr_put_json(json->output, text);
-    else swr_put_text(json->output, "null");
+    if (text)
+        swr_put_json(json->output, text);
+    else
+        swr_put_text(json->output, "null");
 }
 
 // What is not finite is null.
 static inline void swr_json_number(swr_json *json, const char *key, double value) {
     swr_json_key(json, key);
-    if (isfinite(value)) swr_put_number(json->output, value);
-    else swr_put_text(json->output, "null");
+    if (isfinite(value))
+        swr_put_number(json->output, value);
+    else
+        swr_put_text(json->output, "null");
 }
 
 static inline void swr_json_integer(swr_json *json, const char *key, int64_t value) {

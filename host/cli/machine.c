@@ -19,11 +19,16 @@ swr_machine swr_describe_machine(int device) {
     swr_error reason;
     struct utsname system;
     snprintf(m.build, sizeof m.build, "swarmrank %s, " COMPILER ", " BUILD_KIND, swr_version());
-    if (uname(&system) == 0) snprintf(m.system, sizeof m.system, "%s %s %s", system.sysname, system.release, system.machine);
-    if (swr_device_query(SWR_BACKEND_OPENMP, 0, &cpu, NULL) == SWR_OK) snprintf(m.cpu, sizeof m.cpu, "%s, %s", cpu.name, cpu.details);
+    if (uname(&system) == 0)
+        snprintf(m.system, sizeof m.system, "%s %s %s", system.sysname, system.release, system.machine);
+    if (swr_device_query(SWR_BACKEND_OPENMP, 0, &cpu, NULL) == SWR_OK)
+        snprintf(m.cpu, sizeof m.cpu, "%s, %s", cpu.name, cpu.details);
     m.has_gpu = swr_device_query(SWR_BACKEND_CUDA, device, &m.card, &reason) == SWR_OK;
-    if (m.has_gpu) snprintf(m.gpu, sizeof m.gpu, "%s, %s, %s", m.card.name, swr_format_bytes((double)m.card.memory_bytes).text, m.card.details);
-    else snprintf(m.gpu, sizeof m.gpu, "none: %s", reason.message);
+    if (m.has_gpu)
+        snprintf(m.gpu, sizeof m.gpu, "%s, %s, %s", m.card.name,
+                 swr_format_bytes((double)m.card.memory_bytes).text, m.card.details);
+    else
+        snprintf(m.gpu, sizeof m.gpu, "none: %s", reason.message);
     return m;
 }
 

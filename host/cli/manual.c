@@ -5,7 +5,12 @@ static void put_roff(swr_output *out, swr_span text) {
     swr_put_text(out, "\\&");
     for (size_t i = 0; i < text.size; i++) {
         char c = text.data[i];
-        const char *special = c == '\\' ? "\\e" : c == '-' ? "\\-" : c == '\'' ? "\\(aq" : c == '`' ? "\\(ga" : c == '^' ? "\\(ha" : NULL;
+        const char *special = c == '\\'   ? "\\e"
+                              : c == '-'  ? "\\-"
+                              : c == '\'' ? "\\(aq"
+                              : c == '`'  ? "\\(ga"
+                              : c == '^'  ? "\\(ha"
+                                          : NULL;
         swr_put_span(out, special ? swr_span_of(special) : (swr_span){&c, 1});
     }
 }
@@ -27,13 +32,16 @@ static void put_command(const swr_program *program, const swr_command *command, 
     swr_put_text(out, ".EE\n");
 }
 
-static void put_option(const swr_program *program, const swr_option *option, const char **heading, swr_output *out) {
+static void put_option(const swr_program *program, const swr_option *option, const char **heading,
+                       swr_output *out) {
     char users[256] = "";
     for (const swr_command *const *command = program->commands; *command; command++)
-        if ((*command)->groups & option->group) stpcpy(stpcpy(users + strlen(users), *users ? ", " : ""), (*command)->name);
+        if ((*command)->groups & option->group)
+            stpcpy(stpcpy(users + strlen(users), *users ? ", " : ""), (*command)->name);
     if (!*users) return;
     if (*heading) swr_put_format(out, ".SS %s\n", TAKE(*heading));
-    put_line(out, strcmp(option->name, "output") == 0 ? ".TP\n\\fB\\-o\\fR, \\fB\\-\\-" : ".TP\n\\fB\\-\\-", option->name, "\\fR");
+    put_line(out, strcmp(option->name, "output") == 0 ? ".TP\n\\fB\\-o\\fR, \\fB\\-\\-" : ".TP\n\\fB\\-\\-",
+             option->name, "\\fR");
     put_line(out, " \\fI", option->argument ? option->argument : "", "\\fR\n");
     put_line(out, "", option->help, ".\n");
     put_line(out, "For ", users, ".\n");
@@ -41,15 +49,20 @@ static void put_option(const swr_program *program, const swr_option *option, con
 
 void swr_write_manual(const swr_program *program, swr_output *out) {
     static const char *const environment[][2] = {
-        {"SWARMRANK_CUDA_PLUGIN", "A module to open for the cuda and cusparse back ends, in place of the installed ones."},
+        {"SWARMRANK_CUDA_PLUGIN",
+         "A module to open for the cuda and cusparse back ends, in place of the installed ones."},
         {"SWARMRANK_ISA", "avx512, avx2 or portable: the CPU kernels to use, in place of the best."},
         {"OMP_NUM_THREADS", "The number of threads, where --threads is not given."},
         {"XDG_CACHE_HOME", "Where bench --tune keeps its results, under swarmrank/; ~/.cache by default."}};
-    static const char *const statuses[] = {"Done.", "The machine failed: I/O, memory, the device, or a verification.", "Wrong usage or bad input.",
-                                           "The tolerance was not reached; the scores and their true bound are still written."};
-    swr_put_format(out, ".TH SWARMRANK 1 \"\" \"swarmrank %s\"\n.SH NAME\n%s \\- %s\n", swr_version(), program->name, program->summary);
+    static const char *const statuses[] = {
+        "Done.", "The machine failed: I/O, memory, the device, or a verification.",
+        "Wrong usage or bad input.",
+        "The tolerance was not reached; the scores and their true bound are still written."};
+    swr_put_format(out, ".TH SWARMRANK 1 \"\" \"swarmrank %s\"\n.SH NAME\n%s \\- %s\n", swr_version(),
+                   program->name, program->summary);
     swr_put_format(out, ".SH SYNOPSIS\n.B %s\n.I COMMAND\n.RI [ OPTION ...]\n.SH COMMANDS\n", program->name);
-    for (const swr_command *const *command = program->commands; *command; command++) put_command(program, *command, out);
+    for (const swr_command *const *command = program->commands; *command; command++)
+        put_command(program, *command, out);
     swr_put_text(out, ".SH OPTIONS\nDefaults are in parentheses.\n");
     const char *heading = NULL;
     for (const swr_option *option = swr_options; option < swr_options + swr_option_count; option++) {

@@ -2,7 +2,17 @@
 #pragma once
 #include "host/cli/cli.h"
 
-typedef enum { SWR_FLAG, SWR_TEXT, SWR_WORDS, SWR_INT, SWR_INT64, SWR_BYTES, SWR_REAL, SWR_CHOICE, SWR_HEADING } swr_option_type;
+typedef enum {
+    SWR_FLAG,
+    SWR_TEXT,
+    SWR_WORDS,
+    SWR_INT,
+    SWR_INT64,
+    SWR_BYTES,
+    SWR_REAL,
+    SWR_CHOICE,
+    SWR_HEADING
+} swr_option_type;
 
 typedef struct {
     const char *name;

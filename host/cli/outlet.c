@@ -11,12 +11,14 @@ swr_status swr_protect_inputs(const swr_settings *settings, const char *path, sw
     struct stat output, input;
     if (stat(path, &output) != 0 || !S_ISREG(output.st_mode)) return SWR_OK;
     for (int64_t i = 0; i < settings->arguments.count; i++)
-        if (stat(settings->arguments.items[i], &input) == 0 && input.st_dev == output.st_dev && input.st_ino == output.st_ino)
+        if (stat(settings->arguments.items[i], &input) == 0 && input.st_dev == output.st_dev &&
+            input.st_ino == output.st_ino)
             return REFUSE("%s is the graph that is being read, and would be lost; name another output", path);
     return SWR_OK;
 }
 
-static swr_status add_outlet(swr_outlets *outlets, const char *path, swr_style style, int32_t top, swr_error *error) {
+static swr_status add_outlet(swr_outlets *outlets, const char *path, swr_style style, int32_t top,
+                             swr_error *error) {
     swr_outlet *outlet = &outlets->each[outlets->count++];
     *outlet = (swr_outlet){.json = {&outlet->output}, .style = style, .top = top};
     return swr_output_open(&outlet->output, path, error);
@@ -28,47 +30,64 @@ swr_status swr_outlets_open(const swr_settings *settings, swr_outlets *outlets, 
     bool to_screen = path && strcmp(path, "-") == 0;
     if (path) {
         swr_span extension = swr_path_extension(path);
-        if (extension.size && !swr_span_among(extension, "tsv txt csv json")) return REFUSE("%s: -o writes .tsv, .csv or .json files", path);
-        swr_style style = swr_span_is(extension, "json") || (!extension.size && settings->json) ? SWR_AS_JSON : swr_span_is(extension, "csv") ? SWR_AS_CSV : SWR_AS_TSV;
+        if (extension.size && !swr_span_among(extension, "tsv txt csv json"))
+            return REFUSE("%s: -o writes .tsv, .csv or .json files", path);
+        swr_style style = swr_span_is(extension, "json") || (!extension.size && settings->json) ? SWR_AS_JSON
+                          : swr_span_is(extension, "csv")                                       ? SWR_AS_CSV
+                                                                                                : SWR_AS_TSV;
         if (to_screen && style == SWR_AS_TSV && terminal) style = SWR_AS_LINES;
         TRY(swr_protect_inputs(settings, path, error));
         // A batch's file would otherwise hold every node for every vector, with no way to ask for fewer.
-        int32_t top = (settings->batch || strcmp(settings->command->name, "sweep") == 0) && swr_given(settings, "top") ? settings->top : INT32_MAX;
+        int32_t top =
+            (settings->batch || strcmp(settings->command->name, "sweep") == 0) && swr_given(settings, "top")
+                ? settings->top
+                : INT32_MAX;
         if (!settings->engine.silent) TRY(add_outlet(outlets, path, style, top, error));
     }
     if (to_screen || settings->engine.silent || settings->each) return SWR_OK;
-    return add_outlet(outlets, "-", settings->json ? SWR_AS_JSON : terminal ? SWR_AS_TABLE : SWR_AS_LINES,
-                    settings->all ? INT32_MAX : settings->top, error);
+    return add_outlet(outlets, "-",
+                      settings->json ? SWR_AS_JSON
+                      : terminal     ? SWR_AS_TABLE
+                                     : SWR_AS_LINES,
+                      settings->all ? INT32_MAX : settings->top, error);
 }
 
 swr_status swr_outlets_commit(swr_outlets *outlets, swr_status outcome, swr_error *error) {
     swr_clear_progress();
     EACH_OUTLET(outlets, outlet) {
- if (outlet->json.depth) swr_json_close(&outlet->json, '}');
- TRY(swr_output_commit(&outlet->output, error));
-}
+        if (outlet->json.depth) swr_json_close(&outlet->json, '}');
+        TRY(swr_output_commit(&outlet->output, error));
+    }
     return outcome;
 }
 
-void swr_outlets_close(swr_outlets *outlets) { EACH_OUTLET(outlets, outlet) swr_output_close(&outlet->output); }
+void swr_outlets_close(swr_outlets *outlets) {
+    EACH_OUTLET(outlets, outlet) swr_output_close(&outlet->output);
+}
 
 void swr_put_field(swr_outlet *outlet, const char *text, int width, bool last) {
     swr_output *out = &outlet->output;
     char delimiter = outlet->style == SWR_AS_CSV ? ',' : '\t';
     int padding = outlet->style == SWR_AS_TABLE ? abs(width) - swr_terminal_width(text) : 0;
     if (width < 0 && padding > 0) swr_put_format(out, "%*s", padding, "");
-    if (outlet->style <= SWR_AS_LINES) swr_put_terminal(out, text);
-    else if (*text) swr_put_cell(out, text, delimiter);
-    if (last) swr_put_char(out, '\n');
-    else if (outlet->style == SWR_AS_TABLE) swr_put_format(out, "%*s", 2 + (width > 0 ? MAX(padding, 0) : 0), "");
-    else swr_put_char(out, delimiter);
+    if (outlet->style <= SWR_AS_LINES)
+        swr_put_terminal(out, text);
+    else if (*text)
+        swr_put_cell(out, text, delimiter);
+    if (last)
+        swr_put_char(out, '\n');
+    else if (outlet->style == SWR_AS_TABLE)
+        swr_put_format(out, "%*s", 2 + (width > 0 ? MAX(padding, 0) : 0), "");
+    else
+        swr_put_char(out, delimiter);
 }
 
-swr_status swr_listing_make(const swr_settings *settings, const swr_outlets *outlets, const swr_graph *graph, const swr_ranking *ranking,
-                            swr_listing *listing, swr_error *error) {
+swr_status swr_listing_make(const swr_settings *settings, const swr_outlets *outlets, const swr_graph *graph,
+                            const swr_ranking *ranking, swr_listing *listing, swr_error *error) {
     int32_t nodes = swr_ranking_describe(ranking)->nodes, count = settings->all ? nodes : settings->top;
     for (int i = 0; i < outlets->count; i++) count = MAX(count, outlets->each[i].top);
-    *listing = (swr_listing){graph, ranking, .count = MIN(count, nodes), .factor = settings->scale ? nodes : 1};
+    *listing =
+        (swr_listing){graph, ranking, .count = MIN(count, nodes), .factor = settings->scale ? nodes : 1};
     NEW(listing->nodes, listing->count);
     return swr_ranking_top(ranking, listing->count, listing->nodes, &listing->certified, error);
 }
@@ -90,7 +109,8 @@ static void put_rows(const void *context, int64_t first, int64_t end, swr_output
     for (int64_t place = first; place < end; place++) {
         char buffer[SWR_NAME_BUFFER], number[SWR_NUMBER_BYTES];
         int32_t node = listing->nodes[place];
-        const char *name = swr_graph_node_name(listing->graph, node, buffer), *label = swr_graph_node_label(listing->graph, node);
+        const char *name = swr_graph_node_name(listing->graph, node, buffer),
+                   *label = swr_graph_node_label(listing->graph, node);
         double score = listing->factor * swr_ranking_score(listing->ranking, node);
         if (outlet.style == SWR_AS_JSON) {
             swr_json_open(&outlet.json, NULL, '{');
@@ -100,11 +120,16 @@ static void put_rows(const void *context, int64_t first, int64_t end, swr_output
             swr_json_close(&outlet.json, '}');
             continue;
         }
-        if (outlet.style == SWR_AS_TABLE) swr_put_format(&outlet.output, "%*" PRId64 "  ", (int)MAX(4, log10(listing->count) + 1), place + 1);
-        else if (format->group) swr_put_field(&outlet, format->group, 0, false);
+        if (outlet.style == SWR_AS_TABLE)
+            swr_put_format(&outlet.output, "%*" PRId64 "  ", (int)MAX(4, log10(listing->count) + 1),
+                           place + 1);
+        else if (format->group)
+            swr_put_field(&outlet, format->group, 0, false);
         swr_put_field(&outlet, name, format->name_width, false);
-        if (outlet.style == SWR_AS_TABLE) snprintf(number, sizeof number, fabs(score) >= 1e-4 || score == 0 ? "%.9f" : "%.5e", score);
-        else *swr_put_real(number, score) = 0;
+        if (outlet.style == SWR_AS_TABLE)
+            snprintf(number, sizeof number, fabs(score) >= 1e-4 || score == 0 ? "%.9f" : "%.5e", score);
+        else
+            *swr_put_real(number, score) = 0;
         swr_put_text(&outlet.output, number);
         swr_put_text(&outlet.output, !format->labels ? "\n" : outlet.style == SWR_AS_CSV ? "," : "  ");
         if (format->labels) swr_put_field(&outlet, label ? label : "", 0, true);
@@ -115,24 +140,33 @@ static void put_rows(const void *context, int64_t first, int64_t end, swr_output
 static bool has_labels(const swr_graph *graph) { return swr_graph_describe(graph)->labelled; }
 
 void swr_put_listing_header(swr_outlet *outlet, const swr_graph *graph, const char *group) {
-    if (outlet->style == SWR_AS_CSV) swr_put_format(&outlet->output, "%s%snode,score%s\n", group ? group : "", group ? "," : "", has_labels(graph) ? ",label" : "");
+    if (outlet->style == SWR_AS_CSV)
+        swr_put_format(&outlet->output, "%s%snode,score%s\n", group ? group : "", group ? "," : "",
+                       has_labels(graph) ? ",label" : "");
 }
 
-void swr_put_listing(const swr_settings *settings, swr_outlet *outlet, const swr_listing *listing, const char *key, const char *group) {
+void swr_put_listing(const swr_settings *settings, swr_outlet *outlet, const swr_listing *listing,
+                     const char *key, const char *group) {
     int32_t count = MIN(listing->count, outlet->top);
-    row_format format = {listing, outlet->style, outlet->json.depth + 1, 4, group,
-                         has_labels(listing->graph) && (outlet->style == SWR_AS_TABLE || outlet->style == SWR_AS_CSV)};
+    row_format format = {listing,
+                         outlet->style,
+                         outlet->json.depth + 1,
+                         4,
+                         group,
+                         has_labels(listing->graph) &&
+                             (outlet->style == SWR_AS_TABLE || outlet->style == SWR_AS_CSV)};
     if (outlet->style == SWR_AS_JSON) swr_json_open(&outlet->json, key, '[');
     if (outlet->style == SWR_AS_TABLE && count) {
         for (int32_t place = 0; place < count; place++) {
             char buffer[SWR_NAME_BUFFER];
-            int width = swr_terminal_width(swr_graph_node_name(listing->graph, listing->nodes[place], buffer));
+            int width =
+                swr_terminal_width(swr_graph_node_name(listing->graph, listing->nodes[place], buffer));
             format.name_width = MIN(MAX(format.name_width, width), WIDEST_NAME);
         }
         if (group) swr_put_char(&outlet->output, '\n');
         if (group) swr_put_field(outlet, group, 0, true);
-        swr_put_format(&outlet->output, "%*s  %-*s  %s\n", (int)MAX(4, log10(listing->count) + 1), "rank", format.name_width, "node",
-                       format.labels ? "score        label" : "score");
+        swr_put_format(&outlet->output, "%*s  %-*s  %s\n", (int)MAX(4, log10(listing->count) + 1), "rank",
+                       format.name_width, "node", format.labels ? "score        label" : "score");
     }
     int threads = settings->solver.threads;
     swr_resolve_threads(&threads, NULL);

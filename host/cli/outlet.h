@@ -18,7 +18,8 @@ typedef struct {
     swr_outlet each[2];
 } swr_outlets;
 
-#define EACH_OUTLET(outlets, outlet) for (swr_outlet *outlet = (outlets)->each; outlet < (outlets)->each + (outlets)->count; outlet++)
+#define EACH_OUTLET(outlets, outlet)                                                                         \
+    for (swr_outlet *outlet = (outlets)->each; outlet < (outlets)->each + (outlets)->count; outlet++)
 
 // Opened before the work, so that a bad path costs none of it.
 swr_status swr_outlets_open(const swr_settings *settings, swr_outlets *outlets, swr_error *error);
@@ -42,11 +43,12 @@ typedef struct {
 } swr_listing;
 
 // Long enough for every outlet.
-swr_status swr_listing_make(const swr_settings *settings, const swr_outlets *outlets, const swr_graph *graph, const swr_ranking *ranking,
-                            swr_listing *listing, swr_error *error);
+swr_status swr_listing_make(const swr_settings *settings, const swr_outlets *outlets, const swr_graph *graph,
+                            const swr_ranking *ranking, swr_listing *listing, swr_error *error);
 void swr_listing_free(swr_listing *listing);
 #define SCOPED_LISTING CLEANUP(swr_listing_free) swr_listing
 // In JSON, a list under `key`. Otherwise rows, which begin with `group` unless it is NULL.
-void swr_put_listing(const swr_settings *settings, swr_outlet *outlet, const swr_listing *listing, const char *key, const char *group);
+void swr_put_listing(const swr_settings *settings, swr_outlet *outlet, const swr_listing *listing,
+                     const char *key, const char *group);
 // The header of a CSV file of listings; `group` names their first column.
 void swr_put_listing_header(swr_outlet *outlet, const swr_graph *graph, const char *group);

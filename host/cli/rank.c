@@ -3,25 +3,31 @@
 static swr_status check(swr_settings *s, swr_error *error) {
     if (s->particle_file && !swr_given(s, "method")) s->method = SWR_METHOD_SWARM;
     if (s->method == SWR_METHOD_SWARM) {
-        TRY(swr_forbid(s, "tol max-sweeps iterations start certify-top batch checkpoint", "does not apply to the swarm", error));
+        TRY(swr_forbid(s, "tol max-sweeps iterations start certify-top batch checkpoint",
+                       "does not apply to the swarm", error));
         // A swarm walks the out-arcs, so the layout that costs nothing will do.
         if (s->solver.layout == SWR_LAYOUT_AUTO) s->solver.layout = SWR_LAYOUT_CSR;
     } else {
-        TRY(swr_forbid(s, "particles particles-per-node seed-fraction max-steps decay return-probability death-energy estimator in-degree particle-file",
+        TRY(swr_forbid(s,
+                       "particles particles-per-node seed-fraction max-steps decay return-probability "
+                       "death-energy estimator in-degree particle-file",
                        "is for the swarm; give --method swarm", error));
     }
     if (s->batch) TRY(swr_forbid(s, "teleport source checkpoint plot", "does not go with --batch", error));
     if (s->each) TRY(swr_forbid(s, "checkpoint plot", "does not go with --each", error));
-    if (s->checkpoint && s->plot && s->plot_kind == SWR_CONVERGENCE) return REFUSE("a run with --checkpoint may be resumed, so it has no one convergence to plot");
+    if (s->checkpoint && s->plot && s->plot_kind == SWR_CONVERGENCE)
+        return REFUSE("a run with --checkpoint may be resumed, so it has no one convergence to plot");
     return s->checkpoint ? SWR_OK : swr_forbid(s, "checkpoint-sweeps", "needs --checkpoint", error);
 }
 
-static swr_status solve(swr_session *session, swr_ranking **ranking, swr_ranking_summary *result, swr_error *error) {
+static swr_status solve(swr_session *session, swr_ranking **ranking, swr_ranking_summary *result,
+                        swr_error *error) {
     swr_swarm_options swarm;
     bool swarms = session->settings->method == SWR_METHOD_SWARM;
     if (session->settings->checkpoint) return swr_solve_with_checkpoints(session, ranking, result, error);
     if (swarms) TRY(swr_session_swarm(session, &swarm, error));
-    swr_status status = swarms ? swr_swarm(session->solver, &swarm, ranking, error) : swr_pagerank(session->solver, &session->pagerank, ranking, error);
+    swr_status status = swarms ? swr_swarm(session->solver, &swarm, ranking, error)
+                               : swr_pagerank(session->solver, &session->pagerank, ranking, error);
     if (*ranking) *result = *swr_ranking_describe(*ranking);
     return status;
 }
@@ -37,7 +43,8 @@ swr_status swr_rank_loaded(swr_session *session, swr_outlets *outlets, swr_error
     TRY(swr_session_model(session, error));
     if (settings->batch) return swr_rank_batch(session, outlets, error);
     TRY(swr_session_prepare(session, error));
-    snprintf(name, sizeof name, "%s, damping %g", swr_method_name((swr_method)settings->method), swr_given(settings, "decay") ? 1 - settings->swarm.decay : settings->pagerank.damping);
+    snprintf(name, sizeof name, "%s, damping %g", swr_method_name((swr_method)settings->method),
+             swr_given(settings, "decay") ? 1 - settings->swarm.decay : settings->pagerank.damping);
     TRY(swr_picture_begin(&picture, name, &session->pagerank, error));
     swr_status status = solve(session, &ranking, &result, error);
     if (!swr_has_result(status)) return status;
@@ -59,10 +66,19 @@ static swr_status run(swr_settings *settings, swr_error *error) {
 }
 
 const swr_command swr_rank_command = {
-    "rank", "GRAPH...", "PageRank, with a proven bound on its error",
-    "GRAPH is a file, an archive, a folder of parts, or - for standard input; several are read as one graph. The best nodes go to standard output, and "
+    "rank",
+    "GRAPH...",
+    "PageRank, with a proven bound on its error",
+    "GRAPH is a file, an archive, a folder of parts, or - for standard input; several are read as one graph. "
+    "The best nodes go to standard output, and "
     "a summary to standard error.",
-    "rank web.tsv.gz\nrank matches.csv --from loser --to winner -o teams.csv\nrank web.swr --source 4037 --top 10 --json\n"
-    "rank web.swr --method swarm --particles 1e6\nrank web.swr --batch queries.txt\nrank --each graphs/*.mtx -o 'ranks/{}.tsv'",
-    SWR_SOLVES | SWR_MODELS | SWR_METHOD_GROUP | SWR_STOP_GROUP | SWR_START_GROUP | SWR_RANK_GROUP | SWR_SWARM_GROUP | SWR_SEED_GROUP | SWR_TOP_GROUP |
-        SWR_SCORES_GROUP | SWR_PLOT_GROUP | SWR_PICTURE_GROUP, 1, INT32_MAX, run};
+    "rank web.tsv.gz\nrank matches.csv --from loser --to winner -o teams.csv\nrank web.swr --source 4037 "
+    "--top 10 --json\n"
+    "rank web.swr --method swarm --particles 1e6\nrank web.swr --batch queries.txt\nrank --each graphs/*.mtx "
+    "-o 'ranks/{}.tsv'",
+    SWR_SOLVES | SWR_MODELS | SWR_METHOD_GROUP | SWR_STOP_GROUP | SWR_START_GROUP | SWR_RANK_GROUP |
+        SWR_SWARM_GROUP | SWR_SEED_GROUP | SWR_TOP_GROUP | SWR_SCORES_GROUP | SWR_PLOT_GROUP |
+        SWR_PICTURE_GROUP,
+    1,
+    INT32_MAX,
+    run};

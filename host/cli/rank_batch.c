@@ -25,7 +25,9 @@ static bool deliver(int64_t index, const swr_ranking *ranking, void *context) {
     const swr_ranking_summary *result = swr_ranking_describe(ranking);
     SCOPED_LISTING listing = {0};
     bool writable = true;
-    if (swr_listing_make(d->session->settings, d->outlets, d->session->graph, ranking, &listing, &d->error) != SWR_OK) return false;
+    if (swr_listing_make(d->session->settings, d->outlets, d->session->graph, ranking, &listing, &d->error) !=
+        SWR_OK)
+        return false;
     swr_add_result(&d->total, result);
     d->certified = MIN(d->certified, listing.certified);
     EACH_OUTLET(d->outlets, outlet) {
@@ -59,7 +61,8 @@ swr_status swr_rank_batch(swr_session *session, swr_outlets *outlets, swr_error 
         swr_json_open(&outlet->json, "results", '[');
     }
     double start = swr_seconds();
-    swr_status status = swr_pagerank_batch(session->solver, &options, d.batch->count, d.batch->teleports, deliver, &d, error);
+    swr_status status =
+        swr_pagerank_batch(session->solver, &options, d.batch->count, d.batch->teleports, deliver, &d, error);
     TRY(swr_error_forward(&d.error, error));
     EACH_OUTLET(outlets, outlet) {
         if (outlet->output.failure) return swr_output_commit(&outlet->output, error);
@@ -67,7 +70,8 @@ swr_status swr_rank_batch(swr_session *session, swr_outlets *outlets, swr_error 
     if (!swr_has_result(status)) return status;
     d.total.solve_seconds = swr_seconds() - start;
     d.total.sweeps = d.sweeps + (d.total.verified ? d.batch->count : 0);
-    swr_say_result(session, &d.total, MIN(d.certified, session->settings->all ? INT32_MAX : session->settings->top));
+    swr_say_result(session, &d.total,
+                   MIN(d.certified, session->settings->all ? INT32_MAX : session->settings->top));
     EACH_OUTLET(outlets, outlet) {
         if (outlet->style != SWR_AS_JSON) continue;
         swr_json_close(&outlet->json, ']');

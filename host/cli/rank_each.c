@@ -20,7 +20,8 @@ static void output_path(const char *pattern, const char *graph, char path[PATH_M
     if (extension.size && extension.data > graph + 1) name.size = (size_t)(extension.data - 1 - graph);
     while (swr_span_has(name, '/')) swr_span_cut(&name, '/');
     const char *place = strstr(pattern, "{}");
-    snprintf(path, PATH_MAX, "%.*s%.*s%s", (int)(place - pattern), pattern, (int)name.size, name.data, place + 2);
+    snprintf(path, PATH_MAX, "%.*s%.*s%s", (int)(place - pattern), pattern, (int)name.size, name.data,
+             place + 2);
 }
 
 static int by_output(const void *a, const void *b) {
@@ -34,13 +35,16 @@ static swr_status check_outputs(const swr_settings *settings, swr_error *error) 
     const swr_words *graphs = &settings->arguments;
     SCOPED const char **sorted = NULL;
     char path[PATH_MAX];
-    if (!settings->output || !strstr(settings->output, "{}")) return REFUSE("--each needs -o with {} for each graph's name, as in -o 'ranks/{}.tsv'");
+    if (!settings->output || !strstr(settings->output, "{}"))
+        return REFUSE("--each needs -o with {} for each graph's name, as in -o 'ranks/{}.tsv'");
     NEW(sorted, graphs->count);
     memcpy((void *)sorted, (const void *)graphs->items, (size_t)graphs->count * sizeof *sorted);
     qsort((void *)sorted, (size_t)graphs->count, sizeof *sorted, by_output);
     for (int64_t i = 0; i < graphs->count; i++) {
         output_path(settings->output, sorted[i], path);
-        if (i && by_output(&sorted[i - 1], &sorted[i]) == 0) return REFUSE("%s and %s would both be written to %s; rename one", sorted[i - 1], sorted[i], path);
+        if (i && by_output(&sorted[i - 1], &sorted[i]) == 0)
+            return REFUSE("%s and %s would both be written to %s; rename one", sorted[i - 1], sorted[i],
+                          path);
         TRY(swr_protect_inputs(settings, path, error));
     }
     return SWR_OK;
@@ -90,5 +94,7 @@ swr_status swr_rank_each(const swr_settings *settings, swr_error *error) {
         failures++;
         worst = MAX(worst, status);
     }
-    return failures ? FAIL(worst, "%" PRId64 " of %" PRId64 " graphs failed or missed the tolerance", failures, count) : SWR_OK;
+    return failures ? FAIL(worst, "%" PRId64 " of %" PRId64 " graphs failed or missed the tolerance",
+                           failures, count)
+                    : SWR_OK;
 }

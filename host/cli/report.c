@@ -26,22 +26,28 @@ void swr_put_report_row(swr_json *json, const swr_report *report, int64_t row) {
     for (int i = 0; i < report->column_count; i++) {
         const swr_column *column = &report->columns[i];
         swr_cell cell = report->cells.items[row * report->column_count + i];
-        if (!column->format) swr_json_text(json, column->key, cell.text);
-        else if (is_flag(column)) swr_json_flag(json, column->key, cell.number != 0);
-        else swr_json_number(json, column->key, cell.number);
+        if (!column->format)
+            swr_json_text(json, column->key, cell.text);
+        else if (is_flag(column))
+            swr_json_flag(json, column->key, cell.number != 0);
+        else
+            swr_json_number(json, column->key, cell.number);
     }
 }
 
 // Row -1 is the heading.
-static const char *text_of(const swr_report *report, int64_t row, int index, bool aligned, swr_number_text *buffer) {
+static const char *text_of(const swr_report *report, int64_t row, int index, bool aligned,
+                           swr_number_text *buffer) {
     const swr_column *column = &report->columns[index];
     if (row < 0) return aligned ? column->title : column->key;
     swr_cell cell = report->cells.items[row * report->column_count + index];
     if (!column->format) return cell.text ? cell.text : "";
     if (is_flag(column)) return cell.number != 0 ? "yes" : "no";
     if (!isfinite(cell.number)) return aligned ? "-" : "";
-    if (aligned) snprintf(buffer->text, sizeof buffer->text, column->format, cell.number);
-    else *buffer = swr_format_real(cell.number);
+    if (aligned)
+        snprintf(buffer->text, sizeof buffer->text, column->format, cell.number);
+    else
+        *buffer = swr_format_real(cell.number);
     return buffer->text;
 }
 
@@ -73,6 +79,8 @@ void swr_put_report(swr_outlet *outlet, const swr_report *report, const char *ke
     if (aligned) outlet->style = SWR_AS_TABLE;
     for (int64_t row = -1; row < rows; row++)
         for (int i = 0; i <= last; i++)
-            if (widths[i]) swr_put_field(outlet, text_of(report, row, i, aligned, &buffer), report->columns[i].format ? -widths[i] : widths[i], i == last);
+            if (widths[i])
+                swr_put_field(outlet, text_of(report, row, i, aligned, &buffer),
+                              report->columns[i].format ? -widths[i] : widths[i], i == last);
     outlet->style = style;
 }

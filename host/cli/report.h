@@ -22,9 +22,12 @@ typedef struct {
     LIST(swr_cell) cells;
 } swr_report;
 
-#define REPORT_OF(table) {.columns = (table), .column_count = COUNT_OF(table)}
-#define NUMBER(value) {(double)(value)}
-#define TEXT(value) {0, (value)}
+#define REPORT_OF(table)                                                                                     \
+    { .columns = (table), .column_count = COUNT_OF(table) }
+#define NUMBER(value)                                                                                        \
+    { (double)(value) }
+#define TEXT(value)                                                                                          \
+    { 0, (value) }
 
 // Copies a row.
 swr_status swr_report_add(swr_report *report, const swr_cell *row, swr_error *error);

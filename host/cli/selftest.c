@@ -13,12 +13,19 @@ static void count(const char *check, const char *failure, void *context) {
     t->passed += !failure;
     t->failed += failure != NULL;
     // Without memory to list it, a failure is still counted.
-    if (failure) swr_report_add(t->failures, (swr_cell[]){TEXT(swr_backend_name(t->backend)), TEXT(check), TEXT(failure)}, NULL);
+    if (failure)
+        swr_report_add(t->failures,
+                       (swr_cell[]){TEXT(swr_backend_name(t->backend)), TEXT(check), TEXT(failure)}, NULL);
 }
 
 static swr_status run(swr_settings *settings, swr_error *error) {
-    static const swr_column columns[] = {{"backend", "back end"}, {"passed", "passed", "%.0f"}, {"failed", "failed", "%.0f"}, {"seconds", "seconds", "%.1f"}, {"result", "result"}};
-    static const swr_column failure_columns[] = {{"backend", "back end"}, {"check", "failed check"}, {"cause", "cause"}};
+    static const swr_column columns[] = {{"backend", "back end"},
+                                         {"passed", "passed", "%.0f"},
+                                         {"failed", "failed", "%.0f"},
+                                         {"seconds", "seconds", "%.1f"},
+                                         {"result", "result"}};
+    static const swr_column failure_columns[] = {
+        {"backend", "back end"}, {"check", "failed check"}, {"cause", "cause"}};
     SCOPED_OUTLETS outlets = {0};
     SCOPED_REPORT report = REPORT_OF(columns), failures = REPORT_OF(failure_columns);
     swr_machine machine = swr_describe_machine(settings->solver.device);
@@ -30,18 +37,27 @@ static swr_status run(swr_settings *settings, swr_error *error) {
         tally t = {backend, .failures = &failures};
         swr_error outcome = {SWR_OK, "ok"};
         double start = swr_seconds();
-        bool gpu = backend < SWR_BACKEND_OPENMP, absent = swr_selftest(backend, gpu ? settings->solver.device : 0, count, &t, &outcome) == SWR_ERROR_DEVICE;
+        bool gpu = backend < SWR_BACKEND_OPENMP,
+             absent = swr_selftest(backend, gpu ? settings->solver.device : 0, count, &t, &outcome) ==
+                      SWR_ERROR_DEVICE;
         // Having no card is no failure, unless one was asked for.
-        if (absent && wanted == SWR_BACKEND_AUTO && !swr_given(settings, "device")) swr_error_prefix(&outcome, "skipped: ");
-        else if (outcome.status != SWR_OK) worst = outcome;
-        TRY(swr_report_add(&report, (swr_cell[]){TEXT(swr_backend_name(backend)), NUMBER(t.passed), NUMBER(t.failed),
-                                                 NUMBER(gpu && machine.card.emulated ? NAN : swr_seconds() - start), TEXT(outcome.message)}, error));
+        if (absent && wanted == SWR_BACKEND_AUTO && !swr_given(settings, "device"))
+            swr_error_prefix(&outcome, "skipped: ");
+        else if (outcome.status != SWR_OK)
+            worst = outcome;
+        TRY(swr_report_add(&report,
+                           (swr_cell[]){TEXT(swr_backend_name(backend)), NUMBER(t.passed), NUMBER(t.failed),
+                                        NUMBER(gpu && machine.card.emulated ? NAN : swr_seconds() - start),
+                                        TEXT(outcome.message)},
+                           error));
     }
     EACH_OUTLET(&outlets, outlet) {
         bool json = outlet->style == SWR_AS_JSON;
         if (json) swr_json_open(&outlet->json, NULL, '{');
-        if (json) swr_json_machine(&outlet->json, &machine);
-        else swr_put_machine(&outlet->output, &machine);
+        if (json)
+            swr_json_machine(&outlet->json, &machine);
+        else
+            swr_put_machine(&outlet->output, &machine);
         swr_put_report(outlet, &report, "results");
         if (json || failures.cells.count) swr_put_report(outlet, &failures, "failures");
     }
@@ -49,5 +65,13 @@ static swr_status run(swr_settings *settings, swr_error *error) {
     return swr_error_forward(&worst, error);
 }
 
-const swr_command swr_selftest_command = {"selftest", "", "Check every kernel against the reference", "The report names the card, the driver and the build, and is fit for a bug ticket.",
-                                          "selftest\nselftest --backend cuda --device 1", SWR_BACKEND_GROUP | SWR_DEVICE_GROUP | SWR_JSON_GROUP, 0, 0, run};
+const swr_command swr_selftest_command = {
+    "selftest",
+    "",
+    "Check every kernel against the reference",
+    "The report names the card, the driver and the build, and is fit for a bug ticket.",
+    "selftest\nselftest --backend cuda --device 1",
+    SWR_BACKEND_GROUP | SWR_DEVICE_GROUP | SWR_JSON_GROUP,
+    0,
+    0,
+    run};

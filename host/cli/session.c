@@ -17,7 +17,8 @@ void swr_session_close(swr_session *session) {
 }
 
 swr_status swr_read_arguments(const swr_settings *settings, swr_graph **graph, swr_error *error) {
-    return swr_graph_read_parts(settings->arguments.items, settings->arguments.count, &settings->graph, graph, error);
+    return swr_graph_read_parts(settings->arguments.items, settings->arguments.count, &settings->graph, graph,
+                                error);
 }
 
 swr_status swr_session_load(swr_session *session, const swr_settings *settings, swr_error *error) {
@@ -31,20 +32,24 @@ swr_status swr_session_load(swr_session *session, const swr_settings *settings, 
 
 void swr_session_introduce(const swr_session *session) {
     const swr_graph_summary *graph = swr_graph_describe(session->graph);
-    swr_say(session->settings, "graph: %s, %s, %s; %s nodes, %s arcs, %s dangling", graph->format, graph->undirected ? "undirected" : "directed",
-            graph->weighted ? "weighted" : "unweighted", swr_format_count(graph->nodes).text, swr_format_count(graph->arcs).text, swr_format_count(graph->dangling).text);
+    swr_say(session->settings, "graph: %s, %s, %s; %s nodes, %s arcs, %s dangling", graph->format,
+            graph->undirected ? "undirected" : "directed", graph->weighted ? "weighted" : "unweighted",
+            swr_format_count(graph->nodes).text, swr_format_count(graph->arcs).text,
+            swr_format_count(graph->dangling).text);
     for (swr_span rest = swr_span_of(graph->notes); rest.size;) {
         swr_span note = swr_span_cut(&rest, '\n');
         swr_say(session->settings, "note: %.*s", (int)note.size, note.data);
     }
 }
 
-static swr_status read_choice(swr_session *session, const char *option, const char *given, const char *words, const swr_distribution_kind *kinds,
-                              int file, swr_distribution *distribution, swr_error *error) {
+static swr_status read_choice(swr_session *session, const char *option, const char *given, const char *words,
+                              const swr_distribution_kind *kinds, int file, swr_distribution *distribution,
+                              swr_error *error) {
     int index = given ? swr_choice_index(words, swr_span_of(given)) : 0;
     *distribution = (swr_distribution){index < 0 ? SWR_DISTRIBUTION_VALUES : kinds[index]};
     if (index >= 0) return SWR_OK;
-    if (strcmp(given, "-") != 0 && access(given, F_OK) != 0) return REFUSE("%s takes %s or a file, and there is no file \"%.200s\"", option, words, given);
+    if (strcmp(given, "-") != 0 && access(given, F_OK) != 0)
+        return REFUSE("%s takes %s or a file, and there is no file \"%.200s\"", option, words, given);
     swr_distribution_destroy(TAKE(session->files[file]));
     TRY(swr_distribution_read(session->shown, given, &session->files[file], NULL, error));
     *distribution = *session->files[file];
@@ -52,13 +57,16 @@ static swr_status read_choice(swr_session *session, const char *option, const ch
 }
 
 swr_status swr_session_teleport(swr_session *session, const char *where, swr_error *error) {
-    static const swr_distribution_kind kinds[] = {SWR_DISTRIBUTION_UNIFORM, SWR_DISTRIBUTION_IN_DEGREE, SWR_DISTRIBUTION_OUT_DEGREE};
-    return read_choice(session, "--teleport", where, "uniform|in-degree|out-degree", kinds, TELEPORT_FILE, &session->pagerank.teleport, error);
+    static const swr_distribution_kind kinds[] = {SWR_DISTRIBUTION_UNIFORM, SWR_DISTRIBUTION_IN_DEGREE,
+                                                  SWR_DISTRIBUTION_OUT_DEGREE};
+    return read_choice(session, "--teleport", where, "uniform|in-degree|out-degree", kinds, TELEPORT_FILE,
+                       &session->pagerank.teleport, error);
 }
 
 static swr_status find_sources(swr_session *session, swr_error *error) {
     const swr_words *names = &session->settings->sources;
-    TRY(swr_forbid(session->settings, "teleport", "and --source both say where to teleport; give one", error));
+    TRY(swr_forbid(session->settings, "teleport", "and --source both say where to teleport; give one",
+                   error));
     for (int64_t i = 0; i < names->count; i++) {
         int32_t node;
         swr_status status = swr_graph_find_node(session->shown, names->items[i], &node, error);
@@ -68,25 +76,32 @@ static swr_status find_sources(swr_session *session, swr_error *error) {
         for (int64_t j = 0; j < session->sources.count; j++) repeated |= session->sources.items[j] == node;
         if (!repeated) PUSH(session->sources, node);
     }
-    session->pagerank.teleport = (swr_distribution){SWR_DISTRIBUTION_VALUES, session->sources.count, session->sources.items};
+    session->pagerank.teleport =
+        (swr_distribution){SWR_DISTRIBUTION_VALUES, session->sources.count, session->sources.items};
     return SWR_OK;
 }
 
 swr_status swr_session_model(swr_session *session, swr_error *error) {
-    static const swr_distribution_kind rules[] = {SWR_DISTRIBUTION_DEFAULT, SWR_DISTRIBUTION_UNIFORM, SWR_DISTRIBUTION_SELF};
+    static const swr_distribution_kind rules[] = {SWR_DISTRIBUTION_DEFAULT, SWR_DISTRIBUTION_UNIFORM,
+                                                  SWR_DISTRIBUTION_SELF};
     const swr_settings *settings = session->settings;
-    TRY(settings->sources.count ? find_sources(session, error) : swr_session_teleport(session, settings->teleport, error));
-    TRY(read_choice(session, "--dangling", settings->dangling, "teleport|uniform|self", rules, DANGLING_FILE, &session->pagerank.dangling, error));
+    TRY(settings->sources.count ? find_sources(session, error)
+                                : swr_session_teleport(session, settings->teleport, error));
+    TRY(read_choice(session, "--dangling", settings->dangling, "teleport|uniform|self", rules, DANGLING_FILE,
+                    &session->pagerank.dangling, error));
     if (!settings->start) return SWR_OK;
     int64_t unknown;
     TRY(swr_distribution_read(session->shown, settings->start, &session->files[START_FILE], &unknown, error));
     session->pagerank.start = *session->files[START_FILE];
-    if (unknown) swr_say(settings, "note: %s names %s nodes that the graph lacks; they are passed over", settings->start, swr_format_count(unknown).text);
+    if (unknown)
+        swr_say(settings, "note: %s names %s nodes that the graph lacks; they are passed over",
+                settings->start, swr_format_count(unknown).text);
     return SWR_OK;
 }
 
 swr_status swr_session_prepare(swr_session *session, swr_error *error) {
-    TRY(session->settings->engine.create(session->graph, &session->settings->solver, &session->solver, error));
+    TRY(session->settings->engine.create(session->graph, &session->settings->solver, &session->solver,
+                                         error));
     session->machine = swr_solver_describe(session->solver);
     return SWR_OK;
 }
@@ -97,12 +112,15 @@ swr_status swr_session_swarm(swr_session *session, swr_swarm_options *swarm, swr
     *swarm = settings->swarm;
     swarm->teleport = session->pagerank.teleport;
     swarm->dangling = session->pagerank.dangling;
-    if (!(damping >= 0 && damping < 1)) return REFUSE("the damping is %g, and must be at least 0 and less than 1", damping);
+    if (!(damping >= 0 && damping < 1))
+        return REFUSE("the damping is %g, and must be at least 0 and less than 1", damping);
     if (swr_given(settings, "damping") && !swr_given(settings, "decay")) swarm->decay = 1 - damping;
-    if (swr_given(settings, "damping") && fabs(swarm->decay + damping - 1) > 1e-12) return REFUSE("--decay is 1 less --damping, and the two that are given disagree; give one");
+    if (swr_given(settings, "damping") && fabs(swarm->decay + damping - 1) > 1e-12)
+        return REFUSE("--decay is 1 less --damping, and the two that are given disagree; give one");
     if (!settings->particle_file) return SWR_OK;
     swr_particle_group defaults = {0, 1, 1, swarm->decay, swarm->return_probability};
-    TRY(swr_particle_groups_read(session->shown, settings->particle_file, &defaults, &session->groups, &swarm->group_count, error));
+    TRY(swr_particle_groups_read(session->shown, settings->particle_file, &defaults, &session->groups,
+                                 &swarm->group_count, error));
     swarm->groups = session->groups;
     return SWR_OK;
 }
@@ -116,9 +134,11 @@ swr_status swr_session_open(swr_session *session, const swr_settings *settings, 
 
 void swr_say_solver(const swr_settings *settings, const swr_solver_summary *solver) {
     char threads[32] = "";
-    if (solver->backend >= SWR_BACKEND_OPENMP) snprintf(threads, sizeof threads, ", %d thread%s", solver->threads, solver->threads == 1 ? "" : "s");
-    swr_say(settings, "back end: %s on %s%s, %s layout%s%s", swr_backend_name(solver->backend), solver->device, threads,
-            swr_layout_name(solver->layout), *solver->fallback ? "; no GPU: " : "", solver->fallback);
+    if (solver->backend >= SWR_BACKEND_OPENMP)
+        snprintf(threads, sizeof threads, ", %d thread%s", solver->threads, solver->threads == 1 ? "" : "s");
+    swr_say(settings, "back end: %s on %s%s, %s layout%s%s", swr_backend_name(solver->backend),
+            solver->device, threads, swr_layout_name(solver->layout), *solver->fallback ? "; no GPU: " : "",
+            solver->fallback);
 }
 
 void swr_say_result(const swr_session *session, const swr_ranking_summary *result, int32_t certified) {
@@ -126,14 +146,20 @@ void swr_say_result(const swr_session *session, const swr_ranking_summary *resul
     char bound[96] = "";
     // Rounded up, so that what is printed is still a bound.
     if (!isnan(result->error_bound))
-        snprintf(bound, sizeof bound, "; L1 error at most %.2e%s; %d leading places proven", result->error_bound * 1.005, result->verified ? ", verified" : "", certified);
+        snprintf(bound, sizeof bound, "; L1 error at most %.2e%s; %d leading places proven",
+                 result->error_bound * 1.005, result->verified ? ", verified" : "", certified);
     swr_say_solver(session->settings, solver);
-    if (result->method == SWR_METHOD_HITS) snprintf(bound, sizeof bound, "; the last change was %.2e", result->last_change);
+    if (result->method == SWR_METHOD_HITS)
+        snprintf(bound, sizeof bound, "; the last change was %.2e", result->last_change);
     if (result->method == SWR_METHOD_SWARM)
-        swr_say(session->settings, "swarm: %s particles, %s steps; L1 error by chance about %.2g%s", swr_format_count(result->particles).text,
-                swr_format_count(result->steps).text, result->error_estimate, bound);
-    else swr_say(session->settings, "%s: %" PRId64 " sweep%s%s", swr_method_name(result->method), result->sweeps, result->sweeps == 1 ? "" : "s", bound);
-    swr_say(session->settings, "seconds: load %.3f, prepare %.3f, solve %.3f%s", session->load_seconds, solver->prepare_seconds, result->solve_seconds,
+        swr_say(session->settings, "swarm: %s particles, %s steps; L1 error by chance about %.2g%s",
+                swr_format_count(result->particles).text, swr_format_count(result->steps).text,
+                result->error_estimate, bound);
+    else
+        swr_say(session->settings, "%s: %" PRId64 " sweep%s%s", swr_method_name(result->method),
+                result->sweeps, result->sweeps == 1 ? "" : "s", bound);
+    swr_say(session->settings, "seconds: load %.3f, prepare %.3f, solve %.3f%s", session->load_seconds,
+            solver->prepare_seconds, result->solve_seconds,
             solver->emulated ? " (emulated: these say nothing about a card)" : "");
 }
 
@@ -146,7 +172,8 @@ void swr_json_graph(swr_json *json, const swr_graph *graph) {
     swr_json_close(json, '}');
 }
 
-void swr_json_result(swr_json *json, const swr_session *session, const swr_ranking_summary *result, int32_t certified) {
+void swr_json_result(swr_json *json, const swr_session *session, const swr_ranking_summary *result,
+                     int32_t certified) {
     const swr_solver_summary *solver = session->machine;
     if (json->depth == 0) swr_json_open(json, NULL, '{');
     swr_json_graph(json, session->shown);
@@ -184,12 +211,15 @@ void swr_add_result(swr_ranking_summary *total, const swr_ranking_summary *one) 
     total->error_bound = fmax(total->error_bound, before.error_bound);
 }
 
-swr_status swr_put_ranking(const swr_session *session, swr_outlets *outlets, const swr_ranking *ranking, const swr_ranking_summary *result, swr_error *error) {
+swr_status swr_put_ranking(const swr_session *session, swr_outlets *outlets, const swr_ranking *ranking,
+                           const swr_ranking_summary *result, swr_error *error) {
     SCOPED_LISTING listing = {0};
     TRY(swr_listing_make(session->settings, outlets, session->shown, ranking, &listing, error));
-    swr_say_result(session, result, MIN(listing.certified, session->settings->all ? INT32_MAX : session->settings->top));
+    swr_say_result(session, result,
+                   MIN(listing.certified, session->settings->all ? INT32_MAX : session->settings->top));
     EACH_OUTLET(outlets, outlet) {
-        if (outlet->style == SWR_AS_JSON) swr_json_result(&outlet->json, session, result, MIN(listing.certified, outlet->top));
+        if (outlet->style == SWR_AS_JSON)
+            swr_json_result(&outlet->json, session, result, MIN(listing.certified, outlet->top));
         swr_put_listing_header(outlet, session->shown, NULL);
         swr_put_listing(session->settings, outlet, &listing, "ranks", NULL);
     }

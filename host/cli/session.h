@@ -38,20 +38,25 @@ static inline void swr_release_solver(swr_solver **solver) { swr_solver_destroy(
 #define OWNED_SOLVER CLEANUP(swr_release_solver) swr_solver
 
 // A solve with the session's options, in legs with a checkpoint after each.
-swr_status swr_solve_with_checkpoints(swr_session *session, swr_ranking **ranking, swr_ranking_summary *total, swr_error *error);
+swr_status swr_solve_with_checkpoints(swr_session *session, swr_ranking **ranking, swr_ranking_summary *total,
+                                      swr_error *error);
 swr_status swr_rank_batch(swr_session *session, swr_outlets *outlets, swr_error *error);
 // Ranks a graph that is loaded.
 swr_status swr_rank_loaded(swr_session *session, swr_outlets *outlets, swr_error *error);
 swr_status swr_rank_each(const swr_settings *settings, swr_error *error);
 // The summary, and in each outlet the result's fields and its nodes; JSON is left open.
-swr_status swr_put_ranking(const swr_session *session, swr_outlets *outlets, const swr_ranking *ranking, const swr_ranking_summary *result, swr_error *error);
+swr_status swr_put_ranking(const swr_session *session, swr_outlets *outlets, const swr_ranking *ranking,
+                           const swr_ranking_summary *result, swr_error *error);
 
-static inline bool swr_has_result(swr_status status) { return status == SWR_OK || status == SWR_NOT_CONVERGED; }
+static inline bool swr_has_result(swr_status status) {
+    return status == SWR_OK || status == SWR_NOT_CONVERGED;
+}
 
 void swr_say_solver(const swr_settings *settings, const swr_solver_summary *solver);
 void swr_say_result(const swr_session *session, const swr_ranking_summary *result, int32_t certified);
 void swr_json_graph(swr_json *json, const swr_graph *graph);
 // Opens the outer object, with the fields that every ranking command has.
-void swr_json_result(swr_json *json, const swr_session *session, const swr_ranking_summary *result, int32_t certified);
+void swr_json_result(swr_json *json, const swr_session *session, const swr_ranking_summary *result,
+                     int32_t certified);
 // Folds one more result into the summary of several: sweeps and times add up, and the worst bound stands.
 void swr_add_result(swr_ranking_summary *total, const swr_ranking_summary *one);

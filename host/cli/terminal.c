@@ -44,9 +44,11 @@ bool swr_show_progress(const swr_progress *progress, void *user_data) {
     bar.fraction = fmax(bar.fraction, progress->fraction);
     fprintf(stderr, "\r\033[K%s ", progress->phase);
     if (bar.fraction > 0)
-        fprintf(stderr, "[%-*.*s] %3.0f%%, about %.0f s left", BAR_WIDTH, (int)(bar.fraction * BAR_WIDTH), "########################",
-                100 * bar.fraction, ceil((now - bar.start) * (1 - bar.fraction) / bar.fraction));
-    else fprintf(stderr, "for %.0f s", now - bar.start);
+        fprintf(stderr, "[%-*.*s] %3.0f%%, about %.0f s left", BAR_WIDTH, (int)(bar.fraction * BAR_WIDTH),
+                "########################", 100 * bar.fraction,
+                ceil((now - bar.start) * (1 - bar.fraction) / bar.fraction));
+    else
+        fprintf(stderr, "for %.0f s", now - bar.start);
     if (progress->sweeps) fprintf(stderr, ", error %.0e", progress->error_bound);
     return true;
 }

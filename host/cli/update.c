@@ -12,21 +12,27 @@ static int by_distance(const void *a, const void *b) {
     return difference != 0 ? (difference > 0) - (difference < 0) : left->node - right->node;
 }
 
-static swr_status list_movers(const swr_session *session, const swr_ranking *ranking, swr_report *report, swr_error *error) {
+static swr_status list_movers(const swr_session *session, const swr_ranking *ranking, swr_report *report,
+                              swr_error *error) {
     const swr_distribution *old = &session->pagerank.start;
     int32_t nodes = swr_ranking_describe(ranking)->nodes;
     SCOPED move *moves = NULL;
     double total = 0, factor = session->settings->scale ? nodes : 1;
     NEW(moves, nodes);
-    for (int32_t node = 0; node < nodes; node++) moves[node] = (move){node, 0, factor * swr_ranking_score(ranking, node)};
+    for (int32_t node = 0; node < nodes; node++)
+        moves[node] = (move){node, 0, factor * swr_ranking_score(ranking, node)};
     for (int64_t i = 0; i < old->count; i++) total += old->values[i];
     // Old scores that add up to less than 1 have lost some nodes, and stand as they are.
-    for (int64_t i = 0; i < old->count; i++) moves[old->nodes[i]].before = factor * old->values[i] / (total > 1.001 ? total : 1);
+    for (int64_t i = 0; i < old->count; i++)
+        moves[old->nodes[i]].before = factor * old->values[i] / (total > 1.001 ? total : 1);
     qsort(moves, (size_t)nodes, sizeof *moves, by_distance);
     for (const move *m = moves; m < moves + MIN(session->settings->movers, nodes); m++) {
         char buffer[SWR_NAME_BUFFER];
-        TRY(swr_report_add(report, (swr_cell[]){TEXT(swr_graph_node_name(session->shown, m->node, buffer)), NUMBER(m->before), NUMBER(m->after),
-                                                NUMBER(m->after - m->before), TEXT(swr_graph_node_label(session->shown, m->node))}, error));
+        TRY(swr_report_add(report,
+                           (swr_cell[]){TEXT(swr_graph_node_name(session->shown, m->node, buffer)),
+                                        NUMBER(m->before), NUMBER(m->after), NUMBER(m->after - m->before),
+                                        TEXT(swr_graph_node_label(session->shown, m->node))},
+                           error));
     }
     return SWR_OK;
 }
@@ -42,17 +48,24 @@ static swr_status save_graph(const swr_settings *settings, const swr_updater *up
 static void release_updater(swr_updater **updater) { swr_updater_destroy(*updater); }
 
 static swr_status run(swr_settings *settings, swr_error *error) {
-    static const swr_method methods[] = {SWR_METHOD_AUTO, SWR_METHOD_PUSH, SWR_METHOD_AGGREGATION, SWR_METHOD_POWER};
-    static const swr_column columns[] = {{"node", "node"}, {"old_score", "old score", "%.6e"}, {"score", "score", "%.6e"}, {"change", "change", "%+.3e"}, {"label", "label"}};
+    static const swr_method methods[] = {SWR_METHOD_AUTO, SWR_METHOD_PUSH, SWR_METHOD_AGGREGATION,
+                                         SWR_METHOD_POWER};
+    static const swr_column columns[] = {{"node", "node"},
+                                         {"old_score", "old score", "%.6e"},
+                                         {"score", "score", "%.6e"},
+                                         {"change", "change", "%+.3e"},
+                                         {"label", "label"}};
     SCOPED_OUTLETS outlets = {0};
     SCOPED_SESSION session = {0};
     CLEANUP(release_updater) swr_updater *updater = NULL;
     OWNED_RANKING *ranking = NULL;
     SCOPED_REPORT movers = REPORT_OF(columns);
     if (!settings->start) return REFUSE("update needs --start with the old ranks, as `rank -o` wrote them");
-    if (!swr_given(settings, "method") && (settings->pagerank.set_size || settings->pagerank.extrapolate)) settings->update_method = 2;
+    if (!swr_given(settings, "method") && (settings->pagerank.set_size || settings->pagerank.extrapolate))
+        settings->update_method = 2;
     settings->pagerank.method = methods[settings->update_method];
-    if (settings->pagerank.method != SWR_METHOD_AGGREGATION) TRY(swr_forbid(settings, "set-size extrapolate", "is for --method aggregation", error));
+    if (settings->pagerank.method != SWR_METHOD_AGGREGATION)
+        TRY(swr_forbid(settings, "set-size extrapolate", "is for --method aggregation", error));
     TRY(swr_outlets_open(settings, &outlets, error));
     TRY(swr_session_load(&session, settings, error));
     swr_session_introduce(&session);
@@ -60,7 +73,9 @@ static swr_status run(swr_settings *settings, swr_error *error) {
     if (settings->changes) TRY(swr_updater_read_changes(updater, settings->changes, error));
     session.shown = swr_updater_view(updater);
     const swr_graph_summary *now = swr_graph_describe(session.shown);
-    if (settings->changes) swr_say(settings, "after the changes: %s nodes, %s arcs", swr_format_count(now->nodes).text, swr_format_count(now->arcs).text);
+    if (settings->changes)
+        swr_say(settings, "after the changes: %s nodes, %s arcs", swr_format_count(now->nodes).text,
+                swr_format_count(now->arcs).text);
     TRY(swr_session_model(&session, error));
     swr_status status = swr_update(updater, &session.pagerank, &ranking, error);
     if (!swr_has_result(status)) return status;
@@ -74,13 +89,22 @@ static swr_status run(swr_settings *settings, swr_error *error) {
     }
     TRY(swr_put_ranking(&session, &outlets, ranking, swr_ranking_describe(ranking), error));
     EACH_OUTLET(&outlets, outlet) {
-        if (settings->movers && (outlet->style <= SWR_AS_LINES || outlet->style == SWR_AS_JSON)) swr_put_report(outlet, &movers, "movers");
+        if (settings->movers && (outlet->style <= SWR_AS_LINES || outlet->style == SWR_AS_JSON))
+            swr_put_report(outlet, &movers, "movers");
     }
     return swr_outlets_commit(&outlets, status, error);
 }
 
 const swr_command swr_update_command = {
-    "update", "GRAPH...", "New ranks from old ones, after a change",
-    "With --changes, GRAPH is the old graph; without, it is the new one. The old ranks are matched by name, and the bound is that of a fresh solve, whatever they were.",
-    "update web.swr --start old.tsv --changes today.txt -o new.tsv\nupdate new.tsv.gz --start old.tsv --movers 10",
-    SWR_SOLVES | SWR_MODELS | SWR_UPDATE_GROUP | SWR_WRITE_GROUP | SWR_STOP_GROUP | SWR_START_GROUP | SWR_TOP_GROUP | SWR_SCORES_GROUP, 1, INT32_MAX, run};
+    "update",
+    "GRAPH...",
+    "New ranks from old ones, after a change",
+    "With --changes, GRAPH is the old graph; without, it is the new one. The old ranks are matched by name, "
+    "and the bound is that of a fresh solve, whatever they were.",
+    "update web.swr --start old.tsv --changes today.txt -o new.tsv\nupdate new.tsv.gz --start old.tsv "
+    "--movers 10",
+    SWR_SOLVES | SWR_MODELS | SWR_UPDATE_GROUP | SWR_WRITE_GROUP | SWR_STOP_GROUP | SWR_START_GROUP |
+        SWR_TOP_GROUP | SWR_SCORES_GROUP,
+    1,
+    INT32_MAX,
+    run};

@@ -10,7 +10,8 @@ swr_status swr_pagerank_map(swr_filter *filter, swr_error *error) {
         bool counts;
         TRY(swr_filter_line(filter, &line, error));
         if (!line.data) return SWR_OK;
-        if (swr_span_starts(line, "FinalRank:")) return REFUSE("\"%.*s\" is a result, so the job has already ended", SHOWN(line));
+        if (swr_span_starts(line, "FinalRank:"))
+            return REFUSE("\"%.*s\" is a result, so the job has already ended", SHOWN(line));
         TRY(swr_round_line(line, &counts, &(int64_t){0}, error));
         if (counts) {
             swr_put_format(out, "%.*s\n", SHOWN(line));
@@ -20,7 +21,8 @@ swr_status swr_pagerank_map(swr_filter *filter, swr_error *error) {
         int64_t degree = 0;
         for (swr_span rest = links; rest.size; degree++) {
             swr_span link = swr_span_trim(swr_span_cut(&rest, ','));
-            if (!link.size || swr_span_has(link, '\t')) return REFUSE("\"%.*s\" has a link that is empty or holds a tab", SHOWN(line));
+            if (!link.size || swr_span_has(link, '\t'))
+                return REFUSE("\"%.*s\" has a link that is empty or holds a tab", SHOWN(line));
         }
         swr_put_node_line(out, node, ranks[0], ranks[1], links);
         swr_number_text share = swr_format_real(ranks[0] / (double)MAX(degree, 1));
@@ -60,7 +62,9 @@ static void end_group(swr_filter *filter, group *g) {
     const swr_settings *settings = filter->settings;
     double damping = settings->pagerank.damping, inflow = swr_sum_value(g->inflow) + settings->dangling_share;
     if (!g->links.count && !swr_given(settings, "dangling-share")) inflow += g->rank;
-    if (g->node.count) swr_put_node_line(&filter->output, span_of(&g->node), damping * inflow + (1 - damping), g->rank, span_of(&g->links));
+    if (g->node.count)
+        swr_put_node_line(&filter->output, span_of(&g->node), damping * inflow + (1 - damping), g->rank,
+                          span_of(&g->links));
     g->links.count = 0;
     g->has_line = false;
     g->rank = 1;
@@ -78,9 +82,12 @@ swr_status swr_pagerank_reduce(swr_filter *filter, swr_error *error) {
         if (counts) swr_put_format(&filter->output, "%.*s\n", SHOWN(line));
         if (counts) continue;
         swr_span value = line, key = swr_span_cut(&value, '\t');
-        bool share = swr_span_starts(key, "NodeId:") && key.size > 7 && swr_parse_real(value, false, &ranks[0]) && ranks[0] >= 0 && isfinite(ranks[0]);
-        if (share) node = swr_span_after(key, 7);
-        else TRY(swr_parse_rankmaniac(line, &node, ranks, &links, error));
+        bool share = swr_span_starts(key, "NodeId:") && key.size > 7 &&
+                     swr_parse_real(value, false, &ranks[0]) && ranks[0] >= 0 && isfinite(ranks[0]);
+        if (share)
+            node = swr_span_after(key, 7);
+        else
+            TRY(swr_parse_rankmaniac(line, &node, ranks, &links, error));
         if (!swr_span_equal(node, span_of(&g.node))) {
             end_group(filter, &g);
             TRY(keep(&g.node, node, error));

@@ -1,4 +1,5 @@
-// Judging a round. It ends the job once the gaps between the best exceed the bound that the round's change proves.
+// Judging a round. It ends the job once the gaps between the best exceed the bound that the round's change
+// proves.
 #include "host/mapreduce/steps.h"
 
 #include <errno.h>
@@ -26,7 +27,8 @@ static void verdict_free(verdict *v) {
 // Ties go by name, shorter first, so that the order of the lines has no say.
 static bool beats(double rank, swr_span node, place other) {
     if (rank != other.rank) return rank > other.rank;
-    return node.size != strlen(other.node) ? node.size < strlen(other.node) : memcmp(node.data, other.node, node.size) < 0;
+    return node.size != strlen(other.node) ? node.size < strlen(other.node)
+                                           : memcmp(node.data, other.node, node.size) < 0;
 }
 
 static swr_status consider(verdict *v, int64_t most, double rank, swr_span node, swr_error *error) {
@@ -43,7 +45,8 @@ static swr_status consider(verdict *v, int64_t most, double rank, swr_span node,
 
 // With no verdict, it only checks the lines and passes them on.
 static swr_status read_round(swr_filter *filter, verdict *v, swr_error *error) {
-    if (filter->settings->top < 1 || filter->settings->top > MOST_TOP) return REFUSE("--top takes 1 to %d here", MOST_TOP);
+    if (filter->settings->top < 1 || filter->settings->top > MOST_TOP)
+        return REFUSE("--top takes 1 to %d here", MOST_TOP);
     for (swr_span line, node, links;;) {
         double ranks[2];
         bool counts;
@@ -54,7 +57,8 @@ static swr_status read_round(swr_filter *filter, verdict *v, swr_error *error) {
         if (!v) swr_put_span(&filter->output, line);
         if (!v) swr_put_char(&filter->output, '\n');
         if (!v || counts) continue;
-        if (v->spool && (fwrite(line.data, 1, line.size, v->spool) < line.size || fputc('\n', v->spool) < 0)) return SWR_OK;
+        if (v->spool && (fwrite(line.data, 1, line.size, v->spool) < line.size || fputc('\n', v->spool) < 0))
+            return SWR_OK;
         v->nodes++;
         swr_sum_add(&v->change, fabs(ranks[0] - ranks[1]));
         swr_sum_add(&v->dangling, links.size ? 0 : ranks[0]);
@@ -76,25 +80,35 @@ swr_status swr_process_reduce(swr_filter *filter, swr_error *error) {
     CLEANUP(verdict_free) verdict v = {.spool = tmpfile()};
     double damping = filter->settings->pagerank.damping;
     if (v.spool) TRY(read_round(filter, &v, error));
-    if (!v.spool || ferror(v.spool) || fseek(v.spool, 0, SEEK_SET) != 0) return FAIL(SWR_ERROR_IO, "cannot keep the round in a temporary file: %s", strerror(errno));
+    if (!v.spool || ferror(v.spool) || fseek(v.spool, 0, SEEK_SET) != 0)
+        return FAIL(SWR_ERROR_IO, "cannot keep the round in a temporary file: %s", strerror(errno));
     double bound = (damping * swr_sum_value(v.change) + 1e-14 * (double)v.nodes) / (1 - damping);
     bool proven = true;
-    for (int64_t i = 1; i < v.best.count; i++) proven &= v.best.items[i - 1].rank - v.best.items[i].rank > bound;
+    for (int64_t i = 1; i < v.best.count; i++)
+        proven &= v.best.items[i - 1].rank - v.best.items[i].rank > bound;
     if (proven || ++v.round >= MOST_ROUNDS) {
-        if (!proven) fprintf(stderr, "swarmrank: after %d rounds the order is not proven; the ranks' L1 error is at most %.3g\n", MOST_ROUNDS, bound);
+        if (!proven)
+            fprintf(
+                stderr,
+                "swarmrank: after %d rounds the order is not proven; the ranks' L1 error is at most %.3g\n",
+                MOST_ROUNDS, bound);
         put_best(&v, filter->settings->top, &filter->output);
         return SWR_OK;
     }
     char block[1 << 16];
-    for (size_t got; (got = fread(block, 1, sizeof block, v.spool));) swr_put_span(&filter->output, (swr_span){block, got});
+    for (size_t got; (got = fread(block, 1, sizeof block, v.spool));)
+        swr_put_span(&filter->output, (swr_span){block, got});
     swr_put_format(&filter->output, SWR_ROUND_KEY "\t%" PRId64 "\n", v.round);
-    return ferror(v.spool) ? FAIL(SWR_ERROR_IO, "cannot read the round back from its temporary file") : SWR_OK;
+    return ferror(v.spool) ? FAIL(SWR_ERROR_IO, "cannot read the round back from its temporary file")
+                           : SWR_OK;
 }
 
 swr_status swr_summarise(swr_filter *filter, swr_error *error) {
     CLEANUP(verdict_free) verdict v = {0};
     TRY(read_round(filter, &v, error));
-    swr_put_format(&filter->output, "Summary:\t%" PRId64 ",%s,%s\n", v.nodes, swr_format_real(swr_sum_value(v.change)).text, swr_format_real(swr_sum_value(v.dangling)).text);
+    swr_put_format(&filter->output, "Summary:\t%" PRId64 ",%s,%s\n", v.nodes,
+                   swr_format_real(swr_sum_value(v.change)).text,
+                   swr_format_real(swr_sum_value(v.dangling)).text);
     put_best(&v, v.best.count, &filter->output);
     return SWR_OK;
 }

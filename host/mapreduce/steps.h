@@ -1,4 +1,5 @@
-// PageRank as MapReduce steps, in the line protocol of Caltech's Rankmaniac. Ranks add up to the number of nodes.
+// PageRank as MapReduce steps, in the line protocol of Caltech's Rankmaniac. Ranks add up to the number of
+// nodes.
 #pragma once
 #include "host/cli/cli.h"
 #include "support/rankmaniac.h"
@@ -22,7 +23,8 @@ swr_status swr_process_map(swr_filter *filter, swr_error *error);
 swr_status swr_process_reduce(swr_filter *filter, swr_error *error);
 swr_status swr_summarise(swr_filter *filter, swr_error *error);
 
-static inline void swr_put_node_line(swr_output *out, swr_span node, double rank, double previous, swr_span links) {
+static inline void swr_put_node_line(swr_output *out, swr_span node, double rank, double previous,
+                                     swr_span links) {
     swr_put_text(out, "NodeId:");
     swr_put_span(out, node);
     swr_put_char(out, '\t');

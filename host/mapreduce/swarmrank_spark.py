@@ -82,8 +82,12 @@ def node_line(entry: tuple[str, Iterable[str]]) -> str:
 def from_edges(lines: "RDD[str]", unweighted: bool, partitions: int) -> "RDD[str]":
     """Names are percent-encoded, so that the protocol can carry any of them."""
     rows = lines.map(fields_of)
-    for row in rows.filter(lambda row: len(row) < 2 or (len(row) > 2 and not unweighted) or '"' in "".join(row)).take(1):
-        raise BadInputError(f"{' '.join(row)!r} is not two bare names; --unweighted ignores a third column, and `swarmrank convert` writes Rankmaniac lines from any format")
+    for row in rows.filter(lambda row: len(row) < 2 or (len(row) > 2 and not unweighted) or '"' in "".join(row)).take(
+        1
+    ):
+        raise BadInputError(
+            f"{' '.join(row)!r} is not two bare names; --unweighted ignores a third column, and `swarmrank convert` writes Rankmaniac lines from any format"
+        )
     if [name.lower() for name in rows.first()[:2]] in (["source", "target"], ["from", "to"], ["src", "dst"]):
         raise BadInputError("the first line is a header; remove it, or start it with #")
     ends = rows.flatMap(lambda row: [(quote(row[0]), quote(row[1])), (quote(row[1]), "")])
@@ -92,7 +96,9 @@ def from_edges(lines: "RDD[str]", unweighted: bool, partitions: int) -> "RDD[str
 
 def with_all_targets(lines: "RDD[str]", partitions: int) -> "RDD[str]":
     """Gives a line to each node that is only a target, so that its rank counts as dangling from the start."""
-    for line in lines.filter(lambda line: not re.fullmatch(NODE + r"[^\t]+\t[-+.\de]+,[-+.\de]+(,[^,\t]+)*", line, re.I)).take(1):
+    for line in lines.filter(
+        lambda line: not re.fullmatch(NODE + r"[^\t]+\t[-+.\de]+,[-+.\de]+(,[^,\t]+)*", line, re.I)
+    ).take(1):
         raise BadInputError(f"{line!r} is not a Rankmaniac line")
     targets = lines.flatMap(lambda line: [NODE + link.strip() for link in line.split("\t")[1].split(",")[2:]])
     missing = targets.distinct(partitions).subtract(lines.map(lambda line: line.split("\t")[0]), partitions)
@@ -101,7 +107,11 @@ def with_all_targets(lines: "RDD[str]", partitions: int) -> "RDD[str]":
 
 def read_dangling_vector(path: str, graph: "RDD[str]", encoded: bool) -> list[tuple[str, float]]:
     try:
-        rows = [fields_of(line) for line in Path(path).read_text("utf-8-sig").splitlines() if line.strip() and line[0] != "#"]
+        rows = [
+            fields_of(line)
+            for line in Path(path).read_text("utf-8-sig").splitlines()
+            if line.strip() and line[0] != "#"
+        ]
         vector = {NODE + (quote(name) if encoded else name): float(value) for name, value in rows}
     except (OSError, ValueError) as cause:
         raise BadInputError(f"--dangling takes teleport, uniform, self or a file of `node value`: {cause}") from cause
@@ -130,7 +140,9 @@ def summarise(graph: "RDD[str]", step: str) -> Round:
 
 
 def run(spark: SparkContext, options: argparse.Namespace) -> int:
-    steps = f"{shlex.quote(find_command(options.swarmrank))} mapreduce --damping {options.damping!r} --top {options.top}"
+    steps = (
+        f"{shlex.quote(find_command(options.swarmrank))} mapreduce --damping {options.damping!r} --top {options.top}"
+    )
     lines = spark.textFile(options.graph, options.partitions).map(lambda line: line.strip("\ufeff \t\r"))
     lines = lines.filter(lambda line: bool(line) and not line.startswith(("#", "%", "Round:")))
     if lines.isEmpty():
@@ -171,7 +183,10 @@ def run(spark: SparkContext, options: argparse.Namespace) -> int:
     for rank, name in last.best[: options.top]:
         print(f"FinalRank:{rank!r}\t{name_of(name)}")
     outcome = "" if done else "; the order is not proven" if options.tol is None else "; the tolerance is missed"
-    print(f"swarmrank: {last.nodes} nodes, dangling rule {rule}, {rounds} rounds, L1 error at most {bound:.3g}{outcome}", file=sys.stderr)
+    print(
+        f"swarmrank: {last.nodes} nodes, dangling rule {rule}, {rounds} rounds, L1 error at most {bound:.3g}{outcome}",
+        file=sys.stderr,
+    )
     return 0 if done or options.tol is None else MISSED
 
 

@@ -22,23 +22,32 @@ static swr_status make_graph(bool weighted, bool hub, swr_graph **graph, swr_err
     for (int arc = 0; arc < ARCS; arc++) {
         swr_draw draw = swr_random(7, (uint64_t)arc, 0, 0);
         ends[arc] = (int32_t)(draw.v[0] % (NODES - 100));
-        ends[ARCS + arc] = hub && arc < HUB_ARCS ? 3 : (int32_t)(draw.v[1] % (hub ? draw.v[2] % NODES + 1 : NODES));
+        ends[ARCS + arc] =
+            hub && arc < HUB_ARCS ? 3 : (int32_t)(draw.v[1] % (hub ? draw.v[2] % NODES + 1 : NODES));
         weights[arc] = draw.v[3] % 16 + 1;
     }
     return swr_graph_from_arcs(NODES, ARCS, ends, ends + ARCS, weighted ? weights : NULL, NULL, graph, error);
 }
 
-static swr_status compare(const swr_ranking *own, const swr_ranking *expected, double allowed, swr_error *error) {
+static swr_status compare(const swr_ranking *own, const swr_ranking *expected, double allowed,
+                          swr_error *error) {
     double distance = swr_ranking_distance(own, expected);
-    return distance <= allowed ? SWR_OK : FAIL(SWR_ERROR_VERIFICATION, "it is %.3g from the reference, and %.3g is allowed", distance, allowed);
+    return distance <= allowed
+               ? SWR_OK
+               : FAIL(SWR_ERROR_VERIFICATION, "it is %.3g from the reference, and %.3g is allowed", distance,
+                      allowed);
 }
 
-static swr_status check_solved(const pair *p, const swr_pagerank_options *options, const swr_ranking *own, swr_error *error) {
+static swr_status check_solved(const pair *p, const swr_pagerank_options *options, const swr_ranking *own,
+                               swr_error *error) {
     SCOPED_RANKING *expected = NULL;
     TRY(swr_pagerank(p->reference, options, &expected, error));
     // A few steps are far from the answer, so only the very same steps give the same scores.
-    return compare(own, expected, options->iterations < 0 ? own->summary.error_bound + expected->summary.error_bound
-                                  : own->summary.precision == SWR_PRECISION_SINGLE ? 1e-4 : 1e-12, error);
+    return compare(own, expected,
+                   options->iterations < 0 ? own->summary.error_bound + expected->summary.error_bound
+                   : own->summary.precision == SWR_PRECISION_SINGLE ? 1e-4
+                                                                    : 1e-12,
+                   error);
 }
 
 static swr_status check_steps(pair *p, swr_error *error) {
@@ -66,7 +75,8 @@ static bool check_delivered(int64_t index, const swr_ranking *own, void *context
 
 static swr_status check_batch(pair *p, swr_error *error) {
     p->options.iterations = 3;
-    swr_status status = swr_pagerank_batch(p->solver, &p->options, QUERIES, p->teleports, check_delivered, p, error);
+    swr_status status =
+        swr_pagerank_batch(p->solver, &p->options, QUERIES, p->teleports, check_delivered, p, error);
     return status == SWR_CANCELLED ? swr_error_forward(&p->error, error) : status;
 }
 
@@ -75,8 +85,10 @@ static swr_status check_swarm(pair *p, swr_error *error) {
         SCOPED_RANKING *own = NULL, *expected = NULL;
         swr_swarm_options options = SWR_SWARM_OPTIONS_INIT;
         options.particles = sparse ? 20 : 2 * NODES + 5;
-        if (sparse) options.teleport = p->teleports[0];
-        else options.dangling = p->teleports[QUERIES - 1];
+        if (sparse)
+            options.teleport = p->teleports[0];
+        else
+            options.dangling = p->teleports[QUERIES - 1];
         TRY(swr_swarm(p->solver, &options, &own, error));
         TRY(swr_swarm(p->reference, &options, &expected, error));
         TRY(compare(own, expected, 0, error));
@@ -90,26 +102,33 @@ typedef struct {
     int failures;
 } tally;
 
-static void run_checks(const swr_graph *graph, swr_solver *reference, swr_solver_options options, swr_tuning tuning, const char *variant, tally *t) {
+static void run_checks(const swr_graph *graph, swr_solver *reference, swr_solver_options options,
+                       swr_tuning tuning, const char *variant, tally *t) {
     static const int32_t sources[QUERIES] = {1, 3, 500, NODES - 1, 77};
     static const struct {
         const char *name;
         swr_status (*run)(pair *p, swr_error *error);
-    } checks[] = {{"five steps", check_steps}, {"accelerated solve", check_solve}, {"batch", check_batch}, {"swarm", check_swarm}};
+    } checks[] = {{"five steps", check_steps},
+                  {"accelerated solve", check_solve},
+                  {"batch", check_batch},
+                  {"swarm", check_swarm}};
     swr_distribution teleports[QUERIES];
-    for (int i = 0; i < QUERIES; i++) teleports[i] = (swr_distribution){SWR_DISTRIBUTION_VALUES, i + 1, sources};
+    for (int i = 0; i < QUERIES; i++)
+        teleports[i] = (swr_distribution){SWR_DISTRIBUTION_VALUES, i + 1, sources};
     SCOPED_SOLVER *solver = NULL;
     swr_error error;
     swr_status created = swr_solver_create_tuned(graph, &options, &tuning, &solver, &error);
     // A layout that the back end does not have.
     if (created == SWR_ERROR_INPUT) return;
-    bool swarms = options.layout == SWR_LAYOUT_CSR && options.precision == SWR_PRECISION_DOUBLE && !tuning.resident_entries;
+    bool swarms = options.layout == SWR_LAYOUT_CSR && options.precision == SWR_PRECISION_DOUBLE &&
+                  !tuning.resident_entries;
     for (int i = 0; i < COUNT_OF(checks) - !swarms; i++) {
         char name[160];
         pair p = {solver, reference, SWR_PAGERANK_OPTIONS_INIT, teleports};
         bool passed = created == SWR_OK && checks[i].run(&p, &error) == SWR_OK;
-        snprintf(name, sizeof name, "%s, %s, %s%s%s: %s", swr_layout_name(options.layout), swr_precision_name(options.precision),
-                 graph->summary.weighted ? "weighted" : "unweighted", *variant ? ", " : "", variant, checks[i].name);
+        snprintf(name, sizeof name, "%s, %s, %s%s%s: %s", swr_layout_name(options.layout),
+                 swr_precision_name(options.precision), graph->summary.weighted ? "weighted" : "unweighted",
+                 *variant ? ", " : "", variant, checks[i].name);
         t->failures += !passed;
         if (t->report) t->report(name, passed ? NULL : error.message, t->user_data);
     }
@@ -119,19 +138,26 @@ static swr_status check_layout(swr_solver_options options, bool weighted, tally 
     SCOPED_GRAPH *graph = NULL;
     SCOPED_SOLVER *reference = NULL;
     TRY(make_graph(weighted, options.layout != SWR_LAYOUT_ELL, &graph, error));
-    TRY(swr_solver_create(graph, &(swr_solver_options){sizeof options, SWR_BACKEND_REFERENCE}, &reference, error));
-    for (options.precision = SWR_PRECISION_DOUBLE; options.precision <= SWR_PRECISION_SINGLE; options.precision++) {
+    TRY(swr_solver_create(graph, &(swr_solver_options){sizeof options, SWR_BACKEND_REFERENCE}, &reference,
+                          error));
+    for (options.precision = SWR_PRECISION_DOUBLE; options.precision <= SWR_PRECISION_SINGLE;
+         options.precision++) {
         const swr_cpu_kernels *kernels;
         for (int i = 0; options.backend == SWR_BACKEND_OPENMP && (kernels = swr_cpu_kernels_at(i)); i++)
-            run_checks(graph, reference, options, (swr_tuning){.cpu_kernels = kernels, .band_rows = 256}, kernels->name, t);
-        if (options.backend != SWR_BACKEND_OPENMP) run_checks(graph, reference, options, (swr_tuning){0}, "", t);
-        if (options.backend == SWR_BACKEND_CUSPARSE && weighted) run_checks(graph, reference, options, (swr_tuning){.wide_from = 1}, "64-bit indices", t);
-        if (options.backend == SWR_BACKEND_CUDA && weighted) run_checks(graph, reference, options, (swr_tuning){.resident_entries = ARCS / 4}, "streamed", t);
+            run_checks(graph, reference, options, (swr_tuning){.cpu_kernels = kernels, .band_rows = 256},
+                       kernels->name, t);
+        if (options.backend != SWR_BACKEND_OPENMP)
+            run_checks(graph, reference, options, (swr_tuning){0}, "", t);
+        if (options.backend == SWR_BACKEND_CUSPARSE && weighted)
+            run_checks(graph, reference, options, (swr_tuning){.wide_from = 1}, "64-bit indices", t);
+        if (options.backend == SWR_BACKEND_CUDA && weighted)
+            run_checks(graph, reference, options, (swr_tuning){.resident_entries = ARCS / 4}, "streamed", t);
     }
     return SWR_OK;
 }
 
-swr_status swr_selftest(swr_backend backend, int device, swr_check_callback report, void *user_data, swr_error *error) {
+swr_status swr_selftest(swr_backend backend, int device, swr_check_callback report, void *user_data,
+                        swr_error *error) {
     swr_device_info info = SWR_DEVICE_INFO_INIT;
     if (backend == SWR_BACKEND_AUTO) return REFUSE("a self-test needs a back end by name");
     TRY(swr_device_query(backend, device, &info, error));
@@ -139,5 +165,7 @@ swr_status swr_selftest(swr_backend backend, int device, swr_check_callback repo
     tally t = {report, user_data};
     for (options.layout = SWR_LAYOUT_CSR; swr_layout_name(options.layout); options.layout++)
         for (int weighted = 0; weighted < 2; weighted++) TRY(check_layout(options, weighted, &t, error));
-    return t.failures ? FAIL(SWR_ERROR_VERIFICATION, "%d checks of the %s back end failed", t.failures, swr_backend_name(backend)) : SWR_OK;
+    return t.failures ? FAIL(SWR_ERROR_VERIFICATION, "%d checks of the %s back end failed", t.failures,
+                             swr_backend_name(backend))
+                      : SWR_OK;
 }

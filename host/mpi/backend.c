@@ -1,5 +1,5 @@
-// A back end that is all the processes together, so that the algorithms run on it unchanged. Every process runs
-// them, sees the very same sums, and so takes the very same decisions.
+// A back end that is all the processes together, so that the algorithms run on it unchanged. Every process
+// runs them, sees the very same sums, and so takes the very same decisions.
 #include "host/mpi/cluster.h"
 #include "support/machine.h"
 
@@ -14,14 +14,16 @@ typedef struct {
 } cluster;
 
 // Calls the process's own back end, if it has any rows.
-#define LOCALLY(c, function, ...) ((c)->part.solver ? (c)->part.solver->table->function((c)->part.solver->device, __VA_ARGS__) : SWR_OK)
+#define LOCALLY(c, function, ...)                                                                            \
+    ((c)->part.solver ? (c)->part.solver->table->function((c)->part.solver->device, __VA_ARGS__) : SWR_OK)
 
 // In the order of the processes, which MPI's own reductions do not promise.
 static void add_up(const cluster *c, double *values, int count) {
     MPI_Allgather(values, count, MPI_DOUBLE, c->gathered, count, MPI_DOUBLE, MPI_COMM_WORLD);
     for (int i = 0, processes = swr_own_band().count; i < count; i++) {
         swr_sum sum = {0};
-        for (int process = 0; process < processes; process++) swr_sum_add(&sum, c->gathered[process * count + i]);
+        for (int process = 0; process < processes; process++)
+            swr_sum_add(&sum, c->gathered[process * count + i]);
         values[i] = swr_sum_value(sum);
     }
 }
@@ -39,24 +41,30 @@ static void release(swr_device *device, swr_vector *vector) {
     vector->data = NULL;
 }
 
-static swr_status map(swr_device *device, const swr_vector *vector, bool read, double **view, swr_error *error) {
+static swr_status map(swr_device *device, const swr_vector *vector, bool read, double **view,
+                      swr_error *error) {
     cluster *c = (cluster *)device;
-    if (!c->view && !(c->view = swr_allocate_pages(device->matrix->rows, sizeof(double), error))) return SWR_ERROR_MEMORY;
+    if (!c->view && !(c->view = swr_allocate_pages(device->matrix->rows, sizeof(double), error)))
+        return SWR_ERROR_MEMORY;
     *view = c->view;
     if (!read) return SWR_OK;
-    if (c->part.solver) TRY(swr_fetch(c->part.solver, vector, &(double *){c->view + c->part.first_row}, error));
-    MPI_Allgatherv(MPI_IN_PLACE, 0, MPI_DOUBLE, c->view, c->part.bands.counts, c->part.bands.starts, MPI_DOUBLE, MPI_COMM_WORLD);
+    if (c->part.solver)
+        TRY(swr_fetch(c->part.solver, vector, &(double *){c->view + c->part.first_row}, error));
+    MPI_Allgatherv(MPI_IN_PLACE, 0, MPI_DOUBLE, c->view, c->part.bands.counts, c->part.bands.starts,
+                   MPI_DOUBLE, MPI_COMM_WORLD);
     return SWR_OK;
 }
 
 static swr_status upload(swr_device *device, const swr_vector *vector, swr_error *error) {
     cluster *c = (cluster *)device;
-    if (c->part.solver) TRY(swr_fill(c->part.solver, vector, 0, swr_array_value, c->view + c->part.first_row, error));
+    if (c->part.solver)
+        TRY(swr_fill(c->part.solver, vector, 0, swr_array_value, c->view + c->part.first_row, error));
     swr_free_pages(TAKE(c->view));
     return SWR_OK;
 }
 
-static swr_status scatter(swr_device *device, const swr_vector *vector, int64_t count, const int64_t *elements, const double *values, swr_error *error) {
+static swr_status scatter(swr_device *device, const swr_vector *vector, int64_t count,
+                          const int64_t *elements, const double *values, swr_error *error) {
     const cluster *c = (cluster *)device;
     SCOPED LIST(int64_t) own_elements = {0};
     SCOPED LIST(double) own_values = {0};
@@ -66,12 +74,17 @@ static swr_status scatter(swr_device *device, const swr_vector *vector, int64_t 
         PUSH(own_elements, swr_slot_of(&c->part.solver->matrix, (int32_t)row));
         PUSH(own_values, values[i]);
     }
-    return own_values.count ? LOCALLY(c, scatter, vector, own_values.count, own_elements.items, own_values.items, error) : SWR_OK;
+    return own_values.count
+               ? LOCALLY(c, scatter, vector, own_values.count, own_elements.items, own_values.items, error)
+               : SWR_OK;
 }
 
-static swr_status combine(swr_device *device, const swr_combination *combination, swr_error *error) { return LOCALLY((cluster *)device, combine, combination, error); }
+static swr_status combine(swr_device *device, const swr_combination *combination, swr_error *error) {
+    return LOCALLY((cluster *)device, combine, combination, error);
+}
 
-static swr_status dots(swr_device *device, const swr_vector *vector, int count, const swr_vector *const *others, swr_lanes *results, swr_error *error) {
+static swr_status dots(swr_device *device, const swr_vector *vector, int count,
+                       const swr_vector *const *others, swr_lanes *results, swr_error *error) {
     const cluster *c = (cluster *)device;
     double sums[SWR_MOST_TERMS] = {0};
     TRY(LOCALLY(c, dots, vector, count, others, results, error));
@@ -90,7 +103,8 @@ static swr_status step_together(cluster *c, const swr_step *step, swr_error *err
     return SWR_OK;
 }
 
-static swr_status iterate(swr_device *device, const swr_step *given, swr_step_result *result, swr_error *error) {
+static swr_status iterate(swr_device *device, const swr_step *given, swr_step_result *result,
+                          swr_error *error) {
     cluster *c = (cluster *)device;
     const swr_part *part = &c->part;
     swr_step step = *given;
@@ -100,13 +114,19 @@ static swr_status iterate(swr_device *device, const swr_step *given, swr_step_re
     // cuSPARSE leaves out a mass that its step does not use.
     if (!given->resume || c->table.id == SWR_BACKEND_CUSPARSE) TRY(step_together(c, &step, error));
     for (step.sweeps = 1; sweeps < given->sweeps; step.in = step.out) {
-        if (part->sent.total) TRY(LOCALLY(c, gather, step.in, part->sent.total, part->sent_slots, c->sent, error));
+        if (part->sent.total)
+            TRY(LOCALLY(c, gather, step.in, part->sent.total, part->sent_slots, c->sent, error));
         swr_shares_exchange(c->sent, &part->sent, c->received, &part->received, MPI_DOUBLE);
-        if (part->received.total) TRY(LOCALLY(c, scatter, step.in, part->received.total, part->received_slots, c->received, error));
+        if (part->received.total)
+            TRY(LOCALLY(c, scatter, step.in, part->received.total, part->received_slots, c->received, error));
         for (int i = 0; i < step.term_count; i++)
-            step.terms[i] = (swr_source_term){given->terms[i].vector, swr_term_factor(&given->terms[i], c->last.mass.lane[0], c->last.total.lane[0])};
+            step.terms[i] = (swr_source_term){
+                given->terms[i].vector,
+                swr_term_factor(&given->terms[i], c->last.mass.lane[0], c->last.total.lane[0])};
         TRY(step_together(c, &step, error));
-        if (++sweeps == given->sweeps || swr_step_settled(given, &c->last) || c->table.id == SWR_BACKEND_CUSPARSE) break;
+        if (++sweeps == given->sweeps || swr_step_settled(given, &c->last) ||
+            c->table.id == SWR_BACKEND_CUSPARSE)
+            break;
     }
     *result = c->last;
     result->sweeps = sweeps;
@@ -129,36 +149,54 @@ static double sum_over_processes(double own) {
     return own;
 }
 
-// Whatever an algorithm asks of a solver must have one answer everywhere, so each is the worst of the processes'.
+// Whatever an algorithm asks of a solver must have one answer everywhere, so each is the worst of the
+// processes'.
 static void agree(swr_solver *solver, cluster *c) {
     const swr_solver *own = c->part.solver;
     enum { GPU, NO_SEIDEL, BACKEND, KIND, LONG_LIMIT, PIECE, MASS_DEPTH, LONGEST_ROW, FACTS };
     int64_t facts[FACTS] = {0}, traded = c->part.received.total, nodes = solver->graph->summary.nodes;
-    if (own) memcpy(facts, (int64_t[FACTS]){own->table->gpu, !own->table->gauss_seidel, own->table->id, own->matrix.kind,
-                                            own->matrix.long_limit, own->device->piece, own->device->mass_depth, own->longest_row}, sizeof facts);
+    if (own)
+        memcpy(facts,
+               (int64_t[FACTS]){own->table->gpu, !own->table->gauss_seidel, own->table->id, own->matrix.kind,
+                                own->matrix.long_limit, own->device->piece, own->device->mass_depth,
+                                own->longest_row},
+               sizeof facts);
     MPI_Allreduce(MPI_IN_PLACE, facts, FACTS, MPI_INT64_T, MPI_MAX, MPI_COMM_WORLD);
     MPI_Allreduce(MPI_IN_PLACE, &traded, 1, MPI_INT64_T, MPI_SUM, MPI_COMM_WORLD);
-    c->table = (swr_backend_table){.id = (swr_backend)facts[BACKEND], .gauss_seidel = !facts[NO_SEIDEL], .destroy = destroy, .allocate = allocate, .release = release,
-                                   .map = map, .upload = upload, .scatter = scatter, .combine = combine, .dots = dots, .iterate = iterate};
-    solver->matrix = (swr_matrix){(swr_layout)facts[KIND], (int32_t)nodes, (int32_t)nodes, nodes, .long_limit = facts[LONG_LIMIT]};
+    c->table = (swr_backend_table){.id = (swr_backend)facts[BACKEND],
+                                   .gauss_seidel = !facts[NO_SEIDEL],
+                                   .destroy = destroy,
+                                   .allocate = allocate,
+                                   .release = release,
+                                   .map = map,
+                                   .upload = upload,
+                                   .scatter = scatter,
+                                   .combine = combine,
+                                   .dots = dots,
+                                   .iterate = iterate};
+    solver->matrix = (swr_matrix){(swr_layout)facts[KIND], (int32_t)nodes, (int32_t)nodes, nodes,
+                                  .long_limit = facts[LONG_LIMIT]};
     c->device = (swr_device){&solver->matrix, 1, facts[MASS_DEPTH] + 2, facts[PIECE]};
     solver->longest_row = facts[LONGEST_ROW];
     if (facts[GPU] && solver->options.verify == SWR_AUTO) solver->options.verify = SWR_YES;
-    solver->summary = own ? own->summary : (swr_solver_summary){c->table.id, solver->matrix.kind, .fallback = ""};
+    solver->summary =
+        own ? own->summary : (swr_solver_summary){c->table.id, solver->matrix.kind, .fallback = ""};
     solver->options.threads = MAX(solver->summary.threads, 1);
-    snprintf(solver->info.name, sizeof solver->info.name, "%d processes (%s exchanged a sweep), each %.160s", swr_own_band().count,
-             swr_format_bytes(8 * (double)traded).text, own ? own->info.name : "");
+    snprintf(solver->info.name, sizeof solver->info.name, "%d processes (%s exchanged a sweep), each %.160s",
+             swr_own_band().count, swr_format_bytes(8 * (double)traded).text, own ? own->info.name : "");
     solver->summary.device = solver->info.name;
 }
 
-swr_status swr_cluster_solver_create(const swr_graph *graph, const swr_solver_options *options, swr_solver **created, swr_error *error) {
+swr_status swr_cluster_solver_create(const swr_graph *graph, const swr_solver_options *options,
+                                     swr_solver **created, swr_error *error) {
     SCOPED_SOLVER *solver = NULL;
     cluster *c;
     double start = swr_seconds();
     NEW_ZEROED(solver, 1);
     NEW_ZEROED(c, 1);
     c->table.destroy = destroy;
-    *solver = (swr_solver){graph, *options, .table = &c->table, .device = &c->device, .sum_over_processes = sum_over_processes};
+    *solver = (swr_solver){graph, *options, .table = &c->table, .device = &c->device,
+                           .sum_over_processes = sum_over_processes};
     TRY(swr_part_create(graph, *options, &c->part, error));
     NEW(c->sent, c->part.sent.total);
     NEW(c->received, c->part.received.total);

@@ -24,7 +24,8 @@ swr_status swr_shares_create(swr_shares *shares, swr_error *error);
 swr_status swr_shares_settle(swr_shares *shares, swr_error *error);
 // What this process will get, when each sends as its own `sent` says.
 swr_status swr_shares_answer(const swr_shares *sent, swr_shares *received, swr_error *error);
-void swr_shares_exchange(const void *from, const swr_shares *sent, void *to, const swr_shares *received, MPI_Datatype type);
+void swr_shares_exchange(const void *from, const swr_shares *sent, void *to, const swr_shares *received,
+                         MPI_Datatype type);
 void swr_shares_free(swr_shares *shares);
 #define SCOPED_SHARES CLEANUP(swr_shares_free) swr_shares
 
@@ -40,8 +41,12 @@ swr_status swr_id_set_create(int64_t ids, swr_id_set *set, swr_error *error);
 // Once all are in.
 void swr_id_set_number(swr_id_set *set);
 void swr_id_set_free(swr_id_set *set);
-static inline void swr_id_set_add(swr_id_set *set, uint32_t id) { set->bits[id / 64] |= (uint64_t)1 << id % 64; }
-static inline bool swr_id_set_has(const swr_id_set *set, uint32_t id) { return set->bits[id / 64] >> id % 64 & 1; }
+static inline void swr_id_set_add(swr_id_set *set, uint32_t id) {
+    set->bits[id / 64] |= (uint64_t)1 << id % 64;
+}
+static inline bool swr_id_set_has(const swr_id_set *set, uint32_t id) {
+    return set->bits[id / 64] >> id % 64 & 1;
+}
 static inline int32_t swr_id_set_place(const swr_id_set *set, uint32_t id) {
     return set->before[id / 64] + __builtin_popcountll(set->bits[id / 64] & (((uint64_t)1 << id % 64) - 1));
 }
@@ -56,9 +61,11 @@ typedef struct {
     int64_t *sent_slots, *received_slots;
 } swr_part;
 
-swr_status swr_part_create(const swr_graph *whole, swr_solver_options options, swr_part *part, swr_error *error);
+swr_status swr_part_create(const swr_graph *whole, swr_solver_options options, swr_part *part,
+                           swr_error *error);
 void swr_part_free(swr_part *part);
 
 // A solver whose back end is all the processes together.
-swr_status swr_cluster_solver_create(const swr_graph *graph, const swr_solver_options *options, swr_solver **solver, swr_error *error);
+swr_status swr_cluster_solver_create(const swr_graph *graph, const swr_solver_options *options,
+                                     swr_solver **solver, swr_error *error);
 extern const swr_command swr_cluster_convert_command;

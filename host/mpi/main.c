@@ -6,15 +6,20 @@
 #include <fcntl.h>
 #include <unistd.h>
 
-// How long a process that has failed waits for the others to end too, and how much longer each later one does.
+// How long a process that has failed waits for the others to end too, and how much longer each later one
+// does.
 static const double patience_seconds = 3, stagger_seconds = 0.25;
 
 static swr_status read_band(const swr_settings *settings, swr_graph **graph, swr_error *error) {
     const char *path = settings->arguments.items[0];
     swr_graph_options options = settings->graph;
     swr_band band = swr_own_band();
-    if (access(path, R_OK) != 0) return REFUSE("%s: cannot open it; every process must be able to read it", path);
-    if (!swr_can_map(path, &options)) return REFUSE("%s: the processes read only a plain .swr file, with the nodes that it has; `convert` makes one", path);
+    if (access(path, R_OK) != 0)
+        return REFUSE("%s: cannot open it; every process must be able to read it", path);
+    if (!swr_can_map(path, &options))
+        return REFUSE(
+            "%s: the processes read only a plain .swr file, with the nodes that it has; `convert` makes one",
+            path);
     options.threads = MAX(options.threads, 1);
     swr_status status = swr_binary_open(path, &options, &band, graph, error);
     if (status != SWR_OK) swr_error_prefix(error, "%s: ", path);
@@ -22,23 +27,32 @@ static swr_status read_band(const swr_settings *settings, swr_graph **graph, swr
 }
 
 static swr_status rank(swr_settings *settings, swr_error *error) {
-    if (settings->method == SWR_METHOD_SWARM) return REFUSE("--method swarm cannot be distributed; use swarmrank");
-    if (settings->plot_kind == SWR_SUBGRAPH) return REFUSE("--plot-kind graph cannot be distributed; use swarmrank");
-    TRY(swr_forbid(settings, "each particle-file memory-limit", "cannot be distributed; use swarmrank", error));
-    TRY(swr_forbid(settings, "from to weight unweighted undirected reverse duplicates drop-loops drop-isolated nodes",
+    if (settings->method == SWR_METHOD_SWARM)
+        return REFUSE("--method swarm cannot be distributed; use swarmrank");
+    if (settings->plot_kind == SWR_SUBGRAPH)
+        return REFUSE("--plot-kind graph cannot be distributed; use swarmrank");
+    TRY(swr_forbid(settings, "each particle-file memory-limit", "cannot be distributed; use swarmrank",
+                   error));
+    TRY(swr_forbid(settings,
+                   "from to weight unweighted undirected reverse duplicates drop-loops drop-isolated nodes",
                    "changes the graph, so it cannot be distributed here; give it to `convert`", error));
     return swr_rank_command.run(settings, error);
 }
 
-// If all processes come to an end, one of them reports. If some are left waiting for one that failed, it aborts them.
+// If all processes come to an end, one of them reports. If some are left waiting for one that failed, it
+// aborts them.
 static int conclude(MPI_Comm endings, swr_status status, const swr_error *error, int messages) {
-    int number = swr_own_band().number, reporter = status == SWR_OK ? INT32_MAX : number, done = 0, code = swr_exit_status(status);
+    int number = swr_own_band().number, reporter = status == SWR_OK ? INT32_MAX : number, done = 0,
+        code = swr_exit_status(status);
     MPI_Request request;
     double deadline = swr_seconds() + patience_seconds + stagger_seconds * MIN(number, 40);
     MPI_Iallreduce(MPI_IN_PLACE, &reporter, 1, MPI_INT, MPI_MIN, endings, &request);
     // A missed tolerance is common to all, and the first process may take long to write its result.
-    for (; !done && (status <= SWR_NOT_CONVERGED || swr_seconds() < deadline); usleep(1000)) MPI_Test(&request, &done, MPI_STATUS_IGNORE);
-    if (!done) dprintf(messages, "swarmrank-mpi: process %d: %s\n", number, error->message); // NOLINT(clang-analyzer-optin.mpi.MPI-Checker)
+    for (; !done && (status <= SWR_NOT_CONVERGED || swr_seconds() < deadline); usleep(1000))
+        MPI_Test(&request, &done, MPI_STATUS_IGNORE);
+    if (!done)
+        dprintf(messages, "swarmrank-mpi: process %d: %s\n", number,
+                error->message); // NOLINT(clang-analyzer-optin.mpi.MPI-Checker)
     if (!done) MPI_Abort(MPI_COMM_WORLD, code);
     if (reporter == number) dprintf(messages, "swarmrank-mpi: %s\n", error->message);
     if (reporter != INT32_MAX) MPI_Bcast(&code, 1, MPI_INT, reporter, endings);
@@ -60,10 +74,14 @@ int main(int argc, char **argv) {
     rank_command.run = rank;
     rank_command.arguments = "GRAPH.swr";
     rank_command.most_arguments = 1;
-    rank_command.details = "Start it with mpirun. Each process takes a band of the rows, on OpenMP or on a card of its own.";
+    rank_command.details =
+        "Start it with mpirun. Each process takes a band of the rows, on OpenMP or on a card of its own.";
     rank_command.examples = "rank web.swr --checkpoint web.checkpoint -o ranks.tsv";
     const swr_command *const commands[] = {&rank_command, &swr_cluster_convert_command, NULL};
-    swr_program program = {"swarmrank-mpi", "PageRank over several machines or cards", commands, {read_band, swr_cluster_solver_create, silent, true}};
+    swr_program program = {"swarmrank-mpi",
+                           "PageRank over several machines or cards",
+                           commands,
+                           {read_band, swr_cluster_solver_create, silent, true}};
     swr_error error = {0};
     return conclude(endings, swr_program_run(&program, argc, argv, &error), &error, messages);
 }

@@ -1,5 +1,5 @@
-// A process reads its own band of rows. The sources that lie in other bands become ghosts: columns after its rows,
-// whose scores it is sent before each sweep. Nothing else is exchanged.
+// A process reads its own band of rows. The sources that lie in other bands become ghosts: columns after its
+// rows, whose scores it is sent before each sweep. Nothing else is exchanged.
 #include "host/mpi/cluster.h"
 
 #include <omp.h>
@@ -15,16 +15,19 @@ void swr_part_free(swr_part *part) {
     free(part->received_slots);
 }
 
-static swr_status read_rows(const swr_csr *whole, int32_t first, int32_t rows, swr_csr *own, swr_error *error) {
+static swr_status read_rows(const swr_csr *whole, int32_t first, int32_t rows, swr_csr *own,
+                            swr_error *error) {
     int64_t begin = whole->offsets[first], count = whole->offsets[first + rows] - begin;
     own->rows = rows;
     NEW(own->offsets, (int64_t)rows + 1);
     for (int64_t row = 0; row <= rows; row++) own->offsets[row] = whole->offsets[first + row] - begin;
     NEW(own->columns, count);
-    TRY(swr_read_at(whole->file->descriptor, own->columns, 4 * count, whole->file->columns_at + 4 * begin, error));
+    TRY(swr_read_at(whole->file->descriptor, own->columns, 4 * count, whole->file->columns_at + 4 * begin,
+                    error));
     if (!whole->file->weights_at) return SWR_OK;
     NEW(own->weights, count);
-    return swr_read_at(whole->file->descriptor, own->weights, 8 * count, whole->file->weights_at + 8 * begin, error);
+    return swr_read_at(whole->file->descriptor, own->weights, 8 * count, whole->file->weights_at + 8 * begin,
+                       error);
 }
 
 // Renumbers the columns, and lists the ghosts by their numbers in the whole graph.
@@ -34,7 +37,9 @@ static swr_status find_ghosts(const swr_graph *whole, swr_part *part, int32_t **
     int64_t entries = swr_csr_entries(&own->in);
     CLEANUP(swr_id_set_free) swr_id_set set = {0};
     TRY(swr_id_set_create(whole->in.rows, &set, error));
-    for (int64_t at = 0; at < entries; at++) set.bits[columns[at] >> 6] |= (uint64_t)((uint32_t)(columns[at] - first) >= (uint32_t)rows) << (columns[at] & 63);
+    for (int64_t at = 0; at < entries; at++)
+        set.bits[columns[at] >> 6] |= (uint64_t)((uint32_t)(columns[at] - first) >= (uint32_t)rows)
+                                      << (columns[at] & 63);
     swr_id_set_number(&set);
     NEW(*ghosts, set.count);
     NEW(own->out_weight, (int64_t)rows + set.count);
@@ -43,7 +48,8 @@ static swr_status find_ghosts(const swr_graph *whole, swr_part *part, int32_t **
     for (int32_t node = 0, owner = 0; node < whole->in.rows; node++) {
         bool ghost = swr_id_set_has(&set, (uint32_t)node);
         renumbered[node] = ghost ? rows + own->ghosts : node - first;
-        if (ghost || (uint32_t)(node - first) < (uint32_t)rows) own->out_weight[renumbered[node]] = whole->out_weight[node];
+        if (ghost || (uint32_t)(node - first) < (uint32_t)rows)
+            own->out_weight[renumbered[node]] = whole->out_weight[node];
         if (!ghost) continue;
         while (node - part->bands.starts[owner] >= part->bands.counts[owner]) owner++;
         (*ghosts)[own->ghosts++] = node;
@@ -66,19 +72,23 @@ static void share_machine(swr_solver_options *options) {
     MPI_Comm_rank(machine, &number);
     MPI_Comm_size(machine, &count);
     MPI_Comm_free(&machine);
-    if (options->threads == 0) options->threads = (int)MAX(MIN(omp_get_max_threads(), sysconf(_SC_NPROCESSORS_ONLN) / count), 1);
-    if (options->backend < SWR_BACKEND_OPENMP && swr_device_query(SWR_BACKEND_CUDA, options->device, &info, NULL) == SWR_OK)
+    if (options->threads == 0)
+        options->threads = (int)MAX(MIN(omp_get_max_threads(), sysconf(_SC_NPROCESSORS_ONLN) / count), 1);
+    if (options->backend < SWR_BACKEND_OPENMP &&
+        swr_device_query(SWR_BACKEND_CUDA, options->device, &info, NULL) == SWR_OK)
         options->device += number % (info.count - options->device);
 }
 
-swr_status swr_part_create(const swr_graph *whole, swr_solver_options options, swr_part *part, swr_error *error) {
+swr_status swr_part_create(const swr_graph *whole, swr_solver_options options, swr_part *part,
+                           swr_error *error) {
     swr_band band = swr_own_band();
     SCOPED int32_t *ghosts = NULL, *wanted = NULL;
     share_machine(&options);
     TRY(swr_shares_create(&part->bands, error));
     TRY(swr_shares_create(&part->received, error));
     for (int i = 0; i < band.count; i++)
-        part->bands.counts[i] = swr_band_start(&whole->in, (swr_band){i + 1, band.count}) - swr_band_start(&whole->in, (swr_band){i, band.count});
+        part->bands.counts[i] = swr_band_start(&whole->in, (swr_band){i + 1, band.count}) -
+                                swr_band_start(&whole->in, (swr_band){i, band.count});
     TRY(swr_shares_settle(&part->bands, error));
     part->first_row = part->bands.starts[band.number];
     NEW_ZEROED(part->graph, 1);
@@ -98,7 +108,9 @@ swr_status swr_part_create(const swr_graph *whole, swr_solver_options options, s
     NEW(part->sent_slots, part->sent.total);
     NEW(part->received_slots, part->received.total);
     swr_shares_exchange(ghosts, &part->received, wanted, &part->sent, MPI_INT32_T);
-    for (int i = 0; part->solver && i < part->sent.total; i++) part->sent_slots[i] = swr_slot_of(&part->solver->matrix, wanted[i] - part->first_row);
-    for (int i = 0; part->solver && i < part->received.total; i++) part->received_slots[i] = swr_slot_of(&part->solver->matrix, own->rows + i);
+    for (int i = 0; part->solver && i < part->sent.total; i++)
+        part->sent_slots[i] = swr_slot_of(&part->solver->matrix, wanted[i] - part->first_row);
+    for (int i = 0; part->solver && i < part->received.total; i++)
+        part->received_slots[i] = swr_slot_of(&part->solver->matrix, own->rows + i);
     return SWR_OK;
 }

@@ -12,7 +12,9 @@ swr_status swr_shares_settle(swr_shares *shares, swr_error *error) {
     for (int i = 0, count = swr_own_band().count; i < count; i++) {
         shares->starts[i] = shares->total;
         if (__builtin_add_overflow(shares->total, shares->counts[i], &shares->total))
-            return FAIL(SWR_ERROR_MEMORY, "one process would exchange more than %d items at once, which is MPI's limit", INT32_MAX);
+            return FAIL(SWR_ERROR_MEMORY,
+                        "one process would exchange more than %d items at once, which is MPI's limit",
+                        INT32_MAX);
     }
     return SWR_OK;
 }
@@ -23,8 +25,10 @@ swr_status swr_shares_answer(const swr_shares *sent, swr_shares *received, swr_e
     return swr_shares_settle(received, error);
 }
 
-void swr_shares_exchange(const void *from, const swr_shares *sent, void *to, const swr_shares *received, MPI_Datatype type) {
-    MPI_Alltoallv(from, sent->counts, sent->starts, type, to, received->counts, received->starts, type, MPI_COMM_WORLD);
+void swr_shares_exchange(const void *from, const swr_shares *sent, void *to, const swr_shares *received,
+                         MPI_Datatype type) {
+    MPI_Alltoallv(from, sent->counts, sent->starts, type, to, received->counts, received->starts, type,
+                  MPI_COMM_WORLD);
 }
 
 void swr_shares_free(swr_shares *shares) {

@@ -13,9 +13,12 @@ typedef struct {
 } swr_mixer;
 
 // Where the next sweeps should put their result.
-swr_status swr_mixer_target(swr_solver *solver, swr_mixer *mixer, const swr_vector *shape, const swr_vector **target, swr_error *error);
-// Given that result, replaces `iterate`, from which it came, by the mixture. Lanes that are not `wanted` take the result.
-swr_status swr_mixer_mix(swr_solver *solver, swr_mixer *mixer, const swr_vector *iterate, const bool *wanted, swr_error *error);
+swr_status swr_mixer_target(swr_solver *solver, swr_mixer *mixer, const swr_vector *shape,
+                            const swr_vector **target, swr_error *error);
+// Given that result, replaces `iterate`, from which it came, by the mixture. Lanes that are not `wanted` take
+// the result.
+swr_status swr_mixer_mix(swr_solver *solver, swr_mixer *mixer, const swr_vector *iterate, const bool *wanted,
+                         swr_error *error);
 void swr_mixer_give_back(swr_solver *solver, swr_mixer *mixer);
 
 // Quadratic extrapolation (Kamvar, Haveliwala, Manning and Golub). With d[i] = x[i] - x[0], `products` are

@@ -34,21 +34,32 @@ static void feeder_free(feeder *f) {
     swr_spread_free(&f->start);
 }
 
-static bool is_given(const swr_distribution *d) { return d->kind != SWR_DISTRIBUTION_DEFAULT || d->nodes || d->values; }
+static bool is_given(const swr_distribution *d) {
+    return d->kind != SWR_DISTRIBUTION_DEFAULT || d->nodes || d->values;
+}
 
 static swr_status start_run(feeder *f, swr_solver *solver, swr_error *error) {
     const request *q = f->request;
     swr_run *run = &f->run;
     int lanes = solver->device->batch_lanes;
-    if (q->count < FEWEST_FOR_LANES || solver->matrix.slots * lanes * BATCH_BYTES_A_SLOT > solver->device->spare_bytes) lanes = 1;
-    *run = (swr_run){.solver = solver, .options = q->options, .lane_count = lanes, .rate = q->options.damping, .fraction_each = 1 / (double)q->count};
+    if (q->count < FEWEST_FOR_LANES ||
+        solver->matrix.slots * lanes * BATCH_BYTES_A_SLOT > solver->device->spare_bytes)
+        lanes = 1;
+    *run = (swr_run){.solver = solver,
+                     .options = q->options,
+                     .lane_count = lanes,
+                     .rate = q->options.damping,
+                     .fraction_each = 1 / (double)q->count};
     for (int lane = 0; lane < lanes; lane++) run->lanes[lane].query = -1;
-    TRY(swr_model_make(solver->graph, q->options.damping, &f->own_teleport, &q->options.dangling, &f->dangling, &run->model, error));
+    TRY(swr_model_make(solver->graph, q->options.damping, &f->own_teleport, &q->options.dangling,
+                       &f->dangling, &run->model, error));
     TRY(swr_spread_make(solver->graph, &q->options.start, "start", &f->start, error));
     TRY(swr_choose_strategy(run, error));
     TRY(swr_borrow(solver, lanes, false, &run->scores, error));
-    if (run->strategy.corrects || q->options.iterations == 0) TRY(swr_borrow(solver, lanes, false, &run->previous, error));
-    if (q->count > 1 || q->teleports->kind > SWR_DISTRIBUTION_UNIFORM) TRY(swr_borrow(solver, lanes, false, &run->teleport, error));
+    if (run->strategy.corrects || q->options.iterations == 0)
+        TRY(swr_borrow(solver, lanes, false, &run->previous, error));
+    if (q->count > 1 || q->teleports->kind > SWR_DISTRIBUTION_UNIFORM)
+        TRY(swr_borrow(solver, lanes, false, &run->teleport, error));
     if (!f->dangling.values) return SWR_OK;
     const swr_spread *all[SWR_MOST_LANES];
     for (int lane = 0; lane < SWR_MOST_LANES; lane++) all[lane] = &f->dangling;
@@ -64,11 +75,18 @@ static swr_status refill(feeder *f, bool *any, swr_error *error) {
     for (int i = 0; i < run->lane_count && f->started < MIN(q->count, q->delivered + WAITING); i++) {
         swr_lane *lane = &run->lanes[i];
         if (lane->query >= 0) continue;
-        *lane = (swr_lane){.query = f->started++, .first_sweep = run->sweeps, .start_seconds = swr_seconds(), .least_change = INFINITY,
-                           .tolerance = q->options.certify_top ? fmax(q->options.tolerance, first_order_tolerance) : q->options.tolerance};
+        *lane =
+            (swr_lane){.query = f->started++,
+                       .first_sweep = run->sweeps,
+                       .start_seconds = swr_seconds(),
+                       .least_change = INFINITY,
+                       .tolerance = q->options.certify_top ? fmax(q->options.tolerance, first_order_tolerance)
+                                                           : q->options.tolerance};
         swr_lane_aim(run, lane, 0);
-        swr_status status = swr_spread_make(run->solver->graph, &q->teleports[lane->query], "teleport", &lane->teleport, error);
-        if (status != SWR_OK && q->deliver) swr_error_prefix(error, "vector %" PRId64 " of the batch: ", lane->query);
+        swr_status status = swr_spread_make(run->solver->graph, &q->teleports[lane->query], "teleport",
+                                            &lane->teleport, error);
+        if (status != SWR_OK && q->deliver)
+            swr_error_prefix(error, "vector %" PRId64 " of the batch: ", lane->query);
         TRY(status);
         teleports[i] = &lane->teleport;
         starts[i] = is_given(&q->options.start) || q->options.iterations >= 0 ? &f->start : teleports[i];
@@ -85,7 +103,9 @@ static swr_status refill(feeder *f, bool *any, swr_error *error) {
 
 static swr_method method_used(const swr_run *run) {
     if (run->options.iterations < 0 && run->options.method != SWR_METHOD_AUTO) return run->options.method;
-    return run->used_mixing ? SWR_METHOD_ANDERSON : run->used_gauss_seidel ? SWR_METHOD_GAUSS_SEIDEL : SWR_METHOD_POWER;
+    return run->used_mixing         ? SWR_METHOD_ANDERSON
+           : run->used_gauss_seidel ? SWR_METHOD_GAUSS_SEIDEL
+                                    : SWR_METHOD_POWER;
 }
 
 // Completes the lane's ranking; or, if the order that is wanted is not yet proven, sets the lane off again.
@@ -94,7 +114,8 @@ static swr_status conclude(feeder *f, swr_lane *lane, swr_ranking **made, swr_er
     const swr_pagerank_options *options = &run->options;
     swr_ranking *ranking = *made;
     int64_t sweeps = run->sweeps - lane->first_sweep;
-    bool verifies = swr_solver_verifies(run->solver), converged = options->iterations >= 0 || lane->bound <= options->tolerance;
+    bool verifies = swr_solver_verifies(run->solver),
+         converged = options->iterations >= 0 || lane->bound <= options->tolerance;
     if (!converged && options->certify_top) {
         double gap;
         TRY(swr_ranking_least_gap(ranking, options->certify_top, &gap, error));
@@ -107,12 +128,19 @@ static swr_status conclude(feeder *f, swr_lane *lane, swr_ranking **made, swr_er
             return SWR_OK;
         }
     }
-    swr_model model = {options->damping, &lane->teleport, run->model.dangling == run->model.teleport ? &lane->teleport : run->model.dangling};
+    swr_model model = {options->damping, &lane->teleport,
+                       run->model.dangling == run->model.teleport ? &lane->teleport : run->model.dangling};
     if (verifies) TRY(swr_verify(run->solver, &model, ranking->scores, lane->bound, error));
-    ranking->summary = (swr_ranking_summary){
-        .nodes = ranking->summary.nodes, .method = method_used(run), .precision = run->used_single ? SWR_PRECISION_SINGLE : SWR_PRECISION_DOUBLE,
-        .converged = converged, .verified = verifies, .sweeps = sweeps + verifies, .error_bound = lane->bound, .error_estimate = NAN,
-        .solve_seconds = swr_seconds() - lane->start_seconds};
+    ranking->summary =
+        (swr_ranking_summary){.nodes = ranking->summary.nodes,
+                              .method = method_used(run),
+                              .precision = run->used_single ? SWR_PRECISION_SINGLE : SWR_PRECISION_DOUBLE,
+                              .converged = converged,
+                              .verified = verifies,
+                              .sweeps = sweeps + verifies,
+                              .error_bound = lane->bound,
+                              .error_estimate = NAN,
+                              .solve_seconds = swr_seconds() - lane->start_seconds};
     swr_spread_free(&lane->teleport);
     lane->query = -1;
     run->fraction_done = (double)++f->ended * run->fraction_each;
@@ -130,7 +158,9 @@ static swr_status harvest(feeder *f, swr_error *error) {
         scores[lane - run->lanes] = (*ranking)->scores;
         any = true;
     }
-    if (any) TRY(swr_fetch(run->solver, run->options.iterations == 0 ? run->previous : run->scores, scores, error));
+    if (any)
+        TRY(swr_fetch(run->solver, run->options.iterations == 0 ? run->previous : run->scores, scores,
+                      error));
     EACH_BUSY_LANE(run, lane) {
         if (lane->ended) TRY(conclude(f, lane, &f->waiting[lane->query % WAITING], error));
     }
@@ -143,15 +173,22 @@ static swr_status deliver_in_order(feeder *f, swr_error *error) {
         SCOPED_RANKING *ranking = TAKE(f->waiting[q->delivered % WAITING]);
         if (!ranking->summary.converged && q->missed++ == 0) q->first_miss = ranking->summary;
         q->delivered++;
-        if (!q->deliver) q->kept = TAKE(ranking);
-        else if (!q->deliver(q->delivered - 1, ranking, q->user_data)) return FAIL(SWR_CANCELLED, "the batch was cancelled");
+        if (!q->deliver)
+            q->kept = TAKE(ranking);
+        else if (!q->deliver(q->delivered - 1, ranking, q->user_data))
+            return FAIL(SWR_CANCELLED, "the batch was cancelled");
     }
     return SWR_OK;
 }
 
-swr_status swr_explain_miss(const swr_ranking_summary *result, const swr_pagerank_options *options, swr_error *error) {
-    return FAIL(SWR_NOT_CONVERGED, "the error bound is %.3g after %" PRId64 " sweeps, and the tolerance is %g; %s", result->error_bound, result->sweeps,
-                options->tolerance, result->sweeps + result->verified >= options->max_sweeps ? "raise --max-sweeps" : "rounding allows no better, so raise --tol");
+swr_status swr_explain_miss(const swr_ranking_summary *result, const swr_pagerank_options *options,
+                            swr_error *error) {
+    return FAIL(SWR_NOT_CONVERGED,
+                "the error bound is %.3g after %" PRId64 " sweeps, and the tolerance is %g; %s",
+                result->error_bound, result->sweeps, options->tolerance,
+                result->sweeps + result->verified >= options->max_sweeps
+                    ? "raise --max-sweeps"
+                    : "rounding allows no better, so raise --tol");
 }
 
 // After a fall back to the CPU, this goes on from the first ranking that was not delivered.
@@ -163,32 +200,44 @@ static swr_status solve(swr_solver *solver, void *context, swr_error *error) {
         bool refilled;
         TRY(refill(&f, &refilled, error));
         bool lone = f.run.previous != NULL;
-        TRY(refilled ? swr_run_prove(&f.run, lone ? 1 : swr_sweeps_at_once(&f.run, INFINITY), error) : swr_run_advance(&f.run, error));
+        TRY(refilled ? swr_run_prove(&f.run, lone ? 1 : swr_sweeps_at_once(&f.run, INFINITY), error)
+                     : swr_run_advance(&f.run, error));
         TRY(harvest(&f, error));
         TRY(deliver_in_order(&f, error));
     }
     if (q->missed == 0) return SWR_OK;
-        swr_explain_miss(&q->first_miss, &q->options, error);
-    if (q->deliver) swr_error_prefix(error, "%" PRId64 " of %" PRId64 " vectors missed the tolerance; for the first, ", q->missed, q->count);
+    swr_explain_miss(&q->first_miss, &q->options, error);
+    if (q->deliver)
+        swr_error_prefix(error, "%" PRId64 " of %" PRId64 " vectors missed the tolerance; for the first, ",
+                         q->missed, q->count);
     return SWR_NOT_CONVERGED;
 }
 
-swr_status swr_check_pagerank_options(const swr_pagerank_options *given, swr_pagerank_options *options, swr_error *error) {
+swr_status swr_check_pagerank_options(const swr_pagerank_options *given, swr_pagerank_options *options,
+                                      swr_error *error) {
     *options = (swr_pagerank_options)SWR_PAGERANK_OPTIONS_INIT;
     TRY(swr_options_adopt(given, options, error));
-    if ((unsigned)options->method > SWR_METHOD_ANDERSON) return REFUSE("%d is not a method of swr_pagerank", (int)options->method);
-    if (!(options->tolerance > 0) || isinf(options->tolerance)) return REFUSE("the tolerance is %g, and must be a positive number", options->tolerance);
-    if (options->max_sweeps < 1) return REFUSE("the cap on sweeps is %" PRId64 ", and must be 1 or more", options->max_sweeps);
-    if (options->certify_top < 0) return REFUSE("the number of places to certify is %d, and must be 0 or more", options->certify_top);
+    if ((unsigned)options->method > SWR_METHOD_ANDERSON)
+        return REFUSE("%d is not a method of swr_pagerank", (int)options->method);
+    if (!(options->tolerance > 0) || isinf(options->tolerance))
+        return REFUSE("the tolerance is %g, and must be a positive number", options->tolerance);
+    if (options->max_sweeps < 1)
+        return REFUSE("the cap on sweeps is %" PRId64 ", and must be 1 or more", options->max_sweeps);
+    if (options->certify_top < 0)
+        return REFUSE("the number of places to certify is %d, and must be 0 or more", options->certify_top);
     if (options->iterations >= 0 && options->method > SWR_METHOD_POWER)
-        return REFUSE("--iterations takes plain power steps, so it does not go with the %s method; --max-sweeps caps any method", swr_method_name(options->method));
-    if (options->iterations >= 0 && options->certify_top) return REFUSE("--iterations fixes the number of steps, so it does not go with --certify-top");
+        return REFUSE("--iterations takes plain power steps, so it does not go with the %s method; "
+                      "--max-sweeps caps any method",
+                      swr_method_name(options->method));
+    if (options->iterations >= 0 && options->certify_top)
+        return REFUSE("--iterations fixes the number of steps, so it does not go with --certify-top");
     options->max_sweeps = MIN(options->max_sweeps, INT64_MAX / 4);
     options->iterations = MIN(options->iterations, INT64_MAX / 4);
     return SWR_OK;
 }
 
-swr_status swr_pagerank(swr_solver *solver, const swr_pagerank_options *options, swr_ranking **ranking, swr_error *error) {
+swr_status swr_pagerank(swr_solver *solver, const swr_pagerank_options *options, swr_ranking **ranking,
+                        swr_error *error) {
     if (!ranking) return REFUSE("the place for the ranking is NULL");
     *ranking = NULL;
     double start = swr_seconds();
@@ -200,9 +249,11 @@ swr_status swr_pagerank(swr_solver *solver, const swr_pagerank_options *options,
     return status;
 }
 
-swr_status swr_pagerank_batch(swr_solver *solver, const swr_pagerank_options *options, int64_t count, const swr_distribution *teleports,
-                              swr_batch_callback deliver, void *user_data, swr_error *error) {
-    if (count < 0 || (count && !teleports) || !deliver) return REFUSE("swr_pagerank_batch needs 0 or more teleport vectors, and a callback");
+swr_status swr_pagerank_batch(swr_solver *solver, const swr_pagerank_options *options, int64_t count,
+                              const swr_distribution *teleports, swr_batch_callback deliver, void *user_data,
+                              swr_error *error) {
+    if (count < 0 || (count && !teleports) || !deliver)
+        return REFUSE("swr_pagerank_batch needs 0 or more teleport vectors, and a callback");
     request q = {.count = count, .teleports = teleports, .deliver = deliver, .user_data = user_data};
     TRY(swr_check_pagerank_options(options, &q.options, error));
     return count ? swr_solver_run(solver, solve, &q, error) : SWR_OK;

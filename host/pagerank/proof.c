@@ -11,8 +11,11 @@ swr_step swr_power_step(const swr_run *run, const swr_vector *teleport, const sw
     swr_step step = {.damping = damping, .term_count = 1, .keep_dangling = !model->dangling};
     step.terms[0] = (swr_source_term){teleport, .constant = (1 - damping) * (teleport ? 1 : even)};
     if (!model->dangling || run->solver->graph->summary.dangling == 0) return step;
-    if (model->dangling == model->teleport) step.terms[0].per_mass = damping * (teleport ? 1 : even);
-    else step.terms[step.term_count++] = (swr_source_term){dangling, .per_mass = damping * (dangling ? 1 : even)};
+    if (model->dangling == model->teleport)
+        step.terms[0].per_mass = damping * (teleport ? 1 : even);
+    else
+        step.terms[step.term_count++] =
+            (swr_source_term){dangling, .per_mass = damping * (dangling ? 1 : even)};
     return step;
 }
 
@@ -25,7 +28,8 @@ int64_t swr_sweeps_at_once(const swr_run *run, double wanted) {
 
 static int64_t lane_sweeps_left(const swr_run *run, const swr_lane *lane) {
     const swr_pagerank_options *options = &run->options;
-    int64_t cap = options->iterations >= 0 ? options->iterations : MAX(options->max_sweeps - swr_solver_verifies(run->solver), 1);
+    int64_t cap = options->iterations >= 0 ? options->iterations
+                                           : MAX(options->max_sweeps - swr_solver_verifies(run->solver), 1);
     return cap - (run->sweeps - lane->first_sweep);
 }
 
@@ -43,10 +47,14 @@ swr_status swr_run_progress(const swr_run *run, const swr_lanes *change, swr_err
     for (int i = 0; i < run->lane_count; i++) {
         const swr_lane *lane = &run->lanes[i];
         if (lane->query < 0) continue;
-        double used = (double)(run->sweeps - lane->first_sweep), share = used / (used + (double)lane_sweeps_left(run, lane) + DBL_MIN);
-        if (options->iterations < 0) share = fmax(share, log(lane->first_change / change->lane[i]) / log(lane->first_change / lane->target));
+        double used = (double)(run->sweeps - lane->first_sweep),
+               share = used / (used + (double)lane_sweeps_left(run, lane) + DBL_MIN);
+        if (options->iterations < 0)
+            share = fmax(share,
+                         log(lane->first_change / change->lane[i]) / log(lane->first_change / lane->target));
         progress.fraction += run->fraction_each * fmin(fmax(share, 0), 1);
-        progress.error_bound = fmax(progress.error_bound, options->damping * change->lane[i] / (1 - options->damping));
+        progress.error_bound =
+            fmax(progress.error_bound, options->damping * change->lane[i] / (1 - options->damping));
     }
     return swr_report_progress(options->progress, options->user_data, progress, error);
 }
@@ -71,36 +79,46 @@ static swr_status weigh_depths(swr_run *run, swr_lanes *depths, swr_error *error
 void swr_lane_aim(const swr_run *run, swr_lane *lane, double rounding) {
     double damping = run->options.damping, allowed = lane->tolerance * (1 - damping);
     // Out of reach, it aims for where more sweeps would gain little.
-    lane->target = (rounding < 0.98 * allowed ? 0.999 * (allowed - 1.01 * rounding) : 0.5 * rounding) / fmax(damping, DBL_MIN);
+    lane->target = (rounding < 0.98 * allowed ? 0.999 * (allowed - 1.01 * rounding) : 0.5 * rounding) /
+                   fmax(damping, DBL_MIN);
     if (run->options.iterations >= 0) lane->target = -1;
 }
 
 static void judge(swr_run *run, swr_lane *lane, double depth) {
     const swr_solver *solver = run->solver;
     int64_t index = lane - run->lanes;
-    double damping = run->options.damping, unit = 1.01 * DBL_EPSILON / 2, nodes = solver->graph->summary.dangling;
+    double damping = run->options.damping, unit = 1.01 * DBL_EPSILON / 2,
+           nodes = solver->graph->summary.dangling;
     // The mass of the sweep's input differs from that of its result by no more than the change.
     double change = lane->change, mass = run->last.mass.lane[index] + change;
     double rounding = unit * (depth + fmin((double)run->last.mass_depth, nodes) * mass);
-    double least_rounding = solver->table->runs_on ? unit * (depth + fmin((double)solver->device->mass_depth, nodes) * mass) : rounding;
-    lane->bound = ((run->options.iterations == 0 ? 1 : damping) * change * (1 + 1e-6) + rounding) / (1 - damping);
+    double least_rounding = solver->table->runs_on
+                                ? unit * (depth + fmin((double)solver->device->mass_depth, nodes) * mass)
+                                : rounding;
+    lane->bound =
+        ((run->options.iterations == 0 ? 1 : damping) * change * (1 + 1e-6) + rounding) / (1 - damping);
     swr_lane_aim(run, lane, least_rounding);
-    bool out_of_reach = least_rounding > lane->tolerance * (1 - damping) && damping * change <= least_rounding;
-    bool stalled = run->sweeps - lane->least_sweep >= PATIENCE && run->last.mass_depth <= MAX(solver->device->mass_depth, 1024);
-    lane->ended = lane_sweeps_left(run, lane) <= 0 ||
-                  (run->options.iterations < 0 && (lane->bound <= lane->tolerance || out_of_reach || stalled));
+    bool out_of_reach =
+        least_rounding > lane->tolerance * (1 - damping) && damping * change <= least_rounding;
+    bool stalled = run->sweeps - lane->least_sweep >= PATIENCE &&
+                   run->last.mass_depth <= MAX(solver->device->mass_depth, 1024);
+    lane->ended =
+        lane_sweeps_left(run, lane) <= 0 ||
+        (run->options.iterations < 0 && (lane->bound <= lane->tolerance || out_of_reach || stalled));
 }
 
 static swr_status judge_all(swr_run *run, swr_error *error) {
     const swr_solver *solver = run->solver;
     double damping = run->options.damping;
-    double deepest = fmax(swr_row_depth(solver, solver->longest_row), swr_row_depth(solver, MIN(solver->longest_row, solver->matrix.long_limit)));
+    double deepest = fmax(swr_row_depth(solver, solver->longest_row),
+                          swr_row_depth(solver, MIN(solver->longest_row, solver->matrix.long_limit)));
     bool weigh = false;
     EACH_BUSY_LANE(run, lane) {
         judge(run, lane, deepest * run->last.total.lane[lane - run->lanes]);
         // The deepest row stands for all, until that makes a difference.
         double crude = deepest * DBL_EPSILON / 2, allowed = lane->tolerance * (1 - damping);
-        weigh |= deepest > 2 * SWR_ROUNDINGS_A_ROW && 64 * crude > fmax(allowed, damping * lane->change / 64) &&
+        weigh |= deepest > 2 * SWR_ROUNDINGS_A_ROW &&
+                 64 * crude > fmax(allowed, damping * lane->change / 64) &&
                  (lane->ended || damping * lane->change <= 2 * fmax(allowed, crude));
     }
     if (!weigh) return SWR_OK;
@@ -129,8 +147,10 @@ swr_status swr_run_prove(swr_run *run, int64_t sweeps, swr_error *error) {
     EACH_BUSY_LANE(run, lane) {
         double change = run->last.change.lane[lane - run->lanes];
         if (!isfinite(change) || !isfinite(run->last.total.lane[lane - run->lanes]))
-            return FAIL(SWR_ERROR_VERIFICATION, "the %s back end gave scores that are not numbers", swr_backend_name(solver->table->id));
-        rate = fmax(rate, lane->first_change ? pow(change / lane->change, 1 / (double)run->last.sweeps) : step.damping);
+            return FAIL(SWR_ERROR_VERIFICATION, "the %s back end gave scores that are not numbers",
+                        swr_backend_name(solver->table->id));
+        rate = fmax(rate, lane->first_change ? pow(change / lane->change, 1 / (double)run->last.sweeps)
+                                             : step.damping);
         if (!lane->first_change) lane->first_change = change;
         // After a correction, the plain steps start a descent of their own.
         if (change < lane->least_change || !run->resumable) {
@@ -150,9 +170,11 @@ swr_status swr_run_advance(swr_run *run, swr_error *error) {
     double wanted = 0;
     EACH_BUSY_LANE(run, lane) {
         corrects &= !lane->plain;
-        wanted = fmax(wanted, lane->target < 0 ? INFINITY : log(lane->target / lane->change) / log(run->rate));
+        wanted =
+            fmax(wanted, lane->target < 0 ? INFINITY : log(lane->target / lane->change) / log(run->rate));
         // A lane that has stalled and not ended lacks only a sweep whose mass is summed by our own kernel.
-        if (lane->target >= 0 && run->sweeps - lane->least_sweep >= PATIENCE) return swr_run_prove(run, 1, error);
+        if (lane->target >= 0 && run->sweeps - lane->least_sweep >= PATIENCE)
+            return swr_run_prove(run, 1, error);
     }
     if (!corrects || wanted <= 2) return swr_run_prove(run, swr_sweeps_at_once(run, wanted), error);
     if (!run->has_previous) return swr_run_prove(run, 1, error);
@@ -160,6 +182,7 @@ swr_status swr_run_advance(swr_run *run, swr_error *error) {
     TRY(swr_run_correct(run, error));
     run->resumable = false;
     TRY(swr_run_prove(run, 1, error));
-    EACH_BUSY_LANE(run, lane) lane->plain = !(lane->change < 0.7 * before.lane[lane - run->lanes]) && lane->change > lane->target;
+    EACH_BUSY_LANE(run, lane)
+    lane->plain = !(lane->change < 0.7 * before.lane[lane - run->lanes]) && lane->change > lane->target;
     return SWR_OK;
 }

@@ -22,9 +22,13 @@ void swr_ranking_destroy(swr_ranking *ranking) {
     free(ranking);
 }
 
-const swr_ranking_summary *swr_ranking_describe(const swr_ranking *ranking) { return ranking ? &ranking->summary : NULL; }
+const swr_ranking_summary *swr_ranking_describe(const swr_ranking *ranking) {
+    return ranking ? &ranking->summary : NULL;
+}
 
-static int by_node(const void *a, const void *b) { return (*(const int32_t *)a > *(const int32_t *)b) - (*(const int32_t *)a < *(const int32_t *)b); }
+static int by_node(const void *a, const void *b) {
+    return (*(const int32_t *)a > *(const int32_t *)b) - (*(const int32_t *)a < *(const int32_t *)b);
+}
 
 double swr_ranking_score(const swr_ranking *ranking, int32_t node) {
     if (!ranking || node < 0 || node >= ranking->summary.nodes) return NAN;
@@ -36,10 +40,13 @@ double swr_ranking_score(const swr_ranking *ranking, int32_t node) {
 void swr_ranking_scores(const swr_ranking *ranking, double *scores) {
     if (!ranking || !scores) return;
     if (ranking->nodes) memset(scores, 0, (size_t)ranking->summary.nodes * sizeof *scores);
-    for (int64_t i = 0; i < ranking->count; i++) scores[ranking->nodes ? ranking->nodes[i] : i] = ranking->scores[i];
+    for (int64_t i = 0; i < ranking->count; i++)
+        scores[ranking->nodes ? ranking->nodes[i] : i] = ranking->scores[i];
 }
 
-static bool is_worse(place a, place b) { return a.score < b.score || (a.score == b.score && a.node > b.node); }
+static bool is_worse(place a, place b) {
+    return a.score < b.score || (a.score == b.score && a.node > b.node);
+}
 
 // Replaces the root of a heap that has its worst place there.
 static void sift(place *heap, int64_t size, place moving) {
@@ -62,9 +69,12 @@ static void select_by_heap(const swr_ranking *ranking, int64_t count, place *bes
         least = best[0].score;
     }
     // Of the nodes that are not listed, only the first few can be among the best.
-    for (int64_t node = 0, listed = 0; ranking->nodes && node < ranking->summary.nodes && node - listed < count; node++) {
-        if (listed < ranking->count && ranking->nodes[listed] == node) listed++;
-        else if (is_worse(best[0], (place){0, (int32_t)node})) sift(best, count, (place){0, (int32_t)node});
+    for (int64_t node = 0, listed = 0;
+         ranking->nodes && node < ranking->summary.nodes && node - listed < count; node++) {
+        if (listed < ranking->count && ranking->nodes[listed] == node)
+            listed++;
+        else if (is_worse(best[0], (place){0, (int32_t)node}))
+            sift(best, count, (place){0, (int32_t)node});
     }
     for (int64_t size = count - 1; size > 0; size--) {
         place worst = best[0];
@@ -91,7 +101,8 @@ static swr_status sort_all(const swr_ranking *ranking, place *all, swr_error *er
         int64_t cursors[DIGITS + 1] = {0};
         for (int64_t i = 0; i < ranking->count; i++) cursors[(key_of(from[i].score) >> shift) % DIGITS + 1]++;
         for (int digit = 0; digit < DIGITS; digit++) cursors[digit + 1] += cursors[digit];
-        for (int64_t i = 0; i < ranking->count; i++) to[cursors[(key_of(from[i].score) >> shift) % DIGITS]++] = from[i];
+        for (int64_t i = 0; i < ranking->count; i++)
+            to[cursors[(key_of(from[i].score) >> shift) % DIGITS]++] = from[i];
         to = from;
         from = from == all ? spare : all;
     }
@@ -99,7 +110,8 @@ static swr_status sort_all(const swr_ranking *ranking, place *all, swr_error *er
 }
 
 // The best `count` places, and the next if there is one: the last of them is proven only against it.
-static swr_status select_places(const swr_ranking *ranking, int32_t count, place **best, int64_t *found, swr_error *error) {
+static swr_status select_places(const swr_ranking *ranking, int32_t count, place **best, int64_t *found,
+                                swr_error *error) {
     *found = MIN((int64_t)count + 1, ranking->summary.nodes);
     bool few = ranking->nodes || *found <= ranking->count / HEAP_SHARE + DIGITS;
     NEW(*best, few ? *found : ranking->count);
@@ -108,8 +120,10 @@ static swr_status select_places(const swr_ranking *ranking, int32_t count, place
     return SWR_OK;
 }
 
-swr_status swr_ranking_top(const swr_ranking *ranking, int32_t count, int32_t *nodes, int32_t *certified, swr_error *error) {
-    if (!ranking || count < 0 || (count && !nodes)) return REFUSE("swr_ranking_top needs a ranking, a count of 0 or more, and a place for the nodes");
+swr_status swr_ranking_top(const swr_ranking *ranking, int32_t count, int32_t *nodes, int32_t *certified,
+                           swr_error *error) {
+    if (!ranking || count < 0 || (count && !nodes))
+        return REFUSE("swr_ranking_top needs a ranking, a count of 0 or more, and a place for the nodes");
     SCOPED place *best = NULL;
     int64_t found;
     TRY(select_places(ranking, count, &best, &found, error));
@@ -117,7 +131,9 @@ swr_status swr_ranking_top(const swr_ranking *ranking, int32_t count, int32_t *n
     for (int32_t i = 0; i < count; i++) nodes[i] = best[i].node;
     double bound = ranking->summary.error_bound;
     int32_t proven = 0;
-    while (proven < count && (proven + 1 == found ? !isnan(bound) : best[proven].score - best[proven + 1].score > bound)) proven++;
+    while (proven < count &&
+           (proven + 1 == found ? !isnan(bound) : best[proven].score - best[proven + 1].score > bound))
+        proven++;
     if (certified) *certified = proven;
     return SWR_OK;
 }
@@ -133,6 +149,7 @@ swr_status swr_ranking_least_gap(const swr_ranking *ranking, int32_t count, doub
 
 double swr_ranking_distance(const swr_ranking *a, const swr_ranking *b) {
     double distance = 0;
-    for (int32_t node = 0; node < a->summary.nodes; node++) distance += fabs(swr_ranking_score(a, node) - swr_ranking_score(b, node));
+    for (int32_t node = 0; node < a->summary.nodes; node++)
+        distance += fabs(swr_ranking_score(a, node) - swr_ranking_score(b, node));
     return distance;
 }

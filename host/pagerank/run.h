@@ -11,13 +11,13 @@ typedef struct {
     swr_spread teleport;
     int64_t first_sweep; // the run's count when the lane was filled
     double start_seconds;
-    double tolerance;    // for now; it starts looser when only an order is wanted
+    double tolerance; // for now; it starts looser when only an order is wanted
     double first_change, change, bound;
-    double target;       // the change that would meet the tolerance
+    double target; // the change that would meet the tolerance
     double least_change;
     int64_t least_sweep;
-    bool plain;  // corrections have stopped helping
-    bool ended;  // by its tolerance, its cap, or rounding
+    bool plain; // corrections have stopped helping
+    bool ended; // by its tolerance, its cap, or rounding
 } swr_lane;
 
 // How corrections are found.
@@ -44,8 +44,8 @@ typedef struct {
     double fraction_done, fraction_each; // of a batch, for progress
 } swr_run;
 
-#define EACH_BUSY_LANE(run, own) \
-    for (swr_lane *own = (run)->lanes; own < (run)->lanes + (run)->lane_count; own++) \
+#define EACH_BUSY_LANE(run, own)                                                                             \
+    for (swr_lane *own = (run)->lanes; own < (run)->lanes + (run)->lane_count; own++)                        \
         if (own->query >= 0)
 
 // One power step, on these copies of the teleport and dangling vectors.
@@ -72,9 +72,12 @@ enum { SWR_ROUNDINGS_A_ROW = 12 };
 // The most roundings in the score of a row of this length.
 static inline double swr_row_depth(const swr_solver *solver, int64_t length) {
     int64_t piece = solver->device->piece;
-    return (double)(length <= solver->matrix.long_limit ? length : MIN(length, piece + length / piece + 4)) + SWR_ROUNDINGS_A_ROW;
+    return (double)(length <= solver->matrix.long_limit ? length : MIN(length, piece + length / piece + 4)) +
+           SWR_ROUNDINGS_A_ROW;
 }
 
 // Returns SWR_NOT_CONVERGED, with the cause.
-swr_status swr_explain_miss(const swr_ranking_summary *result, const swr_pagerank_options *options, swr_error *error);
-swr_status swr_check_pagerank_options(const swr_pagerank_options *given, swr_pagerank_options *options, swr_error *error);
+swr_status swr_explain_miss(const swr_ranking_summary *result, const swr_pagerank_options *options,
+                            swr_error *error);
+swr_status swr_check_pagerank_options(const swr_pagerank_options *given, swr_pagerank_options *options,
+                                      swr_error *error);

@@ -16,37 +16,46 @@ void swr_spread_free(swr_spread *spread) {
 
 static int by_node(const void *a, const void *b) {
     const entry *left = a, *right = b;
-    return left->node != right->node ? left->node - right->node : (left->value > right->value) - (left->value < right->value);
+    return left->node != right->node ? left->node - right->node
+                                     : (left->value > right->value) - (left->value < right->value);
 }
 
-static swr_status check_values(const swr_graph *graph, const swr_distribution *given, const char *role, double *largest, swr_error *error) {
+static swr_status check_values(const swr_graph *graph, const swr_distribution *given, const char *role,
+                               double *largest, swr_error *error) {
     int32_t nodes = graph->summary.nodes;
     if (given->count < 1) return REFUSE("the %s vector names no node", role);
-    if (!given->nodes && given->count != nodes) return REFUSE("the %s vector has %" PRId64 " values, and the graph has %d nodes", role, given->count, nodes);
+    if (!given->nodes && given->count != nodes)
+        return REFUSE("the %s vector has %" PRId64 " values, and the graph has %d nodes", role, given->count,
+                      nodes);
     for (int64_t i = 0; i < given->count; i++) {
         double value = given->values ? given->values[i] : 1;
         if (given->nodes && (given->nodes[i] < 0 || given->nodes[i] >= nodes))
-            return REFUSE("entry %" PRId64 " of the %s vector is node %d, and the nodes are 0 to %d", i, role, given->nodes[i], nodes - 1);
-        if (!(value >= 0) || isinf(value)) return REFUSE("entry %" PRId64 " of the %s vector is %g; values must be finite, and 0 or more", i, role, value);
+            return REFUSE("entry %" PRId64 " of the %s vector is node %d, and the nodes are 0 to %d", i, role,
+                          given->nodes[i], nodes - 1);
+        if (!(value >= 0) || isinf(value))
+            return REFUSE("entry %" PRId64 " of the %s vector is %g; values must be finite, and 0 or more", i,
+                          role, value);
         *largest = MAX(*largest, value);
     }
     return SWR_OK;
 }
 
 // Values are first divided by the largest, so that no sum overflows.
-static swr_status from_values(const swr_graph *graph, const swr_distribution *given, const char *role, swr_spread *spread, swr_error *error) {
+static swr_status from_values(const swr_graph *graph, const swr_distribution *given, const char *role,
+                              swr_spread *spread, swr_error *error) {
     double largest = 0;
     TRY(check_values(graph, given, role, &largest, error));
     if (largest == 0) return REFUSE("the %s vector is all zero; at least one value must be positive", role);
     if (!given->nodes || given->count > spread->count / SPARSE_SHARE) {
         SCOPED double *lost = NULL;
         NEW_ZEROED(spread->values, spread->count);
-        if (given->nodes) NEW_ZEROED(lost, spread->count);
         for (int64_t i = 0; i < given->count; i++) {
             int64_t node = given->nodes ? given->nodes[i] : i;
             swr_sum sum = {spread->values[node], 0};
             swr_sum_add(&sum, (given->values ? given->values[i] : 1) / largest);
             spread->values[node] = sum.sum;
+            // Only a node that is given twice loses anything.
+            if (sum.lost != 0 && !lost) NEW_ZEROED(lost, spread->count);
             if (lost) lost[node] += sum.lost;
         }
         for (int64_t node = 0; lost && node < spread->count; node++) spread->values[node] += lost[node];
@@ -56,7 +65,8 @@ static swr_status from_values(const swr_graph *graph, const swr_distribution *gi
     NEW(entries, given->count);
     NEW(spread->nodes, given->count);
     NEW(spread->values, given->count);
-    for (int64_t i = 0; i < given->count; i++) entries[i] = (entry){given->nodes[i], (given->values ? given->values[i] : 1) / largest};
+    for (int64_t i = 0; i < given->count; i++)
+        entries[i] = (entry){given->nodes[i], (given->values ? given->values[i] : 1) / largest};
     qsort(entries, (size_t)given->count, sizeof *entries, by_node);
     spread->count = 0;
     for (int64_t i = 0; i < given->count;) {
@@ -68,9 +78,11 @@ static swr_status from_values(const swr_graph *graph, const swr_distribution *gi
     return SWR_OK;
 }
 
-static swr_status from_degrees(const swr_graph *graph, bool inward, const char *role, swr_spread *spread, swr_error *error) {
+static swr_status from_degrees(const swr_graph *graph, bool inward, const char *role, swr_spread *spread,
+                               swr_error *error) {
     const swr_csr *in = &graph->in;
-    if (graph->summary.arcs == 0) return REFUSE("the graph has no arcs, so a %s vector by degree would be all zero", role);
+    if (graph->summary.arcs == 0)
+        return REFUSE("the graph has no arcs, so a %s vector by degree would be all zero", role);
     NEW(spread->values, in->rows);
     double largest = 0;
     for (int32_t node = 0; node < in->rows; node++) largest = MAX(largest, graph->out_weight[node]);
@@ -80,21 +92,25 @@ static swr_status from_degrees(const swr_graph *graph, bool inward, const char *
         if (inward && swr_csr_weighted(in)) {
             sum.sum = 0;
             TRY(swr_csr_view(in, in->offsets[node], in->offsets[node + 1], &window, error));
-            for (int64_t at = in->offsets[node]; at < in->offsets[node + 1]; at++) swr_sum_add(&sum, window.weights[at] / largest);
+            for (int64_t at = in->offsets[node]; at < in->offsets[node + 1]; at++)
+                swr_sum_add(&sum, window.weights[at] / largest);
         }
         spread->values[node] = swr_sum_value(sum);
     }
     return SWR_OK;
 }
 
-swr_status swr_spread_make(const swr_graph *graph, const swr_distribution *given, const char *role, swr_spread *spread, swr_error *error) {
+swr_status swr_spread_make(const swr_graph *graph, const swr_distribution *given, const char *role,
+                           swr_spread *spread, swr_error *error) {
     *spread = (swr_spread){.count = graph->summary.nodes};
     if (given->kind == SWR_DISTRIBUTION_DEFAULT && (given->nodes || given->values))
         return REFUSE("the %s vector has values, so its kind must be SWR_DISTRIBUTION_VALUES", role);
     if (given->kind == SWR_DISTRIBUTION_DEFAULT || given->kind == SWR_DISTRIBUTION_UNIFORM) return SWR_OK;
-    if ((unsigned)given->kind > SWR_DISTRIBUTION_VALUES) return REFUSE("%d is not a kind of %s vector", (int)given->kind, role);
-    TRY(given->kind == SWR_DISTRIBUTION_VALUES ? from_values(graph, given, role, spread, error)
-                                               : from_degrees(graph, given->kind == SWR_DISTRIBUTION_IN_DEGREE, role, spread, error));
+    if ((unsigned)given->kind > SWR_DISTRIBUTION_VALUES)
+        return REFUSE("%d is not a kind of %s vector", (int)given->kind, role);
+    TRY(given->kind == SWR_DISTRIBUTION_VALUES
+            ? from_values(graph, given, role, spread, error)
+            : from_degrees(graph, given->kind == SWR_DISTRIBUTION_IN_DEGREE, role, spread, error));
     swr_sum total = {0};
     for (int64_t i = 0; i < spread->count; i++) swr_sum_add(&total, spread->values[i]);
     for (int64_t i = 0; i < spread->count; i++) spread->values[i] /= swr_sum_value(total);
@@ -103,10 +119,12 @@ swr_status swr_spread_make(const swr_graph *graph, const swr_distribution *given
 
 void swr_spread_add(const swr_spread *spread, double factor, double *scores) {
     double even = factor / (double)spread->count;
-    for (int64_t i = 0; i < spread->count; i++) scores[spread->nodes ? spread->nodes[i] : i] += spread->values ? factor * spread->values[i] : even;
+    for (int64_t i = 0; i < spread->count; i++)
+        scores[spread->nodes ? spread->nodes[i] : i] += spread->values ? factor * spread->values[i] : even;
 }
 
-swr_status swr_spread_load(swr_solver *solver, const swr_spread *const *spreads, const swr_vector *vector, swr_error *error) {
+swr_status swr_spread_load(swr_solver *solver, const swr_spread *const *spreads, const swr_vector *vector,
+                           swr_error *error) {
     swr_combination reset = {.out = vector, .vectors = {vector}};
     SCOPED LIST(int64_t) elements = {0};
     SCOPED LIST(double) values = {0};
@@ -121,17 +139,24 @@ swr_status swr_spread_load(swr_solver *solver, const swr_spread *const *spreads,
         }
     }
     TRY(solver->table->combine(solver->device, &reset, error));
-    if (elements.count) TRY(solver->table->scatter(solver->device, vector, elements.count, elements.items, values.items, error));
+    if (elements.count)
+        TRY(solver->table->scatter(solver->device, vector, elements.count, elements.items, values.items,
+                                   error));
     for (int lane = 0; lane < vector->lanes; lane++)
-        if (spreads[lane] && spreads[lane]->values && !spreads[lane]->nodes) TRY(swr_fill(solver, vector, lane, swr_array_value, spreads[lane]->values, error));
+        if (spreads[lane] && spreads[lane]->values && !spreads[lane]->nodes)
+            TRY(swr_fill(solver, vector, lane, swr_array_value, spreads[lane]->values, error));
     return SWR_OK;
 }
 
-swr_status swr_model_make(const swr_graph *graph, double damping, const swr_spread *teleport, const swr_distribution *dangling,
-                          swr_spread *own, swr_model *model, swr_error *error) {
-    if (!(damping >= 0 && damping < 1)) return REFUSE("the damping is %g, and must be at least 0 and less than 1", damping);
+swr_status swr_model_make(const swr_graph *graph, double damping, const swr_spread *teleport,
+                          const swr_distribution *dangling, swr_spread *own, swr_model *model,
+                          swr_error *error) {
+    if (!(damping >= 0 && damping < 1))
+        return REFUSE("the damping is %g, and must be at least 0 and less than 1", damping);
     *model = (swr_model){damping, teleport, dangling->kind == SWR_DISTRIBUTION_SELF ? NULL : teleport};
-    if (!model->dangling || (dangling->kind == SWR_DISTRIBUTION_DEFAULT && !dangling->nodes && !dangling->values)) return SWR_OK;
+    if (!model->dangling ||
+        (dangling->kind == SWR_DISTRIBUTION_DEFAULT && !dangling->nodes && !dangling->values))
+        return SWR_OK;
     model->dangling = own;
     return swr_spread_make(graph, dangling, "dangling", own, error);
 }

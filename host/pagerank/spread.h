@@ -9,14 +9,16 @@ typedef struct {
 } swr_spread;
 
 // `role` names it in messages. The default kind is uniform here.
-swr_status swr_spread_make(const swr_graph *graph, const swr_distribution *given, const char *role, swr_spread *spread, swr_error *error);
+swr_status swr_spread_make(const swr_graph *graph, const swr_distribution *given, const char *role,
+                           swr_spread *spread, swr_error *error);
 void swr_spread_free(swr_spread *spread);
 #define SCOPED_SPREAD CLEANUP(swr_spread_free) swr_spread
 
 // scores += factor * spread
 void swr_spread_add(const swr_spread *spread, double factor, double *scores);
 // Sets each lane of a double vector that has a spread.
-swr_status swr_spread_load(swr_solver *solver, const swr_spread *const *spreads, const swr_vector *vector, swr_error *error);
+swr_status swr_spread_load(swr_solver *solver, const swr_spread *const *spreads, const swr_vector *vector,
+                           swr_error *error);
 
 // What defines a PageRank vector, apart from the graph.
 typedef struct {
@@ -26,5 +28,6 @@ typedef struct {
 } swr_model;
 
 // Checks the damping and the dangling rule. `own` holds the dangling vector, if it is not `teleport`.
-swr_status swr_model_make(const swr_graph *graph, double damping, const swr_spread *teleport, const swr_distribution *dangling,
-                          swr_spread *own, swr_model *model, swr_error *error);
+swr_status swr_model_make(const swr_graph *graph, double damping, const swr_spread *teleport,
+                          const swr_distribution *dangling, swr_spread *own, swr_model *model,
+                          swr_error *error);

@@ -15,24 +15,29 @@ swr_status swr_choose_strategy(swr_run *run, swr_error *error) {
     int64_t work = solver->graph->summary.arcs + solver->graph->summary.nodes;
     const swr_graph *graph = solver->graph;
     // Where memory allows only plain steps, nothing automatic asks for more.
-    bool lean = solver->matrix.borrowed && graph->in.file && graph->mapped_bytes + (int64_t)SWR_SOLVE_BYTES_A_NODE * graph->summary.nodes > graph->memory_limit;
+    bool lean =
+        solver->matrix.borrowed && graph->in.file &&
+        graph->mapped_bytes + (int64_t)SWR_SOLVE_BYTES_A_NODE * graph->summary.nodes > graph->memory_limit;
     bool large = work >= FEWEST_TO_REORDER && !lean, automatic = method == SWR_METHOD_AUTO && !lean;
     swr_strategy *s = &run->strategy;
     // A float cannot tell a damping very near 1 from 1, and a streamed graph has no float weights.
     bool streams_weights = solver->matrix.borrowed && graph->in.file && swr_csr_weighted(&graph->in);
-    s->single = !streams_weights && (solver->options.precision == SWR_PRECISION_SINGLE ||
-                (solver->options.precision == SWR_PRECISION_AUTO && large && options->iterations < 0 && options->damping < 0.9999 &&
-                 solver->table->id != SWR_BACKEND_REFERENCE));
+    s->single = !streams_weights &&
+                (solver->options.precision == SWR_PRECISION_SINGLE ||
+                 (solver->options.precision == SWR_PRECISION_AUTO && large && options->iterations < 0 &&
+                  options->damping < 0.9999 && solver->table->id != SWR_BACKEND_REFERENCE));
     // Tiles go with graphs that have no locality, where few arcs would see a new score.
-    s->gauss_seidel = method == SWR_METHOD_GAUSS_SEIDEL || (automatic && large && solver->table->gauss_seidel && solver->matrix.kind != SWR_LAYOUT_TILES);
+    s->gauss_seidel =
+        method == SWR_METHOD_GAUSS_SEIDEL ||
+        (automatic && large && solver->table->gauss_seidel && solver->matrix.kind != SWR_LAYOUT_TILES);
     s->linear = method == SWR_METHOD_JACOBI;
     s->relaxes = s->gauss_seidel || s->linear;
     s->extrapolates = method == SWR_METHOD_EXTRAPOLATED;
-    s->mixes = method == SWR_METHOD_ANDERSON ? SWR_YES : automatic && work >= FEWEST_TO_MIX ? SWR_AUTO : SWR_NO;
-    if (getenv("X_NOGS")) s->gauss_seidel = s->relaxes = false;
-    if (getenv("X_NORELAX")) s->relaxes = false;
-    if (getenv("X_LIN")) s->linear = true;
-    if (getenv("X_NOMIX")) s->mixes = SWR_NO;
+    s->mixes = method == SWR_METHOD_ANDERSON        ? SWR_YES
+               : automatic && work >= FEWEST_TO_MIX ? SWR_AUTO
+                                                    : SWR_NO;
+    // A batch is bound by memory, and the linear form need not read its teleport vectors.
+    s->linear |= automatic && s->gauss_seidel && run->lane_count > 1;
     s->corrects = s->single || s->relaxes || s->extrapolates || s->mixes != SWR_NO;
     return SWR_OK;
 }
@@ -43,12 +48,16 @@ static swr_status find_loops(swr_solver *solver, swr_error *error) {
     SCOPED double *loops = NULL;
     bool any = false;
     NEW(loops, in->rows);
-#pragma omp parallel for schedule(dynamic, 4096) reduction(| : any) num_threads(swr_threads_for(graph->summary.arcs, solver->options.threads))
+#pragma omp parallel for schedule(dynamic, 4096) reduction(|                                                 \
+                                                           : any)                                            \
+    num_threads(swr_threads_for(graph->summary.arcs, solver->options.threads))
     for (int32_t node = 0; node < in->rows; node++) {
         int64_t count = 0;
         double weight = 0;
-        for (int64_t at = in->offsets[node]; at < in->offsets[node + 1]; at++) count += in->columns[at] == node;
-        for (int64_t at = in->offsets[node]; count && in->weights && at < in->offsets[node + 1]; at++) weight += in->columns[at] == node ? in->weights[at] : 0;
+        for (int64_t at = in->offsets[node]; at < in->offsets[node + 1]; at++)
+            count += in->columns[at] == node;
+        for (int64_t at = in->offsets[node]; count && in->weights && at < in->offsets[node + 1]; at++)
+            weight += in->columns[at] == node ? in->weights[at] : 0;
         loops[node] = count ? fmin((in->weights ? weight : (double)count) / graph->out_weight[node], 1) : 0;
         any |= count > 0;
     }
@@ -60,7 +69,9 @@ static swr_status find_loops(swr_solver *solver, swr_error *error) {
 static double relax_of_node(const void *context, int32_t node) {
     const swr_run *run = context;
     const swr_solver *solver = run->solver;
-    double diagonal = solver->graph->out_weight[node] == 0 ? !run->model.dangling : solver->cache.loops ? solver->cache.loops[node] : 0;
+    double diagonal = solver->graph->out_weight[node] == 0 ? !run->model.dangling
+                      : solver->cache.loops                ? solver->cache.loops[node]
+                                                           : 0;
     return 1 / (1 - run->model.damping * diagonal);
 }
 
@@ -72,7 +83,8 @@ swr_status swr_relaxation(swr_run *run, bool single, const swr_vector **relax, s
     if (!cache->loops_known && !solver->graph->in.file) TRY(find_loops(solver, error));
     *relax = NULL;
     if (!keeps && !cache->loops) return SWR_OK;
-    if (!cache->relax || cache->relax->single != single || cache->relax_damping != run->model.damping || cache->relax_keeps_dangling != keeps) {
+    if (!cache->relax || cache->relax->single != single || cache->relax_damping != run->model.damping ||
+        cache->relax_keeps_dangling != keeps) {
         const swr_vector *exact, *made;
         if (cache->relax) swr_give_back(solver, TAKE(cache->relax));
         TRY(swr_borrow(solver, 1, false, &exact, error));

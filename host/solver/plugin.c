@@ -15,28 +15,37 @@ const char *swr_named_plugin(void) {
 static bool locate(const char *name, char path[PATH_MAX]) {
     static const char *const folders[] = {".", "swarmrank", SWR_BIN_TO_LIB "/swarmrank"};
     Dl_info library;
-    bool shared = dladdr(folders, &library) && library.dli_fname && strstr(library.dli_fname, "libswarmrank.so");
+    bool shared =
+        dladdr(folders, &library) && library.dli_fname && strstr(library.dli_fname, "libswarmrank.so");
     char home[PATH_MAX];
     if (!realpath(shared ? library.dli_fname : "/proc/self/exe", home)) return false;
     *strrchr(home, '/') = 0;
     for (int i = 0; i < COUNT_OF(folders); i++)
-        if (snprintf(path, PATH_MAX, "%s/%s/%s", home, folders[i], name) < PATH_MAX && access(path, R_OK) == 0) return true;
+        if (snprintf(path, PATH_MAX, "%s/%s/%s", home, folders[i], name) < PATH_MAX &&
+            access(path, R_OK) == 0)
+            return true;
     return false;
 }
 
 swr_status swr_open_plugin(swr_backend backend, const swr_backend_table **table, swr_error *error) {
     char found[PATH_MAX];
-    const char *path = swr_named_plugin(), *name = backend == SWR_BACKEND_CUDA ? "libswarmrank-cuda.so" : "libswarmrank-cusparse.so";
+    const char *path = swr_named_plugin(),
+               *name = backend == SWR_BACKEND_CUDA ? "libswarmrank-cuda.so" : "libswarmrank-cusparse.so";
     if (!path) {
-        if (!dlopen("libcuda.so.1", RTLD_LAZY)) return FAIL(SWR_ERROR_DEVICE, "no NVIDIA driver was found (libcuda.so.1)");
+        if (!dlopen("libcuda.so.1", RTLD_LAZY))
+            return FAIL(SWR_ERROR_DEVICE, "no NVIDIA driver was found (libcuda.so.1)");
         if (!locate(name, found))
-            return FAIL(SWR_ERROR_DEVICE, "%s was not found; build with the CUDA toolkit, or name it in SWARMRANK_CUDA_PLUGIN", name);
+            return FAIL(SWR_ERROR_DEVICE,
+                        "%s was not found; build with the CUDA toolkit, or name it in SWARMRANK_CUDA_PLUGIN",
+                        name);
         path = found;
     }
     void *module = dlopen(path, RTLD_NOW | RTLD_LOCAL);
     if (!module) return FAIL(SWR_ERROR_DEVICE, "cannot open the CUDA plug-in: %s", dlerror());
     swr_plugin_entry *entry = (swr_plugin_entry *)dlsym(module, "swr_plugin_backend");
     *table = entry ? entry(SWR_VERSION, sizeof **table, backend) : NULL;
-    if (!*table) return FAIL(SWR_ERROR_DEVICE, "%s is not the %s plug-in of swarmrank " SWR_VERSION, path, swr_backend_name(backend));
+    if (!*table)
+        return FAIL(SWR_ERROR_DEVICE, "%s is not the %s plug-in of swarmrank " SWR_VERSION, path,
+                    swr_backend_name(backend));
     return SWR_OK;
 }

@@ -8,7 +8,8 @@ enum { FEWEST_GPU_ARCS = 1 << 22 };
 
 swr_status swr_find_backend(swr_backend backend, const swr_backend_table **table, swr_error *error) {
     if (!swr_backend_name(backend)) return REFUSE("%d is not a back end", (int)backend);
-    if (backend == SWR_BACKEND_CUDA || backend == SWR_BACKEND_CUSPARSE) return swr_open_plugin(backend, table, error);
+    if (backend == SWR_BACKEND_CUDA || backend == SWR_BACKEND_CUSPARSE)
+        return swr_open_plugin(backend, table, error);
     *table = backend == SWR_BACKEND_REFERENCE ? &swr_reference_backend : &swr_openmp_backend;
     return SWR_OK;
 }
@@ -38,21 +39,33 @@ static swr_status attach(swr_solver *solver, swr_backend backend, swr_error *err
     TRY(swr_find_backend(backend, &solver->table, error));
     const swr_backend_table *table = solver->table;
     if (table->gpu) TRY(swr_require_resident(graph, "a GPU", error));
-    swr_device_settings settings = {table->gpu ? solver->options.device : 0, solver->options.threads, solver->tuning};
+    swr_device_settings settings = {table->gpu ? solver->options.device : 0, solver->options.threads,
+                                    solver->tuning};
     const swr_tuning *tuning = &settings.tuning;
     solver->info = (swr_device_info)SWR_DEVICE_INFO_INIT;
     TRY(table->query(settings.device, &solver->info, error));
-    if (backend == SWR_BACKEND_CUDA && !tuning->block_threads && !tuning->long_limit && !tuning->piece) swr_load_tuning(&solver->info, &settings.tuning);
-    swr_matrix_request request = {.kind = solver->options.layout, .long_limit = tuning->long_limit, .window = tuning->window,
-                                  .band_rows = tuning->band_rows, .band_arcs = tuning->band_arcs, .cache_bytes = tuning->cache_bytes,
+    if (backend == SWR_BACKEND_CUDA && !tuning->block_threads && !tuning->long_limit && !tuning->piece)
+        swr_load_tuning(&solver->info, &settings.tuning);
+    swr_matrix_request request = {.kind = solver->options.layout,
+                                  .long_limit = tuning->long_limit,
+                                  .window = tuning->window,
+                                  .band_rows = tuning->band_rows,
+                                  .band_arcs = tuning->band_arcs,
+                                  .cache_bytes = tuning->cache_bytes,
                                   .threads = settings.threads};
     TRY(table->request(&settings, &request, error));
-    TRY(swr_matrix_build(&graph->in, graph->in.rows + graph->ghosts, graph->out_weight, request, &solver->matrix, error));
+    TRY(swr_matrix_build(&graph->in, graph->in.rows + graph->ghosts, graph->out_weight, request,
+                         &solver->matrix, error));
     double laid_out = swr_seconds();
     TRY(table->create(&solver->matrix, &settings, &solver->device, error));
-    solver->summary = (swr_solver_summary){.backend = table->id, .layout = solver->matrix.kind, .threads = backend == SWR_BACKEND_REFERENCE ? 1 : settings.threads,
-                                           .emulated = solver->info.emulated, .device = solver->info.name, .fallback = solver->fallback.message,
-                                           .stored_entries = solver->matrix.entries, .prepare_seconds = swr_seconds() - start,
+    solver->summary = (swr_solver_summary){.backend = table->id,
+                                           .layout = solver->matrix.kind,
+                                           .threads = backend == SWR_BACKEND_REFERENCE ? 1 : settings.threads,
+                                           .emulated = solver->info.emulated,
+                                           .device = solver->info.name,
+                                           .fallback = solver->fallback.message,
+                                           .stored_entries = solver->matrix.entries,
+                                           .prepare_seconds = swr_seconds() - start,
                                            .upload_seconds = table->gpu ? swr_seconds() - laid_out : 0};
     return SWR_OK;
 }
@@ -72,8 +85,8 @@ static swr_status attach_best(swr_solver *solver, swr_error *error) {
     return attach(solver, SWR_BACKEND_OPENMP, error);
 }
 
-swr_status swr_solver_create_tuned(const swr_graph *graph, const swr_solver_options *given, const swr_tuning *tuning,
-                                   swr_solver **created, swr_error *error) {
+swr_status swr_solver_create_tuned(const swr_graph *graph, const swr_solver_options *given,
+                                   const swr_tuning *tuning, swr_solver **created, swr_error *error) {
     if (!graph || !created) return REFUSE("swr_solver_create needs a graph and a place for the solver");
     *created = NULL;
     if (!graph->in.offsets) return swr_require_resident(graph, "a solver", error);
@@ -81,22 +94,28 @@ swr_status swr_solver_create_tuned(const swr_graph *graph, const swr_solver_opti
     TRY(swr_options_adopt(given, &options, error));
     TRY(swr_resolve_threads(&options.threads, error));
     if (!swr_layout_name(options.layout)) return REFUSE("%d is not a layout", (int)options.layout);
-    if (!swr_precision_name(options.precision)) return REFUSE("%d is not a precision", (int)options.precision);
-    if ((unsigned)options.verify > SWR_NO) return REFUSE("%d is not a choice for verifying", (int)options.verify);
-    if (options.device < 0) return REFUSE("devices are numbered from 0, so there is no device %d", options.device);
+    if (!swr_precision_name(options.precision))
+        return REFUSE("%d is not a precision", (int)options.precision);
+    if ((unsigned)options.verify > SWR_NO)
+        return REFUSE("%d is not a choice for verifying", (int)options.verify);
+    if (options.device < 0)
+        return REFUSE("devices are numbered from 0, so there is no device %d", options.device);
     SCOPED_SOLVER *solver = NULL;
     NEW_ZEROED(solver, 1);
     solver->graph = graph;
     solver->options = options;
     solver->end_row = graph->in.rows;
     if (tuning) solver->tuning = *tuning;
-    for (int32_t node = 0; node < graph->in.rows; node++) solver->longest_row = MAX(solver->longest_row, swr_csr_length(&graph->in, node));
-    TRY(options.backend == SWR_BACKEND_AUTO ? attach_best(solver, error) : attach(solver, options.backend, error));
+    for (int32_t node = 0; node < graph->in.rows; node++)
+        solver->longest_row = MAX(solver->longest_row, swr_csr_length(&graph->in, node));
+    TRY(options.backend == SWR_BACKEND_AUTO ? attach_best(solver, error)
+                                            : attach(solver, options.backend, error));
     *created = TAKE(solver);
     return SWR_OK;
 }
 
-swr_status swr_solver_create(const swr_graph *graph, const swr_solver_options *options, swr_solver **solver, swr_error *error) {
+swr_status swr_solver_create(const swr_graph *graph, const swr_solver_options *options, swr_solver **solver,
+                             swr_error *error) {
     return swr_solver_create_tuned(graph, options, NULL, solver, error);
 }
 
@@ -108,17 +127,21 @@ void swr_solver_destroy(swr_solver *solver) {
     free(solver);
 }
 
-const swr_solver_summary *swr_solver_describe(const swr_solver *solver) { return solver ? &solver->summary : NULL; }
+const swr_solver_summary *swr_solver_describe(const swr_solver *solver) {
+    return solver ? &solver->summary : NULL;
+}
 
 static swr_status run_once(swr_solver *solver, swr_job job, void *context, swr_error *error) {
     solver->busy = true;
     swr_status status = job(solver, context, error);
     solver->busy = false;
-    bool sound = status == SWR_OK || status == SWR_NOT_CONVERGED || status == SWR_CANCELLED || status == SWR_ERROR_INPUT;
+    bool sound = status == SWR_OK || status == SWR_NOT_CONVERGED || status == SWR_CANCELLED ||
+                 status == SWR_ERROR_INPUT;
     for (int i = 0; i < SWR_POOL_VECTORS; i++) {
         if (solver->uses[i] == SWR_BORROWED) solver->uses[i] = SWR_FREE;
         // After a failure, a vector may hold anything.
-        if (!sound && solver->uses[i] == SWR_FREE && solver->pool[i].data) solver->table->release(solver->device, &solver->pool[i]);
+        if (!sound && solver->uses[i] == SWR_FREE && solver->pool[i].data)
+            solver->table->release(solver->device, &solver->pool[i]);
     }
     return status;
 }
@@ -131,7 +154,8 @@ swr_status swr_solver_run(swr_solver *solver, swr_job job, void *context, swr_er
         swr_status status = run_once(solver, job, context, &own);
         bool failed = status == SWR_ERROR_DEVICE || status == SWR_ERROR_VERIFICATION;
         if (status == SWR_OK) return SWR_OK;
-        if (!failed || !solver->table->gpu || solver->options.backend != SWR_BACKEND_AUTO) return swr_error_forward(&own, error);
+        if (!failed || !solver->table->gpu || solver->options.backend != SWR_BACKEND_AUTO)
+            return swr_error_forward(&own, error);
         solver->fallback = own;
     }
     detach(solver);

@@ -37,7 +37,7 @@ struct swr_solver {
     swr_vector pool[SWR_POOL_VECTORS];
     enum { SWR_FREE, SWR_BORROWED, SWR_KEPT } uses[SWR_POOL_VECTORS];
     swr_solver_cache cache;
-    swr_csr out;        // made on first use, without weights if there are aliases
+    swr_csr out; // made on first use, without weights if there are aliases
     swr_alias *aliases;
 };
 
@@ -45,8 +45,8 @@ static inline void swr_solver_cleanup(swr_solver **solver) { swr_solver_destroy(
 #define SCOPED_SOLVER CLEANUP(swr_solver_cleanup) swr_solver
 
 // `tuning` may be NULL.
-swr_status swr_solver_create_tuned(const swr_graph *graph, const swr_solver_options *options, const swr_tuning *tuning,
-                                   swr_solver **solver, swr_error *error);
+swr_status swr_solver_create_tuned(const swr_graph *graph, const swr_solver_options *options,
+                                   const swr_tuning *tuning, swr_solver **solver, swr_error *error);
 // The table of a back end, from its plug-in if it has one.
 swr_status swr_find_backend(swr_backend backend, const swr_backend_table **table, swr_error *error);
 swr_status swr_open_plugin(swr_backend backend, const swr_backend_table **table, swr_error *error);
@@ -55,7 +55,8 @@ const char *swr_named_plugin(void);
 
 // The settings that were stored for such a device, if they are whole and of this version.
 void swr_load_tuning(const swr_device_info *info, swr_tuning *tuning);
-swr_status swr_store_tuning(const swr_device_info *info, const swr_tuning *tuning, char *path, size_t path_size, swr_error *error);
+swr_status swr_store_tuning(const swr_device_info *info, const swr_tuning *tuning, char *path,
+                            size_t path_size, swr_error *error);
 
 // Runs a job, and takes back what it borrowed. If an automatically chosen GPU fails, the solver moves to
 // the CPU, and the job is run again.
@@ -63,24 +64,33 @@ typedef swr_status (*swr_job)(swr_solver *solver, void *context, swr_error *erro
 swr_status swr_solver_run(swr_solver *solver, swr_job job, void *context, swr_error *error);
 
 // The content is finite, and otherwise arbitrary.
-swr_status swr_borrow(swr_solver *solver, int lanes, bool single, const swr_vector **vector, swr_error *error);
-static inline void swr_keep(swr_solver *solver, const swr_vector *vector) { solver->uses[vector - solver->pool] = SWR_KEPT; }
-static inline void swr_give_back(swr_solver *solver, const swr_vector *vector) { solver->uses[vector - solver->pool] = SWR_FREE; }
+swr_status swr_borrow(swr_solver *solver, int lanes, bool single, const swr_vector **vector,
+                      swr_error *error);
+static inline void swr_keep(swr_solver *solver, const swr_vector *vector) {
+    solver->uses[vector - solver->pool] = SWR_KEPT;
+}
+static inline void swr_give_back(swr_solver *solver, const swr_vector *vector) {
+    solver->uses[vector - solver->pool] = SWR_FREE;
+}
 
 static inline bool swr_solver_verifies(const swr_solver *solver) {
     return solver->options.verify == SWR_YES || (solver->options.verify == SWR_AUTO && solver->table->gpu);
 }
 
 // out = a * x + b * y; `y` may be NULL.
-swr_status swr_blend(swr_solver *solver, const swr_vector *out, double a, const swr_vector *x, double b, const swr_vector *y, swr_error *error);
+swr_status swr_blend(swr_solver *solver, const swr_vector *out, double a, const swr_vector *x, double b,
+                     const swr_vector *y, swr_error *error);
 // Sets one lane of a double vector, or with -1 all of them, to a value for each node.
 typedef double (*swr_node_value)(const void *context, int32_t node);
-swr_status swr_fill(swr_solver *solver, const swr_vector *vector, int lane, swr_node_value value, const void *context, swr_error *error);
+swr_status swr_fill(swr_solver *solver, const swr_vector *vector, int lane, swr_node_value value,
+                    const void *context, swr_error *error);
 double swr_array_value(const void *array, int32_t node);
 // Copies each lane of a double vector that has a place in `scores`, in node order.
 swr_status swr_fetch(swr_solver *solver, const swr_vector *vector, double *const *scores, swr_error *error);
 
 // product = P * x, in node order, by one sweep on the back end. Only within a job.
-swr_status swr_multiply(swr_solver *solver, swr_node_value x, const void *context, double *product, swr_error *error);
+swr_status swr_multiply(swr_solver *solver, swr_node_value x, const void *context, double *product,
+                        swr_error *error);
 // Repeats that on the CPU, if the solver verifies.
-swr_status swr_check_product(const swr_solver *solver, swr_node_value x, const void *context, const double *product, swr_error *error);
+swr_status swr_check_product(const swr_solver *solver, swr_node_value x, const void *context,
+                             const double *product, swr_error *error);

@@ -1,7 +1,8 @@
 // Vectors are pooled, so a resident graph's later solves allocate nothing.
 #include "host/solver/solver.h"
 
-swr_status swr_borrow(swr_solver *solver, int lanes, bool single, const swr_vector **borrowed, swr_error *error) {
+swr_status swr_borrow(swr_solver *solver, int lanes, bool single, const swr_vector **borrowed,
+                      swr_error *error) {
     int chosen = -1;
     for (int i = 0; i < SWR_POOL_VECTORS; i++) {
         const swr_vector *vector = &solver->pool[i];
@@ -12,7 +13,8 @@ swr_status swr_borrow(swr_solver *solver, int lanes, bool single, const swr_vect
         *borrowed = vector;
         return SWR_OK;
     }
-    if (chosen < 0) return FAIL(SWR_ERROR_MEMORY, "all %d of the solver's vectors are in use", SWR_POOL_VECTORS);
+    if (chosen < 0)
+        return FAIL(SWR_ERROR_MEMORY, "all %d of the solver's vectors are in use", SWR_POOL_VECTORS);
     swr_vector *vector = &solver->pool[chosen];
     if (vector->data) solver->table->release(solver->device, vector);
     *vector = (swr_vector){.lanes = lanes, .single = single};
@@ -22,14 +24,17 @@ swr_status swr_borrow(swr_solver *solver, int lanes, bool single, const swr_vect
     return SWR_OK;
 }
 
-swr_status swr_blend(swr_solver *solver, const swr_vector *out, double a, const swr_vector *x, double b, const swr_vector *y, swr_error *error) {
-    swr_combination combination = {.out = out, .count = y ? 2 : 1, .vectors = {x, y}, .factors = {swr_all_lanes(a), swr_all_lanes(b)}};
+swr_status swr_blend(swr_solver *solver, const swr_vector *out, double a, const swr_vector *x, double b,
+                     const swr_vector *y, swr_error *error) {
+    swr_combination combination = {
+        .out = out, .count = y ? 2 : 1, .vectors = {x, y}, .factors = {swr_all_lanes(a), swr_all_lanes(b)}};
     return solver->table->combine(solver->device, &combination, error);
 }
 
 double swr_array_value(const void *array, int32_t node) { return ((const double *)array)[node]; }
 
-swr_status swr_fill(swr_solver *solver, const swr_vector *vector, int lane, swr_node_value value, const void *context, swr_error *error) {
+swr_status swr_fill(swr_solver *solver, const swr_vector *vector, int lane, swr_node_value value,
+                    const void *context, swr_error *error) {
     const swr_matrix *matrix = &solver->matrix;
     int lanes = vector->lanes, first = MAX(lane, 0), end = lane < 0 ? lanes : lane + 1;
     double *view;

@@ -5,7 +5,8 @@
 #include "support/machine.h"
 
 // Vose's method. Two cursors stand in for its work lists, and `shares` is spoilt.
-static void make_aliases(int64_t degree, const int32_t *targets, double *shares, double total, swr_alias *aliases) {
+static void make_aliases(int64_t degree, const int32_t *targets, double *shares, double total,
+                         swr_alias *aliases) {
     for (int64_t i = 0; i < degree; i++) {
         shares[i] = shares[i] / total * (double)degree;
         aliases[i] = (swr_alias){0, targets[i]};
@@ -29,10 +30,12 @@ static swr_status build(swr_solver *solver, swr_error *error) {
     TRY(swr_csr_transpose(&graph->in, graph->in.rows, solver->options.threads, &out, error));
     if (out.weights) {
         NEW(solver->aliases, graph->summary.arcs);
-#pragma omp parallel for schedule(dynamic, 1024) num_threads(swr_threads_for(graph->summary.arcs, solver->options.threads))
+#pragma omp parallel for schedule(dynamic, 1024)                                                             \
+    num_threads(swr_threads_for(graph->summary.arcs, solver->options.threads))
         for (int32_t node = 0; node < out.rows; node++) {
             int64_t at = out.offsets[node];
-            make_aliases(swr_csr_length(&out, node), out.columns + at, out.weights + at, graph->out_weight[node], solver->aliases + at);
+            make_aliases(swr_csr_length(&out, node), out.columns + at, out.weights + at,
+                         graph->out_weight[node], solver->aliases + at);
         }
     }
     solver->out = (swr_csr){out.rows, TAKE(out.offsets), TAKE(out.columns)};
@@ -42,6 +45,7 @@ static swr_status build(swr_solver *solver, swr_error *error) {
 
 swr_status swr_prepare_walks(swr_solver *solver, swr_walk_graph *graph, swr_error *error) {
     if (!solver->out.offsets) TRY(build(solver, error));
-    *graph = (swr_walk_graph){solver->out.rows, solver->graph->summary.arcs, solver->out.offsets, solver->out.columns, solver->aliases};
+    *graph = (swr_walk_graph){solver->out.rows, solver->graph->summary.arcs, solver->out.offsets,
+                              solver->out.columns, solver->aliases};
     return SWR_OK;
 }

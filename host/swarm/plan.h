@@ -13,7 +13,8 @@ typedef struct {
     swr_particle_kind *kinds;
 } swr_swarm_plan;
 
-swr_status swr_swarm_plan_make(const swr_graph *graph, const swr_swarm_options *options, swr_swarm_plan *plan, swr_error *error);
+swr_status swr_swarm_plan_make(const swr_graph *graph, const swr_swarm_options *options, swr_swarm_plan *plan,
+                               swr_error *error);
 void swr_swarm_plan_free(swr_swarm_plan *plan);
 
 // The out-arcs, with alias tables for weights. The solver keeps them.

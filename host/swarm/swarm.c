@@ -32,7 +32,8 @@ static swr_status tidy(swr_deposits *d, swr_error *error) {
         int64_t cursors[257] = {!(pass % 2) * d->count};
         for (int64_t i = 0; i < d->count; i++) cursors[((from[i] & INT32_MAX) >> 8 * pass) % 256 + 1]++;
         for (int digit = 0; digit < 256; digit++) cursors[digit + 1] += cursors[digit];
-        for (int64_t i = 0; i < d->count; i++) keys[cursors[((from[i] & INT32_MAX) >> 8 * pass) % 256]++] = from[i];
+        for (int64_t i = 0; i < d->count; i++)
+            keys[cursors[((from[i] & INT32_MAX) >> 8 * pass) % 256]++] = from[i];
     }
     int64_t kept = 0;
     for (int64_t i = 0; i < d->count; i++) {
@@ -50,12 +51,15 @@ static swr_status tidy(swr_deposits *d, swr_error *error) {
 
 static uint64_t digest(const swr_deposits *d) {
     uint64_t sum = (uint64_t)d->steps;
-    for (int64_t i = 0; i < 2 * d->count; i++) sum += (uint64_t)d->halves[i] * (swr_hash_number(2 * (uint64_t)(d->nodes ? d->nodes[i / 2] : i / 2) + (uint64_t)i % 2, 0) | 1);
+    for (int64_t i = 0; i < 2 * d->count; i++)
+        sum += (uint64_t)d->halves[i] *
+               (swr_hash_number(2 * (uint64_t)(d->nodes ? d->nodes[i / 2] : i / 2) + (uint64_t)i % 2, 0) | 1);
     return sum;
 }
 
 // A swarm has no bound to check, but the CPU can repeat any of its particles exactly.
-static swr_status replay_sample(swr_solver *solver, const swr_walk_graph *graph, swr_walk sample, swr_error *error) {
+static swr_status replay_sample(swr_solver *solver, const swr_walk_graph *graph, swr_walk sample,
+                                swr_error *error) {
     SCOPED_DEPOSITS own = {0}, expected = {0};
     CLEANUP(swr_ledger_free) swr_ledger ledger = {0};
     sample.first = MAX(sample.end / 2 - SAMPLE_PARTICLES / 2, 0);
@@ -65,19 +69,23 @@ static swr_status replay_sample(swr_solver *solver, const swr_walk_graph *graph,
     TRY(solver->table->walk(solver->device, graph, &sample, &own, error));
     TRY(swr_walk_serially(&ledger, graph, &sample, &expected, error));
     if (digest(&own) == digest(&expected)) return SWR_OK;
-    return FAIL(SWR_ERROR_VERIFICATION, "verification failed: particles on the %s back end do not do what they do on the CPU; run `swarmrank selftest`, "
-                "and use --backend openmp meanwhile", swr_backend_name(solver->table->id));
+    return FAIL(SWR_ERROR_VERIFICATION,
+                "verification failed: particles on the %s back end do not do what they do on the CPU; run "
+                "`swarmrank selftest`, "
+                "and use --backend openmp meanwhile",
+                swr_backend_name(solver->table->id));
 }
 
-static swr_status send_off(swr_solver *solver, const swr_walk_graph *graph, const swr_swarm_plan *plan, const swr_swarm_options *options,
-                           swr_deposits *deposits, swr_error *error) {
+static swr_status send_off(swr_solver *solver, const swr_walk_graph *graph, const swr_swarm_plan *plan,
+                           const swr_swarm_options *options, swr_deposits *deposits, swr_error *error) {
     swr_walk walk = plan->walk;
     int64_t all = walk.end, threads = solver->table->gpu ? GPU_THREADS : solver->summary.threads;
     int64_t stretch = (int64_t)ceil((double)threads * STRETCH_STEPS * (double)all / plan->expected_steps);
     for (; walk.first < all; walk.first = walk.end, walk.begins = false) {
         walk.end = MIN(walk.first + stretch, all);
         walk.ends = walk.end == all;
-        TRY(swr_report_progress(options->progress, options->user_data, (swr_progress){"walking", (double)walk.first / (double)all}, error));
+        TRY(swr_report_progress(options->progress, options->user_data,
+                                (swr_progress){"walking", (double)walk.first / (double)all}, error));
         TRY(solver->table->walk(solver->device, graph, &walk, deposits, error));
     }
     return tidy(deposits, error);
@@ -101,7 +109,8 @@ static swr_status normalise(swr_deposits *d, int threads, swr_ranking *ranking, 
 #pragma omp parallel for reduction(+ : spread) num_threads(threads)
     for (int64_t i = 0; i < d->count; i++) {
         scores[i] = (double)(halves[2 * i] + halves[2 * i + 1]) / (double)size;
-        double difference = fabs((double)(halves[2 * i] - halves[2 * i + 1]) - (double)imbalance * scores[i]), net = fabs(scores[i]) * (double)size;
+        double difference = fabs((double)(halves[2 * i] - halves[2 * i + 1]) - (double)imbalance * scores[i]),
+               net = fabs(scores[i]) * (double)size;
         // A node that only one half has found stands for others that neither has. For Poisson counts of any
         // mean, adding two fifths of it keeps the estimate within a factor of 1.45.
         spread += (int64_t)((difference + 2 * fmax(fmin(difference, net) - 0.8 * net, 0)) / 4);
@@ -113,7 +122,8 @@ static swr_status normalise(swr_deposits *d, int threads, swr_ranking *ranking, 
     return SWR_OK;
 }
 
-static swr_status prove(const swr_solver *solver, const swr_model *model, swr_ranking *ranking, swr_error *error) {
+static swr_status prove(const swr_solver *solver, const swr_model *model, swr_ranking *ranking,
+                        swr_error *error) {
     SCOPED double *scores = NULL;
     double rounding;
     NEW(scores, ranking->summary.nodes);
@@ -134,17 +144,25 @@ static swr_status run(swr_solver *solver, void *context, swr_error *error) {
     if (swr_solver_verifies(solver)) TRY(replay_sample(solver, &graph, plan.walk, error));
     TRY(send_off(solver, &graph, &plan, &q->options, &deposits, error));
     NEW_ZEROED(ranking, 1);
-    ranking->summary = (swr_ranking_summary){.nodes = graph.nodes, .method = SWR_METHOD_SWARM, .precision = SWR_PRECISION_DOUBLE, .converged = true,
-                                             .verified = swr_solver_verifies(solver), .error_bound = NAN, .particles = plan.walk.end, .steps = deposits.steps};
+    ranking->summary = (swr_ranking_summary){.nodes = graph.nodes,
+                                             .method = SWR_METHOD_SWARM,
+                                             .precision = SWR_PRECISION_DOUBLE,
+                                             .converged = true,
+                                             .verified = swr_solver_verifies(solver),
+                                             .error_bound = NAN,
+                                             .particles = plan.walk.end,
+                                             .steps = deposits.steps};
     TRY(normalise(&deposits, solver->options.threads, ranking, error));
     if (plan.walk.end < 2) ranking->summary.error_estimate = NAN;
-    if (solver->options.verify == SWR_YES && plan.is_pagerank) TRY(prove(solver, &plan.model, ranking, error));
+    if (solver->options.verify == SWR_YES && plan.is_pagerank)
+        TRY(prove(solver, &plan.model, ranking, error));
     ranking->summary.solve_seconds = swr_seconds() - solver->summary.prepare_seconds - start;
     q->ranking = TAKE(ranking);
     return SWR_OK;
 }
 
-swr_status swr_swarm(swr_solver *solver, const swr_swarm_options *options, swr_ranking **ranking, swr_error *error) {
+swr_status swr_swarm(swr_solver *solver, const swr_swarm_options *options, swr_ranking **ranking,
+                     swr_error *error) {
     if (!ranking) return REFUSE("the place for the ranking is NULL");
     request q = {SWR_SWARM_OPTIONS_INIT};
     *ranking = NULL;

@@ -1,13 +1,13 @@
-// In the form (I - damping P) x = c v, any c gives the answer up to its scale. With the c that the old scores had,
-// a change disturbs only the residuals next to it, even when nodes come and go.
+// In the form (I - damping P) x = c v, any c gives the answer up to its scale. With the c that the old scores
+// had, a change disturbs only the residuals next to it, even when nodes come and go.
 //
-// The largest residuals for each arc are pushed first. Blocks of ids keep their largest, so that a pass visits
-// only the few blocks that matter, and does so in order, as the cache likes.
+// The largest residuals for each arc are pushed first. Blocks of ids keep their largest, so that a pass
+// visits only the few blocks that matter, and does so in order, as the cache likes.
 #include "host/update/update.h"
 
 enum { BLOCK = 32, SAMPLES = 31 };
-// A pass pushes what is above this share of the largest.
-static const double greed = 0.125;
+// A pass pushes what is above this many times the mean.
+static const double greed = 2;
 
 typedef struct {
     const swr_rounds *rounds;
@@ -15,7 +15,7 @@ typedef struct {
     float *per_arc; // 1 over what pushing an id costs
     struct block {
         double sum, largest;
-    } *blocks;
+    } * blocks;
     bool *stale;
     double work;
 } pusher;
@@ -28,10 +28,13 @@ static void pusher_free(pusher *p) {
 
 // The median of what the nodes say that c is.
 static double old_constant(const swr_rounds *r) {
-    double damping = r->options.damping, own = 1 - damping + (r->dangling == r->teleport && !r->keeps_dangling ? damping * r->mass : 0), votes[SAMPLES];
+    double damping = r->options.damping,
+           own = 1 - damping + (r->dangling == r->teleport && !r->keeps_dangling ? damping * r->mass : 0),
+           votes[SAMPLES];
     int count = 0;
     for (int64_t sample = 0, id = 0; sample < SAMPLES && r->dangling == r->teleport; sample++, id++) {
-        for (id = MAX(id, swr_share_start(r->ids, sample, SAMPLES)); id < r->ids && r->teleport[id] == 0;) id++;
+        for (id = MAX(id, swr_share_start(r->ids, sample, SAMPLES)); id < r->ids && r->teleport[id] == 0;)
+            id++;
         if (id >= r->ids) break;
         double vote = own - (r->y[id] - r->x[id]) / r->teleport[id];
         int at = count++;
@@ -42,13 +45,17 @@ static double old_constant(const swr_rounds *r) {
 }
 
 static void refresh(const pusher *p, int64_t block) {
-    struct block own = {0};
-    for (int64_t id = block * BLOCK, end = MIN(id + BLOCK, p->rounds->ids); id < end; id++) {
-        double size = fabs(p->residual[id]);
-        own.sum += size;
-        own.largest = MAX(own.largest, size * p->per_arc[id]);
+    const double *residual = p->residual + block * BLOCK;
+    const float *per_arc = p->per_arc + block * BLOCK;
+    double sum = 0, largest = 0;
+    int64_t count = MIN(BLOCK, p->rounds->ids - block * BLOCK);
+#pragma omp simd reduction(+ : sum) reduction(max : largest)
+    for (int64_t i = 0; i < count; i++) {
+        double size = fabs(residual[i]), each = size * per_arc[i];
+        sum += size;
+        largest = largest > each ? largest : each;
     }
-    p->blocks[block] = own;
+    p->blocks[block] = (struct block){sum, largest};
     p->stale[block] = false;
 }
 
@@ -64,7 +71,8 @@ static void push_one(pusher *p, int32_t id) {
         r->x[id] += amount;
         residual[id] = 0;
         for (int64_t i = 0; i < arcs.count; i++) {
-            residual[arcs.targets[i]] += arcs.weights ? damping * amount * (arcs.weights[i] / arcs.out_weight) : each;
+            residual[arcs.targets[i]] +=
+                arcs.weights ? damping * amount * (arcs.weights[i] / arcs.out_weight) : each;
             stale[(uint32_t)arcs.targets[i] / BLOCK] = true;
         }
         p->work += (double)arcs.count + 4;
@@ -90,8 +98,11 @@ swr_status swr_push(swr_rounds *r, double budget, bool *done, swr_error *error) 
         }
         refresh(&p, block);
     }
-    // Dividing the scale out can add to the residual, but seldom more than this; if it does, there is another round.
-    double goal = fmax(0.7 * (r->options.tolerance - r->rounding), 0.05 * r->rounding) * (1 - damping) / damping;
+    // Dividing the scale out can add to the residual, but seldom more than this; if it does, there is another
+    // round.
+    double goal =
+        fmax(0.7 * (r->options.tolerance - r->rounding), 0.05 * r->rounding) * (1 - damping) / damping;
+    double all_work = (double)r->overlay->view->summary.arcs + 2.0 * r->ids;
     if (r->rounds > 1) goal /= 4;
     for (double threshold = INFINITY;; p.work += (double)blocks) {
         double sum = 0, largest = 0;
@@ -110,9 +121,8 @@ swr_status swr_push(swr_rounds *r, double budget, bool *done, swr_error *error) 
         }
         *done = sum <= goal;
         if (*done || p.work > budget || !(largest > 0)) break;
-        threshold = fmin(threshold, (getenv("X_GREED") ? atof(getenv("X_GREED")) : greed) * largest);
+        threshold = fmin(greed * sum / all_work, largest / 2);
     }
-    if (getenv("X_TRACE")) fprintf(stderr, "push work %g done %d\n", p.work / r->overlay->view->summary.arcs, *done);
     swr_normalise(r->x, r->ids);
     return SWR_OK;
 }

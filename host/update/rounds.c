@@ -13,7 +13,8 @@ void swr_normalise(double *scores, int64_t count) {
     for (int64_t first = 0; first < count; first += BLOCK) {
         double sum = 0;
 #pragma omp simd reduction(+ : sum)
-        for (int64_t i = first; i < MIN(first + BLOCK, count); i++) sum += scores[i] = scores[i] > 0 ? scores[i] : 0;
+        for (int64_t i = first; i < MIN(first + BLOCK, count); i++)
+            sum += scores[i] = scores[i] > 0 ? scores[i] : 0;
         swr_sum_add(&total, sum);
     }
     double factor = 1 / swr_sum_value(total);
@@ -29,8 +30,11 @@ static double unpatched_score(const void *context, int32_t id) {
 // Adds the changed nodes' arcs to the product, and returns the roundings that this may cost, weighed by size.
 static double add_patches(const swr_rounds *r) {
     double roundings = 0;
-    for (const swr_column_patch *p = r->overlay->patches.items; p < r->overlay->patches.items + r->overlay->patches.count; p++)
-        for (int64_t i = 0; i < p->targets.count; i++) roundings += r->product[p->targets.items[i]] += r->x[p->id] * (p->weights.items[i] / p->out_weight);
+    for (const swr_column_patch *p = r->overlay->patches.items;
+         p < r->overlay->patches.items + r->overlay->patches.count; p++)
+        for (int64_t i = 0; i < p->targets.count; i++)
+            roundings += r->product[p->targets.items[i]] +=
+                r->x[p->id] * (p->weights.items[i] / p->out_weight);
     return roundings;
 }
 
@@ -45,17 +49,21 @@ static swr_status sweep(swr_rounds *r, swr_error *error) {
     swr_sum mass = {0};
     for (int64_t first = 0; first < r->ids && !r->keeps_dangling; first += 16) {
         double sum = 0;
-        for (int32_t id = (int32_t)first; id < MIN(first + 16, r->ids); id++) sum += r->x[id] * swr_overlay_dangling(r->overlay, id);
+        for (int32_t id = (int32_t)first; id < MIN(first + 16, r->ids); id++)
+            sum += r->x[id] * swr_overlay_dangling(r->overlay, id);
         swr_sum_add(&mass, sum);
     }
     r->mass = swr_sum_value(mass);
     for (int32_t id = 0; id < r->ids; id++) {
-        double returning = r->keeps_dangling ? r->x[id] * swr_overlay_dangling(r->overlay, id) : r->mass * r->dangling[id];
+        double returning =
+            r->keeps_dangling ? r->x[id] * swr_overlay_dangling(r->overlay, id) : r->mass * r->dangling[id];
         r->y[id] = damping * (r->product[id] + returning) + (1 - damping) * r->teleport[id];
         change += fabs(r->y[id] - r->x[id]);
         roundings += r->y[id] * swr_row_depth(r->solver, id < in->rows ? swr_csr_length(in, id) : 0);
     }
-    if (!isfinite(change)) return FAIL(SWR_ERROR_VERIFICATION, "the %s back end gave scores that are not numbers", swr_backend_name(r->solver->table->id));
+    if (!isfinite(change))
+        return FAIL(SWR_ERROR_VERIFICATION, "the %s back end gave scores that are not numbers",
+                    swr_backend_name(r->solver->table->id));
     r->rounding = 1.01 * DBL_EPSILON / 2 * (roundings + 18 * r->mass) / (1 - damping);
     r->bound = damping * change * (1 + 1e-6) / (1 - damping) + r->rounding;
     r->sweeps += 1 + swr_solver_verifies(r->solver);
@@ -70,11 +78,14 @@ static void extrapolate(swr_rounds *r, double *kept) {
     if (place < KEPT - 1) return;
     double products[5] = {0}, weights[3];
     for (const double *x = kept; x < kept + count; x++) {
-        double a = x[count] - *x, b = x[2 * count] - *x, c = x[3 * count] - *x, terms[] = {a * a, a * b, a * c, b * b, b * c};
+        double a = x[count] - *x, b = x[2 * count] - *x, c = x[3 * count] - *x,
+               terms[] = {a * a, a * b, a * c, b * b, b * c};
         for (int i = 0; i < 5; i++) products[i] += terms[i];
     }
     swr_quadratic_weights(products, weights);
-    for (int64_t id = 0; id < count; id++) r->x[id] = weights[0] * kept[count + id] + weights[1] * kept[2 * count + id] + weights[2] * kept[3 * count + id];
+    for (int64_t id = 0; id < count; id++)
+        r->x[id] = weights[0] * kept[count + id] + weights[1] * kept[2 * count + id] +
+                   weights[2] * kept[3 * count + id];
     swr_normalise(r->x, count);
 }
 
@@ -101,13 +112,17 @@ static swr_status run(swr_solver *solver, void *context, swr_error *error) {
         if (r->bound < least) waited = 0;
         least = fmin(least, r->bound);
         bool out_of_reach = r->rounding > r->options.tolerance && r->bound <= 2 * r->rounding;
-        if (r->bound <= r->options.tolerance || out_of_reach || r->sweeps + 1 + swr_solver_verifies(solver) > r->options.max_sweeps) return SWR_OK;
+        if (r->bound <= r->options.tolerance || out_of_reach ||
+            r->sweeps + 1 + swr_solver_verifies(solver) > r->options.max_sweeps)
+            return SWR_OK;
         // Plain steps always gain, unless rounding is all that is left.
         if (waited >= 2 * (int64_t)PATIENCE) return SWR_OK;
         if (aggregates || waited >= PATIENCE) {
             memcpy(r->x, r->y, (size_t)r->ids * sizeof *r->x);
-            if (kept && waited == 0) extrapolate(r, kept);
-            else if (kept) free(TAKE(kept));
+            if (kept && waited == 0)
+                extrapolate(r, kept);
+            else if (kept)
+                free(TAKE(kept));
             continue;
         }
         TRY(swr_push(r, (j->gives_up ? trial_budget : round_budget) * work, &pushed, error));
@@ -115,14 +130,18 @@ static swr_status run(swr_solver *solver, void *context, swr_error *error) {
     }
 }
 
-static swr_status spread_over_ids(const swr_overlay *o, const swr_spread *spread, double **values, swr_error *error) {
+static swr_status spread_over_ids(const swr_overlay *o, const swr_spread *spread, double **values,
+                                  swr_error *error) {
     NEW_ZEROED(*values, o->ids.count);
     double even = 1 / (double)spread->count;
-    for (int64_t i = 0; i < spread->count; i++) (*values)[o->id_of_node[spread->nodes ? spread->nodes[i] : i]] = spread->values ? spread->values[i] : even;
+    for (int64_t i = 0; i < spread->count; i++)
+        (*values)[o->id_of_node[spread->nodes ? spread->nodes[i] : i]] =
+            spread->values ? spread->values[i] : even;
     return SWR_OK;
 }
 
-swr_status swr_run_rounds(swr_updater *updater, const swr_pagerank_options *options, bool *gives_up, swr_ranking_summary *summary, swr_error *error) {
+swr_status swr_run_rounds(swr_updater *updater, const swr_pagerank_options *options, bool *gives_up,
+                          swr_ranking_summary *summary, swr_error *error) {
     const swr_overlay *o = &updater->overlay;
     // Only a graph with no changes over it has its in-degrees.
     const swr_graph *graph = o->patches.count == 0 && o->ids.count == o->out.rows ? o->base : o->view;
@@ -132,16 +151,26 @@ swr_status swr_run_rounds(swr_updater *updater, const swr_pagerank_options *opti
     TRY(swr_spread_make(graph, &options->teleport, "teleport", &teleport, error));
     TRY(swr_model_make(graph, options->damping, &teleport, &options->dangling, &own_dangling, &model, error));
     TRY(spread_over_ids(o, &teleport, &teleports, error));
-    if (model.dangling == &own_dangling && (own_dangling.values || teleport.values)) TRY(spread_over_ids(o, &own_dangling, &danglings, error));
+    if (model.dangling == &own_dangling && (own_dangling.values || teleport.values))
+        TRY(spread_over_ids(o, &own_dangling, &danglings, error));
     NEW(product, o->ids.count);
     NEW(y, o->ids.count);
-    job j = {{o, updater->solver, *options, (int32_t)o->ids.count, swr_threads_for(o->ids.count, updater->options.threads), !model.dangling, teleports,
-              danglings ? danglings : teleports, updater->scores, product, y}, gives_up};
+    job j = {{o, updater->solver, *options, (int32_t)o->ids.count,
+              swr_threads_for(o->ids.count, updater->options.threads), !model.dangling, teleports,
+              danglings ? danglings : teleports, updater->scores, product, y},
+             gives_up};
     const swr_rounds *r = &j.rounds;
     TRY(swr_solver_run(updater->solver, run, &j, error));
     if (!gives_up || !*gives_up) memcpy(updater->scores, y, (size_t)r->ids * sizeof *y);
-    *summary = (swr_ranking_summary){.nodes = graph->summary.nodes, .method = options->method == SWR_METHOD_AUTO ? SWR_METHOD_PUSH : options->method,
-                                     .precision = SWR_PRECISION_DOUBLE, .converged = r->bound <= options->tolerance, .verified = swr_solver_verifies(updater->solver),
-                                     .sweeps = r->sweeps, .error_bound = r->bound, .error_estimate = NAN, .rounds = r->rounds};
+    *summary = (swr_ranking_summary){.nodes = graph->summary.nodes,
+                                     .method = options->method == SWR_METHOD_AUTO ? SWR_METHOD_PUSH
+                                                                                  : options->method,
+                                     .precision = SWR_PRECISION_DOUBLE,
+                                     .converged = r->bound <= options->tolerance,
+                                     .verified = swr_solver_verifies(updater->solver),
+                                     .sweeps = r->sweeps,
+                                     .error_bound = r->bound,
+                                     .error_estimate = NAN,
+                                     .rounds = r->rounds};
     return SWR_OK;
 }

@@ -28,7 +28,8 @@ typedef struct {
     int64_t sweeps, rounds;
 } swr_rounds;
 
-// Improves x by pushing its residual along out-arcs, at most `budget` of them. `done` says whether that sufficed.
+// Improves x by pushing its residual along out-arcs, at most `budget` of them. `done` says whether that
+// sufficed.
 swr_status swr_push(swr_rounds *r, double budget, bool *done, swr_error *error);
 
 typedef struct {
@@ -38,7 +39,7 @@ typedef struct {
 
 typedef struct {
     int32_t size;
-    int32_t *members, *place; // the second is -1 for an id in the lump
+    int32_t *members, *place;        // the second is -1 for an id in the lump
     LIST(swr_set_arc) inner, inward; // within the set, and from the lump
     double *small[3];
 } swr_aggregation;
@@ -52,6 +53,7 @@ void swr_aggregation_free(swr_aggregation *a);
 // Clips negative values, and makes the sum 1.
 void swr_normalise(double *scores, int64_t count);
 
-// Improves the updater's scores by pushing or by aggregation. With `gives_up`, it may stop early and set that,
-// when a fresh solve would be quicker.
-swr_status swr_run_rounds(swr_updater *updater, const swr_pagerank_options *options, bool *gives_up, swr_ranking_summary *summary, swr_error *error);
+// Improves the updater's scores by pushing or by aggregation. With `gives_up`, it may stop early and set
+// that, when a fresh solve would be quicker.
+swr_status swr_run_rounds(swr_updater *updater, const swr_pagerank_options *options, bool *gives_up,
+                          swr_ranking_summary *summary, swr_error *error);

@@ -3,11 +3,14 @@
 #include "host/update/update.h"
 #include "support/machine.h"
 
-// Pushing is tried while at most one node in this many has been touched, or a few have. Patches are kept while they
-// hold at most one arc in this many.
+// Pushing is tried while at most one node in this many has been touched, or a few have. Patches are kept
+// while they hold at most one arc in this many.
 enum { PUSH_SHARE = 2000, FEW_TOUCHED = 16, PATCH_SHARE = 16, FEW_PATCHED_ARCS = 4096 };
+// About how many arcs are pushed for each tolerance's worth of disturbed score, on a crawl.
+enum { ARCS_A_TOLERANCE = 16384 };
 
-swr_status swr_updater_create(const swr_graph *graph, const swr_solver_options *options, swr_updater **created, swr_error *error) {
+swr_status swr_updater_create(const swr_graph *graph, const swr_solver_options *options,
+                              swr_updater **created, swr_error *error) {
     if (!graph || !created) return REFUSE("swr_updater_create needs a graph and a place for the updater");
     swr_solver_options adopted = SWR_SOLVER_OPTIONS_INIT;
     double start = swr_seconds();
@@ -31,8 +34,10 @@ void swr_updater_destroy(swr_updater *updater) {
     free(updater);
 }
 
-swr_status swr_updater_change(swr_updater *updater, const swr_change *changes, int64_t count, swr_error *error) {
-    if (!updater || count < 0 || (count && !changes)) return REFUSE("swr_updater_change needs an updater and 0 or more changes");
+swr_status swr_updater_change(swr_updater *updater, const swr_change *changes, int64_t count,
+                              swr_error *error) {
+    if (!updater || count < 0 || (count && !changes))
+        return REFUSE("swr_updater_change needs an updater and 0 or more changes");
     int64_t failed;
     double start = swr_seconds();
     swr_status status = swr_overlay_apply(&updater->overlay, changes, count, &failed, error);
@@ -49,8 +54,12 @@ swr_status swr_updater_read_changes(swr_updater *updater, const char *path, swr_
     return SWR_OK;
 }
 
-const swr_graph *swr_updater_view(const swr_updater *updater) { return updater ? updater->overlay.view : NULL; }
-const swr_solver_summary *swr_updater_describe(const swr_updater *updater) { return updater && updater->solver ? &updater->summary : NULL; }
+const swr_graph *swr_updater_view(const swr_updater *updater) {
+    return updater ? updater->overlay.view : NULL;
+}
+const swr_solver_summary *swr_updater_describe(const swr_updater *updater) {
+    return updater && updater->solver ? &updater->summary : NULL;
+}
 
 swr_status swr_updater_snapshot(const swr_updater *updater, swr_graph **graph, swr_error *error) {
     if (!updater || !graph) return REFUSE("swr_updater_snapshot needs an updater and a place for the graph");
@@ -95,25 +104,30 @@ static swr_status take_start(swr_updater *u, const swr_distribution *given, bool
     SCOPED_SPREAD start = {0};
     SCOPED double *scores = NULL;
     bool replaces = given->kind != SWR_DISTRIBUTION_DEFAULT || given->nodes || given->values;
-    if (given->kind == SWR_DISTRIBUTION_IN_DEGREE) return REFUSE("an update cannot start from the in-degrees");
+    if (given->kind == SWR_DISTRIBUTION_IN_DEGREE)
+        return REFUSE("an update cannot start from the in-degrees");
     TRY(swr_spread_make(o->view, given, "start", &start, error));
     NEW_ZEROED(scores, o->ids.count);
     *known = replaces;
-    for (int64_t id = 0; !replaces && id < u->score_count; id++) *known |= (scores[id] = o->ids.items[id].alive ? u->scores[id] : 0) > 0;
+    for (int64_t id = 0; !replaces && id < u->score_count; id++)
+        *known |= (scores[id] = o->ids.items[id].alive ? u->scores[id] : 0) > 0;
     if (*known && !replaces) swr_normalise(scores, o->ids.count);
     for (int64_t i = 0; (replaces || !*known) && i < start.count; i++)
-        scores[o->id_of_node[start.nodes ? start.nodes[i] : i]] = start.values ? start.values[i] : 1 / (double)start.count;
+        scores[o->id_of_node[start.nodes ? start.nodes[i] : i]] =
+            start.values ? start.values[i] : 1 / (double)start.count;
     free(u->scores);
     u->scores = TAKE(scores);
     u->score_count = o->ids.count;
     return SWR_OK;
 }
 
-static swr_status solve_whole(swr_updater *u, swr_pagerank_options options, bool warm, swr_ranking_summary *summary, swr_error *error) {
+static swr_status solve_whole(swr_updater *u, swr_pagerank_options options, bool warm,
+                              swr_ranking_summary *summary, swr_error *error) {
     SCOPED_RANKING *ranking = NULL;
     swr_ranking_summary before = *summary;
     TRY(prepare(u, true, error));
-    options.start = warm ? (swr_distribution){SWR_DISTRIBUTION_VALUES, u->score_count, NULL, u->scores} : (swr_distribution){0};
+    options.start = warm ? (swr_distribution){SWR_DISTRIBUTION_VALUES, u->score_count, NULL, u->scores}
+                         : (swr_distribution){0};
     options.max_sweeps -= before.sweeps;
     swr_status status = swr_pagerank(u->solver, &options, &ranking, error);
     if (!ranking) return status;
@@ -123,20 +137,38 @@ static swr_status solve_whole(swr_updater *u, swr_pagerank_options options, bool
     return SWR_OK;
 }
 
-static swr_status improve(swr_updater *u, const swr_pagerank_options *options, swr_ranking_summary *summary, swr_error *error) {
+// An arc costs a push several times what it costs a sweep, so against a warm start it wins only for a faint
+// change. But it also spares a resident graph from being laid out again.
+static bool is_worth_pushing(const swr_updater *u, double tolerance) {
     const swr_overlay *o = &u->overlay;
-    bool known, gives_up = false, by_degree = options->teleport.kind == SWR_DISTRIBUTION_IN_DEGREE || options->dangling.kind == SWR_DISTRIBUTION_IN_DEGREE;
     int64_t touched = 0;
+    double disturbance = 0;
+    for (int64_t id = 0; id < o->ids.count; id++) {
+        if (!o->ids.items[id].touched) continue;
+        touched++;
+        if (o->ids.items[id].patch)
+            disturbance += u->scores[id] / (double)(swr_overlay_arcs(o, (int32_t)id).count + 1);
+    }
+    if (touched > o->ids.count / PUSH_SHARE + FEW_TOUCHED) return false;
+    return u->solver ||
+           (touched && disturbance / tolerance * ARCS_A_TOLERANCE < (double)o->base->summary.arcs);
+}
+
+static swr_status improve(swr_updater *u, const swr_pagerank_options *options, swr_ranking_summary *summary,
+                          swr_error *error) {
+    bool known, gives_up = false,
+                by_degree = options->teleport.kind == SWR_DISTRIBUTION_IN_DEGREE ||
+                            options->dangling.kind == SWR_DISTRIBUTION_IN_DEGREE;
     TRY(take_start(u, &options->start, &known, error));
-    for (int64_t id = 0; id < o->ids.count; id++) touched += o->ids.items[id].touched;
-    bool tries = options->method == SWR_METHOD_AUTO && known && touched <= o->ids.count / PUSH_SHARE + FEW_TOUCHED;
+    bool tries = options->method == SWR_METHOD_AUTO && known && is_worth_pushing(u, options->tolerance);
     if (!tries && options->method < SWR_METHOD_PUSH) return solve_whole(u, *options, known, summary, error);
     TRY(prepare(u, by_degree, error));
     TRY(swr_run_rounds(u, options, tries ? &gives_up : NULL, summary, error));
     return gives_up ? solve_whole(u, *options, true, summary, error) : SWR_OK;
 }
 
-swr_status swr_update(swr_updater *u, const swr_pagerank_options *given, swr_ranking **made, swr_error *error) {
+swr_status swr_update(swr_updater *u, const swr_pagerank_options *given, swr_ranking **made,
+                      swr_error *error) {
     if (!u || !made) return REFUSE("swr_update needs an updater and a place for the ranking");
     *made = NULL;
     SCOPED_RANKING *ranking = NULL;
@@ -148,10 +180,12 @@ swr_status swr_update(swr_updater *u, const swr_pagerank_options *given, swr_ran
     if (method == SWR_METHOD_PUSH || method == SWR_METHOD_AGGREGATION) options.method = SWR_METHOD_AUTO;
     TRY(swr_check_pagerank_options(&options, &checked, error));
     checked.method = method;
-    if (options.iterations >= 0 || options.certify_top || options.set_size < 0) return REFUSE("an update takes no fixed iterations, no order to certify and no negative set size");
+    if (options.iterations >= 0 || options.certify_top || options.set_size < 0)
+        return REFUSE("an update takes no fixed iterations, no order to certify and no negative set size");
     TRY(swr_ranking_create(u->overlay.view->summary.nodes, &ranking, error));
     TRY(improve(u, &checked, &summary, error));
-    for (int32_t node = 0; node < summary.nodes; node++) ranking->scores[node] = u->scores[u->overlay.id_of_node[node]];
+    for (int32_t node = 0; node < summary.nodes; node++)
+        ranking->scores[node] = u->scores[u->overlay.id_of_node[node]];
     for (int64_t id = 0; id < u->overlay.ids.count; id++) u->overlay.ids.items[id].touched = false;
     summary.solve_seconds = swr_seconds() - u->prepare_seconds - start;
     ranking->summary = summary;

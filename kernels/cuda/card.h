@@ -6,10 +6,10 @@
 #include <nvtx3/nvToolsExt.h>
 
 swr_status swr_cuda_failure(cudaError_t result, const char *call, swr_error *error);
-#define CUDA(call) \
-    do { \
-        cudaError_t cuda_result = (call); \
-        if (cuda_result != cudaSuccess) return swr_cuda_failure(cuda_result, #call, error); \
+#define CUDA(call)                                                                                           \
+    do {                                                                                                     \
+        cudaError_t cuda_result = (call);                                                                    \
+        if (cuda_result != cudaSuccess) return swr_cuda_failure(cuda_result, #call, error);                  \
     } while (0)
 
 // Names the rest of the scope for a profiler.
@@ -48,21 +48,24 @@ enum { SWR_VECTOR_BYTES_A_SLOT = 7 * 8 + 17 * 4 };
 
 swr_status swr_card_query(int device, swr_device_info *info, swr_error *error);
 // Sets `spare_bytes` to what is free.
-swr_status swr_card_open(swr_card *card, const swr_matrix *matrix, const swr_device_settings *settings, swr_error *error);
+swr_status swr_card_open(swr_card *card, const swr_matrix *matrix, const swr_device_settings *settings,
+                         swr_error *error);
 // Fails with the numbers unless there is so much to spare.
 swr_status swr_card_require(const swr_card *card, int64_t bytes, const char *advice, swr_error *error);
 void swr_card_close(swr_card *card);
 
 // Memory that lasts until it is freed or the card is closed: a copy of `content`, or zeros for NULL.
 // `pointer` is the address of any pointer.
-swr_status swr_card_memory(swr_card *card, int64_t bytes, const void *content, void *pointer, swr_error *error);
+swr_status swr_card_memory(swr_card *card, int64_t bytes, const void *content, void *pointer,
+                           swr_error *error);
 void swr_card_free(swr_card *card, void *data);
 // Enlarges a buffer if it must, and loses its content.
 swr_status swr_card_reserve(swr_card *card, swr_buffer *buffer, int64_t bytes, swr_error *error);
 // Waits for all queued work, and copies to the host.
 swr_status swr_card_fetch(swr_card *card, void *host, const void *data, int64_t bytes, swr_error *error);
 // Makes a single-precision copy on the card, unless there is one.
-swr_status swr_card_narrow(swr_card *card, const void *doubles, int64_t count, void *floats, swr_error *error);
+swr_status swr_card_narrow(swr_card *card, const void *doubles, int64_t count, void *floats,
+                           swr_error *error);
 // No more blocks than there are items for.
 swr_grid swr_card_grid(const swr_card *card, int64_t items);
 
@@ -75,19 +78,26 @@ int64_t swr_card_sum_depth(const swr_card *card, int lanes);
 
 swr_status swr_card_allocate(swr_device *device, swr_vector *vector, swr_error *error);
 void swr_card_release(swr_device *device, swr_vector *vector);
-swr_status swr_card_map(swr_device *device, const swr_vector *vector, bool read, double **view, swr_error *error);
+swr_status swr_card_map(swr_device *device, const swr_vector *vector, bool read, double **view,
+                        swr_error *error);
 swr_status swr_card_upload(swr_device *device, const swr_vector *vector, swr_error *error);
-swr_status swr_card_scatter(swr_device *device, const swr_vector *vector, int64_t count, const int64_t *elements, const double *values, swr_error *error);
-swr_status swr_card_gather(swr_device *device, const swr_vector *vector, int64_t count, const int64_t *elements, double *values, swr_error *error);
+swr_status swr_card_scatter(swr_device *device, const swr_vector *vector, int64_t count,
+                            const int64_t *elements, const double *values, swr_error *error);
+swr_status swr_card_gather(swr_device *device, const swr_vector *vector, int64_t count,
+                           const int64_t *elements, double *values, swr_error *error);
 swr_status swr_card_combine(swr_device *device, const swr_combination *combination, swr_error *error);
-swr_status swr_card_dots(swr_device *device, const swr_vector *vector, int count, const swr_vector *const *others, swr_lanes *dots, swr_error *error);
-swr_status swr_card_walk(swr_device *device, const swr_walk_graph *graph, const swr_walk *walk, swr_deposits *deposits, swr_error *error);
+swr_status swr_card_dots(swr_device *device, const swr_vector *vector, int count,
+                         const swr_vector *const *others, swr_lanes *dots, swr_error *error);
+swr_status swr_card_walk(swr_device *device, const swr_walk_graph *graph, const swr_walk *walk,
+                         swr_deposits *deposits, swr_error *error);
 swr_status swr_card_clock(swr_device *device, double *seconds, swr_error *error);
 swr_status swr_card_bandwidth(swr_device *device, double *rate, swr_error *error);
 
-#define SWR_CARD_FUNCTIONS \
-    .gpu = true, .query = swr_card_query, .allocate = swr_card_allocate, .release = swr_card_release, .map = swr_card_map, .upload = swr_card_upload, \
-    .scatter = swr_card_scatter, .gather = swr_card_gather, .combine = swr_card_combine, .dots = swr_card_dots, .walk = swr_card_walk, .clock = swr_card_clock, .bandwidth = swr_card_bandwidth
+#define SWR_CARD_FUNCTIONS                                                                                   \
+    .gpu = true, .query = swr_card_query, .allocate = swr_card_allocate, .release = swr_card_release,        \
+    .map = swr_card_map, .upload = swr_card_upload, .scatter = swr_card_scatter, .gather = swr_card_gather,  \
+    .combine = swr_card_combine, .dots = swr_card_dots, .walk = swr_card_walk, .clock = swr_card_clock,      \
+    .bandwidth = swr_card_bandwidth
 
 // A module has either or both.
 extern const swr_backend_table swr_cuda_backend __attribute__((weak, visibility("hidden")));

@@ -9,9 +9,12 @@ swr_status swr_card_allocate(swr_device *device, swr_vector *vector, swr_error *
     return swr_card_memory((swr_card *)device, bytes_of(device, vector), NULL, &vector->data, error);
 }
 
-void swr_card_release(swr_device *device, swr_vector *vector) { swr_card_free((swr_card *)device, TAKE(vector->data)); }
+void swr_card_release(swr_device *device, swr_vector *vector) {
+    swr_card_free((swr_card *)device, TAKE(vector->data));
+}
 
-swr_status swr_card_map(swr_device *device, const swr_vector *vector, bool read, double **view, swr_error *error) {
+swr_status swr_card_map(swr_device *device, const swr_vector *vector, bool read, double **view,
+                        swr_error *error) {
     swr_card *card = (swr_card *)device;
     int64_t bytes = bytes_of(device, vector), used = (int64_t)device->matrix->rows * vector->lanes;
     CUDA(cudaSetDevice(card->number));
@@ -29,36 +32,50 @@ swr_status swr_card_map(swr_device *device, const swr_vector *vector, bool read,
 
 swr_status swr_card_upload(swr_device *device, const swr_vector *vector, swr_error *error) {
     swr_card *card = (swr_card *)device;
-    CUDA(cudaMemcpyAsync(vector->data, card->staging.data, (size_t)bytes_of(device, vector), cudaMemcpyHostToDevice, card->grid.stream));
+    CUDA(cudaMemcpyAsync(vector->data, card->staging.data, (size_t)bytes_of(device, vector),
+                         cudaMemcpyHostToDevice, card->grid.stream));
     // The next view would overwrite what is still being read.
     CUDA(cudaStreamSynchronize(card->grid.stream));
     return SWR_OK;
 }
 
 // With no values to scatter, it gathers them to the start of the scratch buffer.
-static swr_status pick(swr_card *card, const swr_vector *vector, int64_t count, const int64_t *elements, const double *values, swr_error *error) {
+static swr_status pick(swr_card *card, const swr_vector *vector, int64_t count, const int64_t *elements,
+                       const double *values, swr_error *error) {
     CUDA(cudaSetDevice(card->number));
     TRY(swr_card_reserve(card, &card->scratch, 16 * count, error));
     int64_t *own_elements = (int64_t *)card->scratch.data + count;
-    CUDA(cudaMemcpyAsync(own_elements, elements, 8 * (size_t)count, cudaMemcpyHostToDevice, card->grid.stream));
-    if (values) CUDA(cudaMemcpyAsync(card->scratch.data, values, 8 * (size_t)count, cudaMemcpyHostToDevice, card->grid.stream));
-    CUDA(swr_launch_pick(swr_card_grid(card, count), *vector, count, own_elements, card->scratch.data, !values));
+    CUDA(cudaMemcpyAsync(own_elements, elements, 8 * (size_t)count, cudaMemcpyHostToDevice,
+                         card->grid.stream));
+    if (values)
+        CUDA(cudaMemcpyAsync(card->scratch.data, values, 8 * (size_t)count, cudaMemcpyHostToDevice,
+                             card->grid.stream));
+    CUDA(swr_launch_pick(swr_card_grid(card, count), *vector, count, own_elements, card->scratch.data,
+                         !values));
     return SWR_OK;
 }
 
-swr_status swr_card_scatter(swr_device *device, const swr_vector *vector, int64_t count, const int64_t *elements, const double *values, swr_error *error) {
+swr_status swr_card_scatter(swr_device *device, const swr_vector *vector, int64_t count,
+                            const int64_t *elements, const double *values, swr_error *error) {
     return pick((swr_card *)device, vector, count, elements, values, error);
 }
 
-swr_status swr_card_gather(swr_device *device, const swr_vector *vector, int64_t count, const int64_t *elements, double *values, swr_error *error) {
+swr_status swr_card_gather(swr_device *device, const swr_vector *vector, int64_t count,
+                           const int64_t *elements, double *values, swr_error *error) {
     swr_card *card = (swr_card *)device;
     TRY(pick(card, vector, count, elements, NULL, error));
     return swr_card_fetch(card, values, card->scratch.data, 8 * count, error);
 }
 
-static swr_gpu_dense dense_of(const swr_card *card, const swr_vector *out, int count, const swr_vector *const *vectors) {
-    swr_gpu_dense dense = {.elements = (int64_t)card->device.matrix->rows * out->lanes, .lanes = out->lanes, .count = count,
-                           .all_single = out->single, .out = *out, .partials = card->partials, .dots = card->dots};
+static swr_gpu_dense dense_of(const swr_card *card, const swr_vector *out, int count,
+                              const swr_vector *const *vectors) {
+    swr_gpu_dense dense = {.elements = (int64_t)card->device.matrix->rows * out->lanes,
+                           .lanes = out->lanes,
+                           .count = count,
+                           .all_single = out->single,
+                           .out = *out,
+                           .partials = card->partials,
+                           .dots = card->dots};
     for (int i = 0; i < count; i++) {
         dense.vectors[i] = *vectors[i];
         dense.all_single &= vectors[i]->single;
@@ -77,7 +94,8 @@ swr_status swr_card_combine(swr_device *device, const swr_combination *c, swr_er
     return SWR_OK;
 }
 
-swr_status swr_card_dots(swr_device *device, const swr_vector *vector, int count, const swr_vector *const *others, swr_lanes *dots, swr_error *error) {
+swr_status swr_card_dots(swr_device *device, const swr_vector *vector, int count,
+                         const swr_vector *const *others, swr_lanes *dots, swr_error *error) {
     swr_card *card = (swr_card *)device;
     swr_gpu_dense dense = dense_of(card, vector, count, others);
     CUDA(cudaSetDevice(card->number));
@@ -85,8 +103,14 @@ swr_status swr_card_dots(swr_device *device, const swr_vector *vector, int count
     return swr_card_fetch(card, dots, card->dots, count * (int64_t)sizeof *dots, error);
 }
 
-swr_status swr_card_narrow(swr_card *card, const void *doubles, int64_t count, void *floats, swr_error *error) {
-    swr_gpu_dense dense = {.elements = count, .lanes = 1, .count = 1, .out = {NULL, 1, true}, .vectors = {{(void *)doubles, 1}}, .factors = {{{1}}}};
+swr_status swr_card_narrow(swr_card *card, const void *doubles, int64_t count, void *floats,
+                           swr_error *error) {
+    swr_gpu_dense dense = {.elements = count,
+                           .lanes = 1,
+                           .count = 1,
+                           .out = {NULL, 1, true},
+                           .vectors = {{(void *)doubles, 1}},
+                           .factors = {{{1}}}};
     memcpy(&dense.out.data, floats, sizeof dense.out.data);
     if (dense.out.data || !doubles) return SWR_OK;
     TRY(swr_card_memory(card, count * (int64_t)sizeof(float), NULL, &dense.out.data, error));
@@ -102,10 +126,22 @@ swr_status swr_card_epilogue(swr_card *card, const swr_step *step, swr_epilogue 
     bool single = step->in->single;
     CUDA(cudaSetDevice(card->number));
     if (single) TRY(swr_card_narrow(card, card->scale[0], matrix->slots, &card->scale[1], error));
-    *e = (swr_epilogue){.single = single, .keep_dangling = step->keep_dangling, .first = true, .lanes = step->in->lanes, .term_count = step->term_count,
-                        .rows = matrix->rows, .columns = matrix->columns, .damping = step->damping, .residual = data_of(step->residual),
-                        .relax = data_of(step->relax), .scale = card->scale[single], .in = step->in->data, .out = (void *)data_of(step->out),
-                        .scalars = card->scalars, .partials = card->partials, .threshold = step->threshold};
+    *e = (swr_epilogue){.single = single,
+                        .keep_dangling = step->keep_dangling,
+                        .first = true,
+                        .lanes = step->in->lanes,
+                        .term_count = step->term_count,
+                        .rows = matrix->rows,
+                        .columns = matrix->columns,
+                        .damping = step->damping,
+                        .residual = data_of(step->residual),
+                        .relax = data_of(step->relax),
+                        .scale = card->scale[single],
+                        .in = step->in->data,
+                        .out = (void *)data_of(step->out),
+                        .scalars = card->scalars,
+                        .partials = card->partials,
+                        .threshold = step->threshold};
     for (int i = 0; i < step->term_count; i++) {
         e->terms[i] = step->terms[i];
         e->term_data[i] = data_of(step->terms[i].vector);
@@ -123,9 +159,11 @@ swr_status swr_card_prime(swr_card *card, const swr_epilogue *e, swr_error *erro
 swr_status swr_card_result(swr_card *card, const swr_step *step, swr_step_result *result, swr_error *error) {
     swr_gpu_scalars scalars;
     TRY(swr_card_fetch(card, &scalars, card->scalars, sizeof scalars, error));
-    *result = (swr_step_result){scalars.sums[SWR_CHANGE], scalars.sums[SWR_MASS], scalars.sums[SWR_TOTAL], step->sweeps ? scalars.sweeps : 0,
-                                swr_card_sum_depth(card, step->in->lanes)};
+    *result = (swr_step_result){scalars.sums[SWR_CHANGE], scalars.sums[SWR_MASS], scalars.sums[SWR_TOTAL],
+                                step->sweeps ? scalars.sweeps : 0, swr_card_sum_depth(card, step->in->lanes)};
     if (result->sweeps > step->sweeps || result->sweeps < MIN(step->sweeps, 1))
-        return FAIL(SWR_ERROR_DEVICE, "the card reports %" PRId64 " sweeps of the %" PRId64 " that were queued", result->sweeps, step->sweeps);
+        return FAIL(SWR_ERROR_DEVICE,
+                    "the card reports %" PRId64 " sweeps of the %" PRId64 " that were queued", result->sweeps,
+                    step->sweeps);
     return SWR_OK;
 }

@@ -1,16 +1,22 @@
 // Combinations, dot products and scatters. Consumer cards are slow in double, so single data stays single.
 #include "kernels/cuda/common.cuh"
 
-template <typename Real> static __device__ __forceinline__ Real element(const swr_vector &vector, int64_t at) {
+template <typename Real>
+static __device__ __forceinline__ Real element(const swr_vector &vector, int64_t at) {
     return vector.single ? (Real)((const float *)vector.data)[at] : (Real)((const double *)vector.data)[at];
 }
 
-template <typename Real> static __device__ __forceinline__ void set_element(const swr_vector &vector, int64_t at, Real value) {
-    if (vector.single) ((float *)vector.data)[at] = (float)value;
-    else ((double *)vector.data)[at] = value;
+template <typename Real>
+static __device__ __forceinline__ void set_element(const swr_vector &vector, int64_t at, Real value) {
+    if (vector.single)
+        ((float *)vector.data)[at] = (float)value;
+    else
+        ((double *)vector.data)[at] = value;
 }
 
-template <typename Real> static __global__ void __launch_bounds__(SWR_MOST_BLOCK_THREADS, 1) combine(const __grid_constant__ swr_gpu_dense d) {
+template <typename Real>
+static __global__ void __launch_bounds__(SWR_MOST_BLOCK_THREADS, 1)
+    combine(const __grid_constant__ swr_gpu_dense d) {
     int lane = (int)threadIdx.x % d.lanes;
     Real factors[SWR_MOST_TERMS], constant = (Real)d.constant.lane[lane];
 #pragma unroll
@@ -24,9 +30,13 @@ template <typename Real> static __global__ void __launch_bounds__(SWR_MOST_BLOCK
     }
 }
 
-cudaError_t swr_launch_combine(swr_grid grid, const swr_gpu_dense *d) { return launch(d->all_single ? combine<float> : combine<double>, grid, *d); }
+cudaError_t swr_launch_combine(swr_grid grid, const swr_gpu_dense *d) {
+    return launch(d->all_single ? combine<float> : combine<double>, grid, *d);
+}
 
-template <typename Real> static __global__ void __launch_bounds__(SWR_MOST_BLOCK_THREADS, 1) partial_dots(const __grid_constant__ swr_gpu_dense d) {
+template <typename Real>
+static __global__ void __launch_bounds__(SWR_MOST_BLOCK_THREADS, 1)
+    partial_dots(const __grid_constant__ swr_gpu_dense d) {
     Real sums[SWR_MOST_TERMS] = {};
     for (int64_t at = thread_index(); at < d.elements; at += thread_count()) {
         Real own = ((const Real *)d.out.data)[at];
@@ -38,7 +48,8 @@ template <typename Real> static __global__ void __launch_bounds__(SWR_MOST_BLOCK
     for (int i = 0; i < SWR_MOST_TERMS; i++) {
         if (i >= d.count) break;
         double sum = block_sum(sums[i], d.lanes);
-        if ((int)threadIdx.x < d.lanes) d.partials[((int)blockIdx.x * d.count + i) * d.lanes + (int)threadIdx.x] = sum;
+        if ((int)threadIdx.x < d.lanes)
+            d.partials[((int)blockIdx.x * d.count + i) * d.lanes + (int)threadIdx.x] = sum;
     }
 }
 
@@ -50,15 +61,21 @@ static __global__ void finish_dots(const double *partials, int blocks, int lanes
 
 cudaError_t swr_launch_dots(swr_grid grid, const swr_gpu_dense *d) {
     cudaError_t result = launch(d->all_single ? partial_dots<float> : partial_dots<double>, grid, *d);
-    return result != cudaSuccess ? result : launch(finish_dots, {grid.stream, d->count, SWR_FINISH_THREADS}, d->partials, grid.blocks, d->lanes, d->dots);
+    return result != cudaSuccess ? result
+                                 : launch(finish_dots, {grid.stream, d->count, SWR_FINISH_THREADS},
+                                          d->partials, grid.blocks, d->lanes, d->dots);
 }
 
-static __global__ void pick(swr_vector vector, int64_t count, const int64_t *elements, double *values, bool gathers) {
+static __global__ void pick(swr_vector vector, int64_t count, const int64_t *elements, double *values,
+                            bool gathers) {
     for (int64_t i = thread_index(); i < count; i += thread_count())
-        if (gathers) values[i] = element<double>(vector, elements[i]);
-        else set_element(vector, elements[i], values[i]);
+        if (gathers)
+            values[i] = element<double>(vector, elements[i]);
+        else
+            set_element(vector, elements[i], values[i]);
 }
 
-cudaError_t swr_launch_pick(swr_grid grid, swr_vector vector, int64_t count, const int64_t *elements, double *values, bool gathers) {
+cudaError_t swr_launch_pick(swr_grid grid, swr_vector vector, int64_t count, const int64_t *elements,
+                            double *values, bool gathers) {
     return launch(pick, grid, vector, count, elements, values, gathers);
 }

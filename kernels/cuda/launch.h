@@ -71,7 +71,7 @@ typedef struct {
     double *piece_sums;
     const swr_split_row *splits;
     int64_t split_count;
-    int blocks; // that wrote partials
+    int blocks;  // that wrote partials
     bool counts; // as a sweep
 } swr_gpu_sweep;
 
@@ -91,7 +91,7 @@ typedef struct {
     unsigned long long *halves;
     struct swr_walk_counters {
         unsigned long long born, steps, touched;
-    } *counters;
+    } * counters;
     int32_t *touched; // room for as many as there are nodes
 } swr_gpu_walk;
 
@@ -104,15 +104,18 @@ cudaError_t swr_launch_combine(swr_grid grid, const swr_gpu_dense *dense);
 // Of `out` with each vector, into `dots`.
 cudaError_t swr_launch_dots(swr_grid grid, const swr_gpu_dense *dense);
 // Scatters `values` to the elements, or gathers them from there.
-cudaError_t swr_launch_pick(swr_grid grid, swr_vector vector, int64_t count, const int64_t *elements, double *values, bool gathers);
+cudaError_t swr_launch_pick(swr_grid grid, swr_vector vector, int64_t count, const int64_t *elements,
+                            double *values, bool gathers);
 
 cudaError_t swr_launch_walk(swr_grid grid, const swr_gpu_walk *walk);
 // Moves the halves of the first `count` touched nodes to `collected`, and leaves zeros.
-cudaError_t swr_launch_collect(swr_grid grid, const swr_gpu_walk *walk, int64_t count, unsigned long long *collected);
+cudaError_t swr_launch_collect(swr_grid grid, const swr_gpu_walk *walk, int64_t count,
+                               unsigned long long *collected);
 
 // For cuSPARSE, which gives only `product`. That becomes the size of each score's change.
 cudaError_t swr_launch_epilogue(swr_grid grid, const swr_epilogue *epilogue, void *product);
-// For cuBLAS, which leaves SWR_SUMS times the lanes in `sums`. The `last` of a queue takes the total even if settled.
+// For cuBLAS, which leaves SWR_SUMS times the lanes in `sums`. The `last` of a queue takes the total even if
+// settled.
 cudaError_t swr_launch_judge(swr_grid grid, const swr_epilogue *epilogue, const void *sums, bool last);
 
 #ifdef __cplusplus

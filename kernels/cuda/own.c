@@ -5,14 +5,18 @@
 enum { LONG_IN_CSR = 32, LONG_IN_SLICES = 96, PIECE = 2048 };
 
 static swr_status request(const swr_device_settings *settings, swr_matrix_request *wanted, swr_error *error) {
-    if (wanted->kind == SWR_LAYOUT_TILES) return REFUSE("tiles are a layout for the CPU; the cuda back end has csr, ell and sell");
+    if (wanted->kind == SWR_LAYOUT_TILES)
+        return REFUSE("tiles are a layout for the CPU; the cuda back end has csr, ell and sell");
     wanted->height = SWR_WARP;
     wanted->window = INT32_MAX;
-    wanted->long_limit = settings->tuning.long_limit ? settings->tuning.long_limit : wanted->kind == SWR_LAYOUT_CSR ? LONG_IN_CSR : LONG_IN_SLICES;
+    wanted->long_limit = settings->tuning.long_limit      ? settings->tuning.long_limit
+                         : wanted->kind == SWR_LAYOUT_CSR ? LONG_IN_CSR
+                                                          : LONG_IN_SLICES;
     return SWR_OK;
 }
 
-static swr_status create(const swr_matrix *matrix, const swr_device_settings *settings, swr_device **device, swr_error *error) {
+static swr_status create(const swr_matrix *matrix, const swr_device_settings *settings, swr_device **device,
+                         swr_error *error) {
     swr_own *own;
     NEW_ZEROED(own, 1);
     *device = &own->card.device;
@@ -46,8 +50,11 @@ static swr_status queue_streamed(swr_own *own, swr_grid grid, swr_gpu_sweep s, s
         int64_t first = s.segment.first_entry - own->segments.items[0].end_entry;
         size_t count = (size_t)(s.segment.end_entry - s.segment.first_entry);
         CUDA(cudaStreamWaitEvent(own->copies, t->used, 0));
-        CUDA(cudaMemcpyAsync(t->indices, own->pinned_indices + first, 4 * count, cudaMemcpyHostToDevice, own->copies));
-        if (t->values) CUDA(cudaMemcpyAsync(t->values, own->pinned_values + first, 8 * count, cudaMemcpyHostToDevice, own->copies));
+        CUDA(cudaMemcpyAsync(t->indices, own->pinned_indices + first, 4 * count, cudaMemcpyHostToDevice,
+                             own->copies));
+        if (t->values)
+            CUDA(cudaMemcpyAsync(t->values, own->pinned_values + first, 8 * count, cudaMemcpyHostToDevice,
+                                 own->copies));
         CUDA(cudaEventRecord(t->filled, own->copies));
         CUDA(cudaStreamWaitEvent(grid.stream, t->filled, 0));
         CUDA(swr_launch_sweep(grid, &s));
@@ -56,7 +63,8 @@ static swr_status queue_streamed(swr_own *own, swr_grid grid, swr_gpu_sweep s, s
     return SWR_OK;
 }
 
-static swr_status iterate(swr_device *device, const swr_step *step, swr_step_result *result, swr_error *error) {
+static swr_status iterate(swr_device *device, const swr_step *step, swr_step_result *result,
+                          swr_error *error) {
     PHASE("sweeps");
     swr_own *own = (swr_own *)device;
     swr_card *card = &own->card;
@@ -65,13 +73,16 @@ static swr_status iterate(swr_device *device, const swr_step *step, swr_step_res
     TRY(swr_card_epilogue(card, step, e, error));
     void **scaled = own->scaled[e->single][e->lanes > 1];
     for (int i = 0; i < 2; i++)
-        if (!scaled[i]) TRY(swr_card_memory(card, device->matrix->slots * e->lanes * (int64_t)swr_real_size(e->single), NULL, &scaled[i], error));
+        if (!scaled[i])
+            TRY(swr_card_memory(card, device->matrix->slots * e->lanes * (int64_t)swr_real_size(e->single),
+                                NULL, &scaled[i], error));
     s.segment = own->segments.items[0];
     if (e->single) TRY(swr_card_narrow(card, s.values, s.segment.end_entry, &own->single_values, error));
     if (e->single) s.single_values = own->single_values;
     e->next = scaled[own->current];
     if (!step->resume) TRY(swr_card_prime(card, e, error));
-    swr_grid grid = swr_card_grid(card, MAX(e->rows * e->lanes, own->segments.items[own->segments.count - 1].end_piece * SWR_WARP));
+    swr_grid grid = swr_card_grid(
+        card, MAX(e->rows * e->lanes, own->segments.items[own->segments.count - 1].end_piece * SWR_WARP));
     s.blocks = grid.blocks;
     for (int64_t queued = 0; queued < step->sweeps; queued++) {
         s.scaled = scaled[(own->current + queued) % 2];
@@ -92,4 +103,9 @@ static swr_status iterate(swr_device *device, const swr_step *step, swr_step_res
     return SWR_OK;
 }
 
-const swr_backend_table swr_cuda_backend = {.id = SWR_BACKEND_CUDA, .request = request, .create = create, .destroy = destroy, .iterate = iterate, SWR_CARD_FUNCTIONS};
+const swr_backend_table swr_cuda_backend = {.id = SWR_BACKEND_CUDA,
+                                            .request = request,
+                                            .create = create,
+                                            .destroy = destroy,
+                                            .iterate = iterate,
+                                            SWR_CARD_FUNCTIONS};

@@ -2,7 +2,8 @@
 #pragma once
 #include "kernels/cuda/card.h"
 
-// Entries for which the card has no room pass through two of these in turn: one fills while the other is used.
+// Entries for which the card has no room pass through two of these in turn: one fills while the other is
+// used.
 typedef struct {
     int32_t *indices;
     double *values;

@@ -1,15 +1,17 @@
 // The cusparse back end: the baseline that our kernels are measured against. It stores the transpose, so
-// the product is the fast, untransposed one; it preprocesses; and cuBLAS leaves its sums on the device, so the
-// host waits only once for a queue of sweeps.
+// the product is the fast, untransposed one; it preprocesses; and cuBLAS leaves its sums on the device, so
+// the host waits only once for a queue of sweeps.
 #include "kernels/cuda/card.h"
 
 #include <cublas_v2.h>
 #include <cusparse.h>
 
-#define VENDOR(call, library) \
-    do { \
-        int vendor_result = (int)(call); \
-        if (vendor_result != 0) return FAIL(SWR_ERROR_DEVICE, library " failed in %.*s, with status %d", (int)strcspn(#call, "("), #call, vendor_result); \
+#define VENDOR(call, library)                                                                                \
+    do {                                                                                                     \
+        int vendor_result = (int)(call);                                                                     \
+        if (vendor_result != 0)                                                                              \
+            return FAIL(SWR_ERROR_DEVICE, library " failed in %.*s, with status %d",                         \
+                        (int)strcspn(#call, "("), #call, vendor_result);                                     \
     } while (0)
 #define SPARSE(call) VENDOR(call, "cuSPARSE")
 #define BLAS(call) VENDOR(call, "cuBLAS")
@@ -37,8 +39,10 @@ typedef struct {
 static swr_status request(const swr_device_settings *settings, swr_matrix_request *wanted, swr_error *error) {
     (void)settings;
     if (wanted->kind == SWR_LAYOUT_TILES || wanted->kind == SWR_LAYOUT_ELL)
-        return REFUSE("cuSPARSE has no %s; the cusparse back end has csr and sell", wanted->kind == SWR_LAYOUT_ELL ? "plain ELL" : "tiles");
-    if (wanted->kind == SWR_LAYOUT_SELL && CUSPARSE_VERSION < 12100) return REFUSE("sliced ELL needs cuSPARSE 12.1 or later");
+        return REFUSE("cuSPARSE has no %s; the cusparse back end has csr and sell",
+                      wanted->kind == SWR_LAYOUT_ELL ? "plain ELL" : "tiles");
+    if (wanted->kind == SWR_LAYOUT_SELL && CUSPARSE_VERSION < 12100)
+        return REFUSE("sliced ELL needs cuSPARSE 12.1 or later");
     wanted->vendor = true;
     wanted->height = SWR_WARP;
     wanted->window = INT32_MAX;
@@ -51,15 +55,20 @@ static swr_status upload_indices(vendor *v, swr_error *error) {
     SCOPED int64_t *wide = NULL;
     SCOPED int32_t *narrow = NULL;
     bool is_wide = v->width == CUSPARSE_INDEX_64I;
-    if (is_wide) NEW(wide, matrix->entries);
-    else NEW(narrow, matrix->groups + 1);
+    if (is_wide)
+        NEW(wide, matrix->entries);
+    else
+        NEW(narrow, matrix->groups + 1);
     for (int64_t at = 0; at < matrix->entries; at++) {
         v->nonzeros += matrix->indices[at] >= 0;
         if (is_wide) wide[at] = matrix->indices[at];
     }
-    for (int64_t group = 0; !is_wide && group <= matrix->groups; group++) narrow[group] = (int32_t)matrix->offsets[group];
-    TRY(swr_card_memory(&v->card, (is_wide ? 8 : 4) * (matrix->groups + 1), is_wide ? (void *)matrix->offsets : narrow, &v->offsets, error));
-    return swr_card_memory(&v->card, (is_wide ? 8 : 4) * matrix->entries, is_wide ? (void *)wide : matrix->indices, &v->columns, error);
+    for (int64_t group = 0; !is_wide && group <= matrix->groups; group++)
+        narrow[group] = (int32_t)matrix->offsets[group];
+    TRY(swr_card_memory(&v->card, (is_wide ? 8 : 4) * (matrix->groups + 1),
+                        is_wide ? (void *)matrix->offsets : narrow, &v->offsets, error));
+    return swr_card_memory(&v->card, (is_wide ? 8 : 4) * matrix->entries,
+                           is_wide ? (void *)wide : matrix->indices, &v->columns, error);
 }
 
 static swr_status upload(vendor *v, swr_error *error) {
@@ -67,7 +76,9 @@ static swr_status upload(vendor *v, swr_error *error) {
     swr_card *card = &v->card;
     const swr_matrix *matrix = card->device.matrix;
     SCOPED double *flags = NULL;
-    TRY(swr_card_require(card, matrix->entries * (v->width == CUSPARSE_INDEX_64I ? 20 : 16) + (44 + SWR_VECTOR_BYTES_A_SLOT) * matrix->slots,
+    TRY(swr_card_require(card,
+                         matrix->entries * (v->width == CUSPARSE_INDEX_64I ? 20 : 16) +
+                             (44 + SWR_VECTOR_BYTES_A_SLOT) * matrix->slots,
                          "--backend cuda can stream a graph that is larger than the card", error));
     TRY(upload_indices(v, error));
     TRY(swr_card_memory(card, 8 * matrix->entries, matrix->values, &v->values[0], error));
@@ -82,7 +93,8 @@ static swr_status upload(vendor *v, swr_error *error) {
     return SWR_OK;
 }
 
-static swr_status create(const swr_matrix *matrix, const swr_device_settings *settings, swr_device **device, swr_error *error) {
+static swr_status create(const swr_matrix *matrix, const swr_device_settings *settings, swr_device **device,
+                         swr_error *error) {
     vendor *v;
     NEW_ZEROED(v, 1);
     *device = &v->card.device;
@@ -90,7 +102,9 @@ static swr_status create(const swr_matrix *matrix, const swr_device_settings *se
     // There is no product of sliced ELL with a block.
     if (matrix->kind != SWR_LAYOUT_CSR) v->card.device.batch_lanes = 1;
     v->card.device.piece = 1;
-    v->width = matrix->entries > (settings->tuning.wide_from ? settings->tuning.wide_from : INT32_MAX) ? CUSPARSE_INDEX_64I : CUSPARSE_INDEX_32I;
+    v->width = matrix->entries > (settings->tuning.wide_from ? settings->tuning.wide_from : INT32_MAX)
+                   ? CUSPARSE_INDEX_64I
+                   : CUSPARSE_INDEX_32I;
     SPARSE(cusparseCreate(&v->sparse));
     SPARSE(cusparseSetStream(v->sparse, v->card.grid.stream));
     BLAS(cublasCreate(&v->blas));
@@ -117,21 +131,27 @@ static void destroy(swr_device *device) {
     free(v);
 }
 
-static swr_status describe(vendor *v, operation *o, const swr_epilogue *e, cudaDataType type, swr_error *error) {
+static swr_status describe(vendor *v, operation *o, const swr_epilogue *e, cudaDataType type,
+                           swr_error *error) {
     const swr_matrix *m = v->card.device.matrix;
     void *values = v->values[e->single], *dense[] = {(void *)e->in, o->product};
     forget(o);
     if (m->kind == SWR_LAYOUT_CSR)
-        SPARSE(cusparseCreateCsr(&o->matrix, m->rows, m->columns, v->nonzeros, v->offsets, v->columns, values, v->width, v->width, CUSPARSE_INDEX_BASE_ZERO, type));
+        SPARSE(cusparseCreateCsr(&o->matrix, m->rows, m->columns, v->nonzeros, v->offsets, v->columns, values,
+                                 v->width, v->width, CUSPARSE_INDEX_BASE_ZERO, type));
 #if CUSPARSE_VERSION >= 12100
     else
-        SPARSE(cusparseCreateSlicedEll(&o->matrix, m->rows, m->columns, v->nonzeros, m->entries, m->height, v->offsets, v->columns, values, v->width,
-                                       v->width, CUSPARSE_INDEX_BASE_ZERO, type));
+        SPARSE(cusparseCreateSlicedEll(&o->matrix, m->rows, m->columns, v->nonzeros, m->entries, m->height,
+                                       v->offsets, v->columns, values, v->width, v->width,
+                                       CUSPARSE_INDEX_BASE_ZERO, type));
 #endif
     for (int i = 0; i < 2; i++) {
         int64_t size = i ? m->rows : m->columns;
-        if (e->lanes == 1) SPARSE(cusparseCreateDnVec(&o->vectors[i], size, dense[i], type));
-        else SPARSE(cusparseCreateDnMat(&o->blocks[i], size, e->lanes, e->lanes, dense[i], type, CUSPARSE_ORDER_ROW));
+        if (e->lanes == 1)
+            SPARSE(cusparseCreateDnVec(&o->vectors[i], size, dense[i], type));
+        else
+            SPARSE(cusparseCreateDnMat(&o->blocks[i], size, e->lanes, e->lanes, dense[i], type,
+                                       CUSPARSE_ORDER_ROW));
     }
     return SWR_OK;
 }
@@ -139,25 +159,32 @@ static swr_status describe(vendor *v, operation *o, const swr_epilogue *e, cudaD
 static swr_status multiply(vendor *v, operation *o, const swr_epilogue *e, swr_error *error) {
     static const double doubles[] = {1, 0};
     static const float floats[] = {1, 0};
-    const void *one = e->single ? (const void *)floats : doubles, *zero = e->single ? (const void *)(floats + 1) : doubles + 1;
+    const void *one = e->single ? (const void *)floats : doubles,
+               *zero = e->single ? (const void *)(floats + 1) : doubles + 1;
     const cusparseOperation_t plain = CUSPARSE_OPERATION_NON_TRANSPOSE;
     cudaDataType type = e->single ? CUDA_R_32F : CUDA_R_64F;
     // The fastest of each, although they need not repeat to the last bit.
-    cusparseSpMVAlg_t algorithm = v->card.device.matrix->kind == SWR_LAYOUT_CSR ? CUSPARSE_SPMV_CSR_ALG1 : CUSPARSE_SPMV_ALG_DEFAULT;
+    cusparseSpMVAlg_t algorithm =
+        v->card.device.matrix->kind == SWR_LAYOUT_CSR ? CUSPARSE_SPMV_CSR_ALG1 : CUSPARSE_SPMV_ALG_DEFAULT;
 #define VECTOR_PRODUCT v->sparse, plain, one, o->matrix, o->vectors[0], zero, o->vectors[1], type, algorithm
-#define BLOCK_PRODUCT v->sparse, plain, plain, one, o->matrix, o->blocks[0], zero, o->blocks[1], type, CUSPARSE_SPMM_CSR_ALG2
+#define BLOCK_PRODUCT                                                                                        \
+    v->sparse, plain, plain, one, o->matrix, o->blocks[0], zero, o->blocks[1], type, CUSPARSE_SPMM_CSR_ALG2
     if (v->nonzeros == 0) {
-        CUDA(cudaMemsetAsync(o->product, 0, (size_t)(e->rows * e->lanes) * swr_real_size(e->single), v->card.grid.stream));
+        CUDA(cudaMemsetAsync(o->product, 0, (size_t)(e->rows * e->lanes) * swr_real_size(e->single),
+                             v->card.grid.stream));
         return SWR_OK;
     }
     if (!o->ready) {
         size_t bytes = 0;
         TRY(describe(v, o, e, type, error));
-        if (e->lanes == 1) SPARSE(cusparseSpMV_bufferSize(VECTOR_PRODUCT, &bytes));
-        else SPARSE(cusparseSpMM_bufferSize(BLOCK_PRODUCT, &bytes));
+        if (e->lanes == 1)
+            SPARSE(cusparseSpMV_bufferSize(VECTOR_PRODUCT, &bytes));
+        else
+            SPARSE(cusparseSpMM_bufferSize(BLOCK_PRODUCT, &bytes));
         TRY(swr_card_memory(&v->card, (int64_t)bytes, NULL, &o->buffer, error));
 #if CUDART_VERSION >= 12040
-        if (e->lanes == 1 && v->card.device.matrix->kind == SWR_LAYOUT_CSR) SPARSE(cusparseSpMV_preprocess(VECTOR_PRODUCT, o->buffer));
+        if (e->lanes == 1 && v->card.device.matrix->kind == SWR_LAYOUT_CSR)
+            SPARSE(cusparseSpMV_preprocess(VECTOR_PRODUCT, o->buffer));
 #endif
         if (e->lanes > 1) SPARSE(cusparseSpMM_preprocess(BLOCK_PRODUCT, o->buffer));
         o->ready = true;
@@ -173,24 +200,35 @@ static swr_status multiply(vendor *v, operation *o, const swr_epilogue *e, swr_e
 }
 
 // One of the sums, in each lane: of `data` times `weights`, or, for NULL, of what has no negative terms.
-static swr_status reduce(const vendor *v, const operation *o, const swr_epilogue *e, int which, const void *data, const void *weights, swr_error *error) {
+static swr_status reduce(const vendor *v, const operation *o, const swr_epilogue *e, int which,
+                         const void *data, const void *weights, swr_error *error) {
     int rows = (int)e->rows;
     const void *factors = weights ? weights : v->ones[e->single];
     const double *doubles = v->constants[0];
     const float *floats = v->constants[1];
     void *sum = (char *)o->sums + (size_t)which * SWR_GPU_LANES * swr_real_size(e->single);
-    if (e->lanes > 1 && e->single) BLAS(cublasSgemv(v->blas, CUBLAS_OP_N, e->lanes, rows, floats, data, e->lanes, factors, 1, floats + 1, sum, 1));
-    else if (e->lanes > 1) BLAS(cublasDgemv(v->blas, CUBLAS_OP_N, e->lanes, rows, doubles, data, e->lanes, factors, 1, doubles + 1, sum, 1));
-    else if (weights && e->single) BLAS(cublasSdot(v->blas, rows, data, 1, weights, 1, sum));
-    else if (weights) BLAS(cublasDdot(v->blas, rows, data, 1, weights, 1, sum));
-    else if (e->single) BLAS(cublasSasum(v->blas, rows, data, 1, sum));
-    else BLAS(cublasDasum(v->blas, rows, data, 1, sum));
+    if (e->lanes > 1 && e->single)
+        BLAS(cublasSgemv(v->blas, CUBLAS_OP_N, e->lanes, rows, floats, data, e->lanes, factors, 1, floats + 1,
+                         sum, 1));
+    else if (e->lanes > 1)
+        BLAS(cublasDgemv(v->blas, CUBLAS_OP_N, e->lanes, rows, doubles, data, e->lanes, factors, 1,
+                         doubles + 1, sum, 1));
+    else if (weights && e->single)
+        BLAS(cublasSdot(v->blas, rows, data, 1, weights, 1, sum));
+    else if (weights)
+        BLAS(cublasDdot(v->blas, rows, data, 1, weights, 1, sum));
+    else if (e->single)
+        BLAS(cublasSasum(v->blas, rows, data, 1, sum));
+    else
+        BLAS(cublasDasum(v->blas, rows, data, 1, sum));
     return SWR_OK;
 }
 
 static swr_status make_room(vendor *v, operation *o, const swr_epilogue *e, swr_error *error) {
     swr_card *card = &v->card;
-    if (!o->product) TRY(swr_card_memory(card, e->rows * e->lanes * (int64_t)swr_real_size(e->single), NULL, &o->product, error));
+    if (!o->product)
+        TRY(swr_card_memory(card, e->rows * e->lanes * (int64_t)swr_real_size(e->single), NULL, &o->product,
+                            error));
     if (!o->sums) TRY(swr_card_memory(card, SWR_SUMS * sizeof(swr_lanes), NULL, &o->sums, error));
     if (!e->single) return SWR_OK;
     TRY(swr_card_narrow(card, v->values[0], card->device.matrix->entries, &v->values[1], error));
@@ -199,7 +237,8 @@ static swr_status make_room(vendor *v, operation *o, const swr_epilogue *e, swr_
     return swr_card_narrow(card, v->constants[0], 2, &v->constants[1], error);
 }
 
-static swr_status iterate(swr_device *device, const swr_step *step, swr_step_result *result, swr_error *error) {
+static swr_status iterate(swr_device *device, const swr_step *step, swr_step_result *result,
+                          swr_error *error) {
     PHASE("sweeps");
     vendor *v = (vendor *)device;
     swr_epilogue e;
@@ -218,17 +257,25 @@ static swr_status iterate(swr_device *device, const swr_step *step, swr_step_res
         CUDA(swr_launch_epilogue(grid, &e, o->product));
         TRY(reduce(v, o, &e, SWR_CHANGE, o->product, NULL, error));
         if (needs_mass) TRY(reduce(v, o, &e, SWR_MASS, e.out, v->dangling[e.single], error));
-        if (needs_total || queued + 1 == step->sweeps) TRY(reduce(v, o, &e, SWR_TOTAL, e.out, v->ones[e.single], error));
+        if (needs_total || queued + 1 == step->sweeps)
+            TRY(reduce(v, o, &e, SWR_TOTAL, e.out, v->ones[e.single], error));
         CUDA(swr_launch_judge(grid, &e, o->sums, queued + 1 == step->sweeps));
         e.in = e.out;
         e.first = false;
     }
     TRY(swr_card_result(&v->card, step, result, error));
     // cuBLAS promises no order of addition.
-    if (!needs_mass) result->mass_depth = 0;
-    else if (step->resume || result->sweeps > 1) result->mass_depth = e.rows;
+    if (!needs_mass)
+        result->mass_depth = 0;
+    else if (step->resume || result->sweeps > 1)
+        result->mass_depth = e.rows;
     return SWR_OK;
 }
 
-const swr_backend_table swr_cusparse_backend = {.id = SWR_BACKEND_CUSPARSE, .runs_on = true, .request = request, .create = create, .destroy = destroy,
-                                                .iterate = iterate, SWR_CARD_FUNCTIONS};
+const swr_backend_table swr_cusparse_backend = {.id = SWR_BACKEND_CUSPARSE,
+                                                .runs_on = true,
+                                                .request = request,
+                                                .create = create,
+                                                .destroy = destroy,
+                                                .iterate = iterate,
+                                                SWR_CARD_FUNCTIONS};

@@ -19,13 +19,15 @@ static void combine_mixed(const swr_cpu *cpu, const swr_combination *given, int6
         int64_t size = MIN(BLOCK, end - first);
         for (int i = 0; i <= c.count; i++) {
             const swr_vector *vector = i < c.count ? given->vectors[i] : given->out;
-            views[i] = (swr_vector){vector->single ? copies[i] : (double *)vector->data + first, vector->lanes, false};
+            views[i] = (swr_vector){vector->single ? copies[i] : (double *)vector->data + first,
+                                    vector->lanes, false};
             if (!vector->single || i == c.count) continue;
             for (int64_t at = 0; at < size; at++) copies[i][at] = ((const float *)vector->data)[first + at];
         }
         cpu->kernels->real[0].combine(&c, 0, size);
         if (!given->out->single) continue;
-        for (int64_t at = 0; at < size; at++) ((float *)given->out->data)[first + at] = (float)copies[c.count][at];
+        for (int64_t at = 0; at < size; at++)
+            ((float *)given->out->data)[first + at] = (float)copies[c.count][at];
     }
 }
 
@@ -40,13 +42,16 @@ swr_status swr_cpu_combine(swr_device *device, const swr_combination *c, swr_err
     for (int part = 0; part < threads; part++) {
         FLUSH_SUBNORMALS;
         int64_t first = share_start(elements, part, threads), end = share_start(elements, part + 1, threads);
-        if (mixed) combine_mixed(cpu, c, first, end);
-        else cpu->kernels->real[c->out->single].combine(c, first, end);
+        if (mixed)
+            combine_mixed(cpu, c, first, end);
+        else
+            cpu->kernels->real[c->out->single].combine(c, first, end);
     }
     return SWR_OK;
 }
 
-swr_status swr_cpu_dots(swr_device *device, const swr_vector *vector, int count, const swr_vector *const *others, swr_lanes *dots, swr_error *error) {
+swr_status swr_cpu_dots(swr_device *device, const swr_vector *vector, int count,
+                        const swr_vector *const *others, swr_lanes *dots, swr_error *error) {
     (void)error;
     const swr_cpu *cpu = (const swr_cpu *)device;
     int64_t elements = (int64_t)device->matrix->rows * vector->lanes;
@@ -56,7 +61,9 @@ swr_status swr_cpu_dots(swr_device *device, const swr_vector *vector, int count,
     for (int part = 0; part < threads; part++) {
         FLUSH_SUBNORMALS;
         swr_lanes own[SWR_MOST_TERMS] = {{{0}}};
-        for (int64_t at = share_start(elements, part, threads), end = share_start(elements, part + 1, threads); at < end; at += BLOCK)
+        for (int64_t at = share_start(elements, part, threads),
+                     end = share_start(elements, part + 1, threads);
+             at < end; at += BLOCK)
             cpu->kernels->real[vector->single].dots(vector, count, others, at, MIN(at + BLOCK, end), own);
 #pragma omp ordered
         for (int i = 0; i < count; i++)

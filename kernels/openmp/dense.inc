@@ -13,7 +13,8 @@ static void OWN(combine)(const swr_combination *c, int64_t first, int64_t end) {
     int64_t at = first;
     for (; at + WIDTH <= end; at += WIDTH) {
         pack sum = constant;
-        for (int i = 0; i < count; i++) EACH_PART sum.parts[part] += factors[i].parts[part] * OWN(load)(terms[i], at, part);
+        for (int i = 0; i < count; i++)
+            EACH_PART sum.parts[part] += factors[i].parts[part] * OWN(load)(terms[i], at, part);
         EACH_PART OWN(store)(out, at, part, OWN(keep)(sum.parts[part], ~(sum.parts[part] < floor)));
     }
     for (; at < end; at++) {
@@ -23,7 +24,8 @@ static void OWN(combine)(const swr_combination *c, int64_t first, int64_t end) {
     }
 }
 
-static void OWN(dots)(const swr_vector *vector, int count, const swr_vector *const *others, int64_t first, int64_t end, swr_lanes *dots) {
+static void OWN(dots)(const swr_vector *vector, int count, const swr_vector *const *others, int64_t first,
+                      int64_t end, swr_lanes *dots) {
     const REAL *own = vector->data;
     for (int i = 0; i < count; i++) {
         const REAL *other = others[i]->data;

@@ -11,7 +11,7 @@ typedef LIST(swr_column_block) swr_chunk_runs;
 typedef struct {
     swr_device device;
     const swr_cpu_kernels *kernels;
-    int all_threads, threads; // the second is as many as a sweep can use
+    int all_threads, threads;   // the second is as many as a sweep can use
     LIST(int64_t) chunk_groups; // where each chunk begins, and the last ends
     int64_t *part_chunks;       // the same for each thread's share under Gauss-Seidel
     swr_partial *partials;
@@ -28,10 +28,13 @@ typedef struct {
 } swr_cpu;
 
 swr_status swr_find_runs(swr_cpu *cpu, swr_error *error);
-swr_status swr_cpu_iterate(swr_device *device, const swr_step *step, swr_step_result *result, swr_error *error);
-swr_status swr_cpu_walk(swr_device *device, const swr_walk_graph *graph, const swr_walk *walk, swr_deposits *deposits, swr_error *error);
+swr_status swr_cpu_iterate(swr_device *device, const swr_step *step, swr_step_result *result,
+                           swr_error *error);
+swr_status swr_cpu_walk(swr_device *device, const swr_walk_graph *graph, const swr_walk *walk,
+                        swr_deposits *deposits, swr_error *error);
 swr_status swr_cpu_combine(swr_device *device, const swr_combination *combination, swr_error *error);
-swr_status swr_cpu_dots(swr_device *device, const swr_vector *vector, int count, const swr_vector *const *others, swr_lanes *dots, swr_error *error);
+swr_status swr_cpu_dots(swr_device *device, const swr_vector *vector, int count,
+                        const swr_vector *const *others, swr_lanes *dots, swr_error *error);
 
 // Corrections decay into subnormal numbers, which are a hundred times slower and far below any bound.
 #ifdef __x86_64__
@@ -42,7 +45,8 @@ static inline unsigned swr_flush_subnormals(void) {
     return before;
 }
 static inline void swr_restore_subnormals(const unsigned *before) { __builtin_ia32_ldmxcsr(*before); }
-#define FLUSH_SUBNORMALS CLEANUP(swr_restore_subnormals) __attribute__((unused)) unsigned control = swr_flush_subnormals()
+#define FLUSH_SUBNORMALS                                                                                     \
+    CLEANUP(swr_restore_subnormals) __attribute__((unused)) unsigned control = swr_flush_subnormals()
 #else
 #define FLUSH_SUBNORMALS (void)0
 #endif

@@ -34,5 +34,7 @@
 #include "kernels/openmp/dense.inc"
 #include "kernels/openmp/sweep.inc"
 
-const swr_cpu_kernels KERNELS = {KERNELS_NAME, WIDTH, {{sweep_double, prime_double, combine_double, dots_double},
-                                                       {sweep_single, prime_single, combine_single, dots_single}}};
+const swr_cpu_kernels KERNELS = {KERNELS_NAME,
+                                 WIDTH,
+                                 {{sweep_double, prime_double, combine_double, dots_double},
+                                  {sweep_single, prime_single, combine_single, dots_single}}};

@@ -7,7 +7,7 @@ enum { SWR_STRIP_ROWS = 256, SWR_CPU_PIECE = 512 };
 
 // Some of the columns from `first` on, a bit for each.
 typedef struct {
- int32_t first, mask;
+    int32_t first, mask;
 } swr_column_block;
 
 // One sweep, with every array in the sweep's precision.
@@ -28,7 +28,7 @@ typedef struct {
     const void *values;
     const swr_column_block *runs; // of the long rows; may be NULL
     int64_t first_tile, end_tile; // the band is finished with its last tile
-    void *sums; // of the band
+    void *sums;                   // of the band
 } swr_chunk;
 
 typedef struct {
@@ -42,12 +42,13 @@ typedef struct {
     void (*prime)(const swr_pass *pass, int64_t first, int64_t end, swr_partial *partial);
     // These two take elements [first, end), and need all their vectors in this precision.
     void (*combine)(const swr_combination *combination, int64_t first, int64_t end);
-    void (*dots)(const swr_vector *vector, int count, const swr_vector *const *others, int64_t first, int64_t end, swr_lanes *dots);
+    void (*dots)(const swr_vector *vector, int count, const swr_vector *const *others, int64_t first,
+                 int64_t end, swr_lanes *dots);
 } swr_real_kernels;
 
 typedef struct swr_cpu_kernels {
     const char *name;
-    int width; // the rows in a slice, and the lanes in a batch
+    int width;                // the rows in a slice, and the lanes in a batch
     swr_real_kernels real[2]; // double, then single
 } swr_cpu_kernels;
 

@@ -8,8 +8,12 @@ typedef struct {
     vec parts[PARTS];
 } pack;
 
-ALWAYS_INLINE vec OWN(load)(const void *base, int64_t at, int part) { return ((const OWN(unaligned) *)((const REAL *)base + at))[part]; }
-ALWAYS_INLINE void OWN(store)(void *base, int64_t at, int part, vec value) { ((OWN(unaligned) *)((REAL *)base + at))[part] = value; }
+ALWAYS_INLINE vec OWN(load)(const void *base, int64_t at, int part) {
+    return ((const OWN(unaligned) *)((const REAL *)base + at))[part];
+}
+ALWAYS_INLINE void OWN(store)(void *base, int64_t at, int part, vec value) {
+    ((OWN(unaligned) *)((REAL *)base + at))[part] = value;
+}
 ALWAYS_INLINE vec OWN(splat)(REAL value) { return value - (vec){0}; }
 ALWAYS_INLINE vec OWN(keep)(vec value, OWN(bits) mask) { return (vec)((OWN(bits))value & mask); }
 ALWAYS_INLINE vec OWN(magnitude)(vec value) { return OWN(keep)(value, ~(OWN(bits))OWN(splat)((REAL)-0.0)); }

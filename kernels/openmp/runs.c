@@ -15,10 +15,12 @@ static bool is_promising(const int32_t *columns, int64_t length) {
 }
 
 // `masks` has a zero for each block of the matrix, before and after. A repeated arc gets a block of its own.
-static int64_t encode(const int32_t *columns, int64_t count, int shift, uint16_t *masks, swr_column_block *blocks) {
+static int64_t encode(const int32_t *columns, int64_t count, int shift, uint16_t *masks,
+                      swr_column_block *blocks) {
     int64_t used = 0;
     for (int64_t i = 0; i < count; i++) {
-        int32_t number = columns[i] >> shift, bit = 1 << (columns[i] - (number << shift)), mask = masks[number];
+        int32_t number = columns[i] >> shift, bit = 1 << (columns[i] - (number << shift)),
+                mask = masks[number];
         blocks[used] = (swr_column_block){number << shift, mask & bit};
         used += (mask == 0) | ((mask & bit) != 0);
         masks[number] = (uint16_t)(mask | bit);
@@ -36,7 +38,8 @@ static swr_status encode_chunk(const swr_cpu *cpu, int64_t chunk, uint16_t **mas
     swr_chunk_runs *runs = &cpu->runs[chunk];
     int shift = swr_bit_length((uint64_t)cpu->kernels->width) - 1;
     int64_t end = swr_first_long_row(matrix, swr_group_row(matrix, cpu->chunk_groups.items[chunk + 1]));
-    for (int64_t i = swr_first_long_row(matrix, swr_group_row(matrix, cpu->chunk_groups.items[chunk])); i < end; i++) {
+    for (int64_t i = swr_first_long_row(matrix, swr_group_row(matrix, cpu->chunk_groups.items[chunk]));
+         i < end; i++) {
         const int32_t *columns = matrix->indices + matrix->long_rows[i].begin;
         int64_t length = matrix->long_rows[i].end - matrix->long_rows[i].begin, blocks = 0;
         bool promising = is_promising(columns, length);

@@ -2,7 +2,8 @@
 // and its pre-divided copy, and takes the change and the dangling mass.
 //
 // Gauss-Seidel reads the new copy of any row that this thread has done, and the old copy of all others, so
-// the result does not depend on the threads' timing. The copies are `shift` apart, so choosing is an addition.
+// the result does not depend on the threads' timing. The copies are `shift` apart, so choosing is an
+// addition.
 #define context OWN(context)
 #define tally OWN(tally)
 
@@ -25,10 +26,15 @@ typedef struct {
 ALWAYS_INLINE void OWN(prepare)(const context *c, int64_t row, bool batch, pack *slope, pack *rest) {
     int64_t at = batch ? row * WIDTH : row;
     EACH_PART {
-        vec x = OWN(load)(c->in, at, part), y = c->residual ? OWN(load)(c->residual, at, part) : (vec){0}, factor = OWN(splat)(c->damping);
+        vec x = OWN(load)(c->in, at, part), y = c->residual ? OWN(load)(c->residual, at, part) : (vec){0},
+            factor = OWN(splat)(c->damping);
         for (int i = 0; i < 2; i++)
-            if (i < c->term_count) y += c->terms[i] ? c->factors[i].parts[part] * OWN(load)(c->terms[i], at, part) : c->factors[i].parts[part];
-        if (c->keep_dangling) y += OWN(keep)(factor * x, (batch ? OWN(splat)(c->scale[row]) : OWN(load)(c->scale, row, part)) < 0);
+            if (i < c->term_count)
+                y += c->terms[i] ? c->factors[i].parts[part] * OWN(load)(c->terms[i], at, part)
+                                 : c->factors[i].parts[part];
+        if (c->keep_dangling)
+            y += OWN(keep)(factor * x,
+                           (batch ? OWN(splat)(c->scale[row]) : OWN(load)(c->scale, row, part)) < 0);
         if (c->relax) {
             vec relax = batch ? OWN(splat)(c->relax[row]) : OWN(load)(c->relax, row, part);
             factor *= relax;
@@ -89,7 +95,9 @@ ALWAYS_INLINE int64_t OWN(source)(const context *c, int64_t entry, int32_t fresh
 ALWAYS_INLINE void OWN(add_entries)(const context *c, int64_t entry, int32_t fresh, bool seidel, pack *sum) {
     EACH_PART {
         OWN(slots) columns = ((const OWN(slots) *)(c->indices + entry))[part];
-        if (seidel) columns += (columns >= (int32_t)c->fresh_from) & (columns < (int32_t)c->fresh_from + fresh) & (int32_t)c->shift;
+        if (seidel)
+            columns += (columns >= (int32_t)c->fresh_from) & (columns < (int32_t)c->fresh_from + fresh) &
+                       (int32_t)c->shift;
         vec scores = OWN(gather)(c->scaled, columns);
         sum->parts[part] += c->values ? scores * OWN(load)(c->values, entry, part) : scores;
     }
@@ -98,7 +106,8 @@ ALWAYS_INLINE void OWN(add_entries)(const context *c, int64_t entry, int32_t fre
 // Adds one entry to every lane of a batch.
 ALWAYS_INLINE void OWN(add_entry)(const context *c, int64_t entry, int32_t fresh, pack *sum) {
     int64_t at = OWN(source)(c, entry, fresh) * WIDTH;
-    EACH_PART sum->parts[part] += c->values ? OWN(load)(c->scaled, at, part) * c->values[entry] : OWN(load)(c->scaled, at, part);
+    EACH_PART sum->parts[part] +=
+        c->values ? OWN(load)(c->scaled, at, part) * c->values[entry] : OWN(load)(c->scaled, at, part);
 }
 
 ALWAYS_INLINE REAL OWN(sum_short)(const context *c, int64_t at, int64_t end, int32_t fresh, bool seidel) {
@@ -116,7 +125,8 @@ ALWAYS_INLINE REAL OWN(sum_short)(const context *c, int64_t at, int64_t end, int
 ALWAYS_INLINE REAL OWN(sum_row)(const context *c, int64_t at, int64_t end, int32_t fresh, bool seidel) {
     if (end - at <= SWR_CPU_PIECE) return OWN(sum_short)(c, at, end, fresh, seidel);
     swr_sum sum = {0};
-    for (; at < end; at += SWR_CPU_PIECE) swr_sum_add(&sum, OWN(sum_short)(c, at, MIN(at + SWR_CPU_PIECE, end), fresh, seidel));
+    for (; at < end; at += SWR_CPU_PIECE)
+        swr_sum_add(&sum, OWN(sum_short)(c, at, MIN(at + SWR_CPU_PIECE, end), fresh, seidel));
     return (REAL)swr_sum_value(sum);
 }
 
@@ -139,14 +149,18 @@ ALWAYS_INLINE pack OWN(sum_batch_row)(const context *c, int64_t at, int64_t end,
     return sum;
 }
 
-ALWAYS_INLINE REAL OWN(sum_blocks)(const context *c, const swr_column_block *block, int64_t count, int32_t fresh) {
+ALWAYS_INLINE REAL OWN(sum_blocks)(const context *c, const swr_column_block *block, int64_t count,
+                                   int32_t fresh) {
     OWN(bits) lane_bits = {0};
     for (int i = 0; i < VECTOR_LANES; i++) lane_bits[i] = 1 << i;
     swr_sum total = {0};
     for (const swr_column_block *end = block + count; block < end;) {
         pack sum = {0};
-        for (const swr_column_block *stop = block + MIN(end - block, SWR_CPU_PIECE / 2); block < stop; block++) {
-            int64_t at = block->first + (-(int64_t)((uint32_t)(block->first - c->fresh_from) < (uint32_t)(fresh & -WIDTH)) & c->shift);
+        for (const swr_column_block *stop = block + MIN(end - block, SWR_CPU_PIECE / 2); block < stop;
+             block++) {
+            int64_t at = block->first +
+                         (-(int64_t)((uint32_t)(block->first - c->fresh_from) < (uint32_t)(fresh & -WIDTH)) &
+                          c->shift);
             EACH_PART {
                 OWN(bits) bits = lane_bits << part * VECTOR_LANES;
                 sum.parts[part] += OWN(keep)(OWN(load)(c->scaled, at, part), (bits & block->mask) == bits);
@@ -158,7 +172,8 @@ ALWAYS_INLINE REAL OWN(sum_blocks)(const context *c, const swr_column_block *blo
     return (REAL)swr_sum_value(total);
 }
 
-static __attribute__((noinline)) REAL OWN(sum_long_row)(const context *c, const swr_column_block **runs, int64_t at, int64_t end, int32_t fresh) {
+static __attribute__((noinline)) REAL OWN(sum_long_row)(const context *c, const swr_column_block **runs,
+                                                        int64_t at, int64_t end, int32_t fresh) {
     int64_t blocks = *runs ? (*runs)++->first : 0;
     if (!blocks) return fresh ? OWN(sum_row)(c, at, end, fresh, true) : OWN(sum_row)(c, at, end, 0, false);
     *runs += blocks;
@@ -166,8 +181,9 @@ static __attribute__((noinline)) REAL OWN(sum_long_row)(const context *c, const 
 }
 
 // Short rows cost their branches, not their arithmetic, so they are summed in a loop that does nothing else.
-ALWAYS_INLINE void OWN(sum_csr_rows)(const context *c, const context *shared, const int64_t *offsets, const swr_column_block **runs, int64_t first,
-                                     int64_t count, bool seidel, bool valued, const REAL *slopes, REAL *results) {
+ALWAYS_INLINE void OWN(sum_csr_rows)(const context *c, const context *shared, const int64_t *offsets,
+                                     const swr_column_block **runs, int64_t first, int64_t count, bool seidel,
+                                     bool valued, const REAL *slopes, REAL *results) {
     for (int64_t i = 0, at = offsets[first]; i < count; i++) {
         int64_t row = first + i, end = offsets[row + 1];
         int32_t fresh = seidel ? (int32_t)(row - c->fresh_from) : 0;
@@ -183,33 +199,44 @@ ALWAYS_INLINE void OWN(sum_csr_rows)(const context *c, const context *shared, co
     }
 }
 
-ALWAYS_INLINE void OWN(sweep_csr)(const context *c, const context *shared, const int64_t *offsets, const swr_column_block **runs, int64_t row,
-                                  int64_t end, bool batch, bool seidel, tally *t) {
+ALWAYS_INLINE void OWN(sweep_csr)(const context *c, const context *shared, const int64_t *offsets,
+                                  const swr_column_block **runs, int64_t row, int64_t end, bool batch,
+                                  bool seidel, tally *t) {
     for (; batch && row < end; row++)
-        OWN(finish)(c, row, true, OWN(sum_batch_row)(c, offsets[row], offsets[row + 1], seidel ? (int32_t)(row - c->fresh_from) : 0), t);
+        OWN(finish)
+        (c, row, true,
+         OWN(sum_batch_row)(c, offsets[row], offsets[row + 1], seidel ? (int32_t)(row - c->fresh_from) : 0),
+         t);
     if (row >= end) return;
     union {
         pack all[SWR_STRIP_ROWS / WIDTH];
         REAL each[SWR_STRIP_ROWS];
     } slopes, results;
-    for (int64_t i = 0; row + i * WIDTH < end; i++) OWN(prepare)(c, row + i * WIDTH, false, &slopes.all[i], &results.all[i]);
-    if (c->values) OWN(sum_csr_rows)(c, shared, offsets, runs, row, end - row, seidel, true, slopes.each, results.each);
-    else OWN(sum_csr_rows)(c, shared, offsets, runs, row, end - row, seidel, false, slopes.each, results.each);
+    for (int64_t i = 0; row + i * WIDTH < end; i++)
+        OWN(prepare)(c, row + i * WIDTH, false, &slopes.all[i], &results.all[i]);
+    if (c->values)
+        OWN(sum_csr_rows)(c, shared, offsets, runs, row, end - row, seidel, true, slopes.each, results.each);
+    else
+        OWN(sum_csr_rows)(c, shared, offsets, runs, row, end - row, seidel, false, slopes.each, results.each);
     for (int64_t i = 0; row + i * WIDTH < end; i++) OWN(commit)(c, row + i * WIDTH, false, results.all[i], t);
 }
 
 // Fills in the sums of the long rows in [first, end). The cursor runs through all long rows in order.
-ALWAYS_INLINE void OWN(sum_long_rows)(const context *c, const swr_matrix *matrix, int64_t *cursor, const swr_column_block **runs, int64_t first, int64_t end,
+ALWAYS_INLINE void OWN(sum_long_rows)(const context *c, const swr_matrix *matrix, int64_t *cursor,
+                                      const swr_column_block **runs, int64_t first, int64_t end,
                                       int32_t fresh, bool batch, REAL *sums) {
     for (; *cursor < matrix->long_count && matrix->long_rows[*cursor].row < end; ++*cursor) {
         swr_long_row row = matrix->long_rows[*cursor];
-        if (batch) ((pack *)sums)[row.row - first] = OWN(sum_batch_row)(c, row.begin, row.end, fresh);
-        else sums[row.row - first] = OWN(sum_long_row)(c, runs, row.begin, row.end, fresh);
+        if (batch)
+            ((pack *)sums)[row.row - first] = OWN(sum_batch_row)(c, row.begin, row.end, fresh);
+        else
+            sums[row.row - first] = OWN(sum_long_row)(c, runs, row.begin, row.end, fresh);
     }
 }
 
-ALWAYS_INLINE void OWN(sweep_slices)(const context *c, const context *shared, const swr_matrix *matrix, int64_t *cursor, const swr_column_block **runs, int64_t row,
-                                     int64_t end, bool batch, bool seidel, tally *t) {
+ALWAYS_INLINE void OWN(sweep_slices)(const context *c, const context *shared, const swr_matrix *matrix,
+                                     int64_t *cursor, const swr_column_block **runs, int64_t row, int64_t end,
+                                     bool batch, bool seidel, tally *t) {
     for (const int64_t *offsets = matrix->offsets + row / WIDTH; row < end; row += WIDTH, offsets++) {
         int32_t fresh = seidel ? (int32_t)(row - c->fresh_from) : 0;
         int64_t at = offsets[0], stop = offsets[1];
@@ -220,7 +247,8 @@ ALWAYS_INLINE void OWN(sweep_slices)(const context *c, const context *shared, co
             for (; at < stop; at += WIDTH) OWN(add_entries)(c, at, fresh, seidel, &sum);
             if (long_rows) {
                 sums[0] = sum;
-                OWN(sum_long_rows)(shared, matrix, cursor, runs, row, row + WIDTH, fresh, false, (REAL *)sums);
+                OWN(sum_long_rows)
+                (shared, matrix, cursor, runs, row, row + WIDTH, fresh, false, (REAL *)sums);
                 sum = sums[0];
             }
             OWN(finish)(c, row, false, sum, t);
@@ -239,15 +267,19 @@ ALWAYS_INLINE void OWN(sweep_slices)(const context *c, const context *shared, co
     }
 }
 
-ALWAYS_INLINE void OWN(add_tile_entry)(const context *c, const REAL *scores, int64_t at, bool batch, bool valued, REAL *sums) {
+ALWAYS_INLINE void OWN(add_tile_entry)(const context *c, const REAL *scores, int64_t at, bool batch,
+                                       bool valued, REAL *sums) {
     uint32_t entry = (uint32_t)c->indices[at];
     int64_t row = entry >> SWR_TILE_BITS, column = (uint16_t)entry;
     REAL value = valued ? c->values[at] : 1;
-    if (batch) EACH_PART((pack *)sums)[row].parts[part] += OWN(load)(scores, column * WIDTH, part) * value;
-    else sums[row] += scores[column] * value;
+    if (batch)
+        EACH_PART((pack *)sums)[row].parts[part] += OWN(load)(scores, column * WIDTH, part) * value;
+    else
+        sums[row] += scores[column] * value;
 }
 
-ALWAYS_INLINE void OWN(sum_tile)(const context *c, const REAL *scores, int64_t at, int64_t end, bool batch, bool valued, REAL *sums) {
+ALWAYS_INLINE void OWN(sum_tile)(const context *c, const REAL *scores, int64_t at, int64_t end, bool batch,
+                                 bool valued, REAL *sums) {
     // The columns rise too unevenly for the hardware prefetcher. In a dense tile ours keeps pace with them;
     // in a sparse one it follows the entries.
     const int64_t lanes = batch ? WIDTH : 1, line = 64 / sizeof(REAL), ahead = 64;
@@ -267,25 +299,30 @@ ALWAYS_INLINE void OWN(sum_tile)(const context *c, const REAL *scores, int64_t a
     for (; at < end; at++) OWN(add_tile_entry)(c, scores, at, batch, valued, sums);
 }
 
-ALWAYS_INLINE void OWN(sum_band)(const context *c, const swr_matrix *matrix, const swr_chunk *chunk, bool batch, bool seidel) {
-    int64_t first = matrix->band_rows[chunk->first_group], end = matrix->band_rows[chunk->end_group], lanes = batch ? WIDTH : 1;
+ALWAYS_INLINE void OWN(sum_band)(const context *c, const swr_matrix *matrix, const swr_chunk *chunk,
+                                 bool batch, bool seidel) {
+    int64_t first = matrix->band_rows[chunk->first_group], end = matrix->band_rows[chunk->end_group],
+            lanes = batch ? WIDTH : 1;
     const int64_t *offsets = matrix->offsets + chunk->first_group * matrix->tiles_across;
     REAL *sums = chunk->sums;
     int64_t count = swr_round_up(end - first, WIDTH) * lanes;
     if (chunk->first_tile == 0) memset(sums, 0, (size_t)count * sizeof(REAL));
     // In order, they come back into the cache far faster than the arcs would bring them.
-    for (int64_t at = 0; chunk->first_tile && at < count; at += 64 / sizeof(REAL)) (void)((volatile REAL *)sums)[at];
+    for (int64_t at = 0; chunk->first_tile && at < count; at += 64 / sizeof(REAL))
+        (void)((volatile REAL *)sums)[at];
     for (int64_t tile = chunk->first_tile; tile < chunk->end_tile; tile++) {
         int64_t column = tile << SWR_TILE_BITS;
         bool fresh = seidel && column >= c->fresh_from && column + (1 << SWR_TILE_BITS) <= first;
         const REAL *scores = (fresh ? c->next : c->scaled) + column * lanes;
-        if (c->values) OWN(sum_tile)(c, scores, offsets[tile], offsets[tile + 1], batch, true, sums);
-        else OWN(sum_tile)(c, scores, offsets[tile], offsets[tile + 1], batch, false, sums);
+        if (c->values)
+            OWN(sum_tile)(c, scores, offsets[tile], offsets[tile + 1], batch, true, sums);
+        else
+            OWN(sum_tile)(c, scores, offsets[tile], offsets[tile + 1], batch, false, sums);
     }
 }
 
-ALWAYS_INLINE void OWN(sweep_chunk)(const context *shared, const swr_matrix *matrix, const swr_chunk *chunk, swr_layout kind, bool batch,
-                                    bool seidel, swr_partial *partial) {
+ALWAYS_INLINE void OWN(sweep_chunk)(const context *shared, const swr_matrix *matrix, const swr_chunk *chunk,
+                                    swr_layout kind, bool batch, bool seidel, swr_partial *partial) {
     const context own = *shared, *c = &own;
     int64_t first = swr_group_row(matrix, chunk->first_group), end = swr_group_row(matrix, chunk->end_group);
     int64_t cursor = kind == SWR_LAYOUT_CSR ? 0 : swr_first_long_row(matrix, first);
@@ -294,22 +331,28 @@ ALWAYS_INLINE void OWN(sweep_chunk)(const context *shared, const swr_matrix *mat
     if (kind == SWR_LAYOUT_TILES) {
         OWN(sum_band)(c, matrix, chunk, batch, seidel);
         if (chunk->end_tile < matrix->tiles_across) return;
-        OWN(sum_long_rows)(shared, matrix, &cursor, &runs, first, end, seidel ? (int32_t)(first - c->fresh_from) : 0, batch, chunk->sums);
+        OWN(sum_long_rows)
+        (shared, matrix, &cursor, &runs, first, end, seidel ? (int32_t)(first - c->fresh_from) : 0, batch,
+         chunk->sums);
     }
     for (int64_t row = first; row < end; OWN(flush)(&t, batch, partial)) {
         int64_t stop = MIN(row + SWR_STRIP_ROWS, end);
-        if (kind == SWR_LAYOUT_CSR) OWN(sweep_csr)(c, shared, matrix->offsets, &runs, row, stop, batch, seidel, &t);
-        if (kind == SWR_LAYOUT_SELL) OWN(sweep_slices)(c, shared, matrix, &cursor, &runs, row, stop, batch, seidel, &t);
+        if (kind == SWR_LAYOUT_CSR)
+            OWN(sweep_csr)(c, shared, matrix->offsets, &runs, row, stop, batch, seidel, &t);
+        if (kind == SWR_LAYOUT_SELL)
+            OWN(sweep_slices)(c, shared, matrix, &cursor, &runs, row, stop, batch, seidel, &t);
         for (; kind == SWR_LAYOUT_TILES && row < stop; row += batch ? 1 : WIDTH)
-            OWN(finish)(c, row, batch, ((const pack *)chunk->sums)[batch ? row - first : (row - first) / WIDTH], &t);
+            OWN(finish)
+            (c, row, batch, ((const pack *)chunk->sums)[batch ? row - first : (row - first) / WIDTH], &t);
         row = stop;
     }
 }
 
 // Each case is compiled on its own, with its choices as constants.
-#define SWEEP_CASE(name, kind, batch, seidel) \
-    static __attribute__((noinline)) void OWN(name)(const context *c, const swr_matrix *matrix, const swr_chunk *chunk, swr_partial *partial) { \
-        OWN(sweep_chunk)(c, matrix, chunk, kind, batch, seidel, partial); \
+#define SWEEP_CASE(name, kind, batch, seidel)                                                                \
+    static __attribute__((noinline)) void OWN(name)(const context *c, const swr_matrix *matrix,              \
+                                                    const swr_chunk *chunk, swr_partial *partial) {          \
+        OWN(sweep_chunk)(c, matrix, chunk, kind, batch, seidel, partial);                                    \
     }
 SWEEP_CASE(csr_plain, SWR_LAYOUT_CSR, false, false)
 SWEEP_CASE(csr_seidel, SWR_LAYOUT_CSR, false, true)
@@ -324,28 +367,46 @@ static void OWN(sweep)(const swr_pass *pass, const swr_chunk *chunk, swr_partial
     const swr_step *step = pass->step;
     const swr_matrix *matrix = pass->matrix;
     bool batch = step->in->lanes > 1, seidel = chunk->fresh_from >= 0;
-    context c = {.in = pass->in, .scale = pass->scale, .scaled = pass->scaled, .values = chunk->values,
-                 .residual = step->residual ? step->residual->data : NULL, .relax = step->relax ? step->relax->data : NULL,
-                 .out = step->out->data, .next = (REAL *)pass->scaled + pass->shift * step->in->lanes, .indices = chunk->indices,
-                 .rows = matrix->rows, .fresh_from = MAX(chunk->fresh_from, 0), .shift = pass->shift, .long_limit = matrix->long_limit, .term_count = step->term_count,
-                 .keep_dangling = step->keep_dangling, .damping = (REAL)step->damping};
+    context c = {.in = pass->in,
+                 .scale = pass->scale,
+                 .scaled = pass->scaled,
+                 .values = chunk->values,
+                 .residual = step->residual ? step->residual->data : NULL,
+                 .relax = step->relax ? step->relax->data : NULL,
+                 .out = step->out->data,
+                 .next = (REAL *)pass->scaled + pass->shift * step->in->lanes,
+                 .indices = chunk->indices,
+                 .rows = matrix->rows,
+                 .fresh_from = MAX(chunk->fresh_from, 0),
+                 .shift = pass->shift,
+                 .long_limit = matrix->long_limit,
+                 .term_count = step->term_count,
+                 .keep_dangling = step->keep_dangling,
+                 .damping = (REAL)step->damping};
     for (int i = 0; i < step->term_count; i++) {
         c.terms[i] = step->terms[i].vector ? step->terms[i].vector->data : NULL;
         c.factors[i] = OWN(spread)(&pass->factors[i], batch);
     }
-    if (matrix->kind == SWR_LAYOUT_TILES) (batch ? OWN(tiles_batch) : OWN(tiles_single))(&c, matrix, chunk, partial);
-    else if (matrix->kind == SWR_LAYOUT_CSR) (batch ? OWN(csr_batch) : seidel ? OWN(csr_seidel) : OWN(csr_plain))(&c, matrix, chunk, partial);
-    else (batch ? OWN(slices_batch) : seidel ? OWN(slices_seidel) : OWN(slices_plain))(&c, matrix, chunk, partial);
+    if (matrix->kind == SWR_LAYOUT_TILES)
+        (batch ? OWN(tiles_batch) : OWN(tiles_single))(&c, matrix, chunk, partial);
+    else if (matrix->kind == SWR_LAYOUT_CSR)
+        (batch ? OWN(csr_batch) : seidel ? OWN(csr_seidel) : OWN(csr_plain))(&c, matrix, chunk, partial);
+    else
+        (batch    ? OWN(slices_batch)
+         : seidel ? OWN(slices_seidel)
+                  : OWN(slices_plain))(&c, matrix, chunk, partial);
 }
 
 static void OWN(prime)(const swr_pass *pass, int64_t first, int64_t end, swr_partial *partial) {
     bool batch = pass->step->in->lanes > 1;
-    const context c = {.in = pass->in, .scale = pass->scale, .next = (REAL *)pass->scaled, .rows = pass->matrix->rows};
+    const context c = {
+        .in = pass->in, .scale = pass->scale, .next = (REAL *)pass->scaled, .rows = pass->matrix->rows};
     tally t = {0};
     for (int64_t row = first; row < end; OWN(flush)(&t, batch, partial))
         for (int64_t stop = MIN(row + SWR_STRIP_ROWS, end); row < stop; row += batch ? 1 : WIDTH) EACH_PART {
                 int64_t at = batch ? row * WIDTH : row;
-                vec x = OWN(load)(c.in, at, part), scale = batch ? OWN(splat)(c.scale[row]) : OWN(load)(c.scale, row, part);
+                vec x = OWN(load)(c.in, at, part),
+                    scale = batch ? OWN(splat)(c.scale[row]) : OWN(load)(c.scale, row, part);
                 OWN(store)(c.next, at, part, x * scale);
                 if (!batch && row + WIDTH > c.rows) x = OWN(keep)(x, OWN(live)(&c, row, part));
                 t.mass.parts[part] += OWN(keep)(x, scale < 0);

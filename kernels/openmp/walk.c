@@ -4,7 +4,7 @@
 
 #include <omp.h>
 
-enum { FLOCK = 128, CLAIM = 2048 };
+enum { FLOCK = 64, CLAIM = 2048 };
 
 typedef struct {
     int64_t next, end; // this thread's claim
@@ -22,41 +22,51 @@ ALWAYS_INLINE bool give_birth(births *b, const swr_walk *walk, const swr_walk_gr
     return true;
 }
 
-ALWAYS_INLINE int64_t fly(const swr_walk *given, swr_walk_graph graph, swr_ledger *ledger, bool shared, births b) {
+ALWAYS_INLINE int64_t fly(const swr_walk *given, swr_walk_graph graph, swr_ledger *ledger, bool shared,
+                          births b) {
     const swr_walk walk = *given;
     swr_particle flock[FLOCK];
     int64_t steps = 0;
-    int count = 0;
-    while (count < FLOCK && give_birth(&b, &walk, &graph, &flock[count])) count++;
-    while (count) {
-        steps += count;
-        for (int i = count - 1; i >= 0; i--) {
-            swr_particle *p = &flock[i];
-            swr_ledger_deposit(ledger, &walk, p, shared);
-            if (!swr_particle_leave(&walk, &graph, p) && !give_birth(&b, &walk, &graph, p)) *p = flock[--count];
-            if (p->entry < 0) continue;
-            __builtin_prefetch(graph.targets + p->entry);
-            if (graph.aliases) __builtin_prefetch(graph.aliases + p->entry);
+    int living = 0;
+    // An empty place has no kind.
+    for (int i = 0; i < FLOCK; i++) {
+        flock[i] = (swr_particle){.entry = -1};
+        living += give_birth(&b, &walk, &graph, &flock[i]);
+    }
+    // The two stages are half the flock apart, so that one's arithmetic covers the other's waiting.
+    for (unsigned turn = 0; living; turn++) {
+        swr_particle *p = &flock[turn % FLOCK], *arriving = &flock[(turn + FLOCK / 2) % FLOCK];
+        swr_particle_arrive(&graph, arriving);
+        __builtin_prefetch(ledger->halves + 2 * (int64_t)arriving->node, 1);
+        __builtin_prefetch(graph.offsets + arriving->node);
+        if (!p->kind) continue;
+        swr_ledger_deposit(ledger, &walk, p, shared);
+        steps++;
+        if (!swr_particle_leave(&walk, &graph, p) && !give_birth(&b, &walk, &graph, p)) {
+            p->kind = NULL;
+            living--;
         }
-        for (int i = count - 1; i >= 0; i--) {
-            swr_particle_arrive(&graph, &flock[i]);
-            __builtin_prefetch(ledger->halves + 2 * (int64_t)flock[i].node, 1);
-            __builtin_prefetch(graph.offsets + flock[i].node);
-        }
+        __builtin_prefetch(graph.targets + MAX(p->entry, 0));
+        if (graph.aliases) __builtin_prefetch(graph.aliases + MAX(p->entry, 0));
     }
     return steps;
 }
 
-swr_status swr_cpu_walk(swr_device *device, const swr_walk_graph *graph, const swr_walk *walk, swr_deposits *deposits, swr_error *error) {
+swr_status swr_cpu_walk(swr_device *device, const swr_walk_graph *graph, const swr_walk *walk,
+                        swr_deposits *deposits, swr_error *error) {
     swr_cpu *cpu = (swr_cpu *)device;
-    int ledgers = MIN(cpu->all_threads, SWR_MOST_LEDGERS), threads = (int)MIN(cpu->all_threads, swr_divide_up(walk->end - walk->first, CLAIM));
+    int ledgers = MIN(cpu->all_threads, SWR_MOST_LEDGERS),
+        threads = (int)MIN(cpu->all_threads, swr_divide_up(walk->end - walk->first, CLAIM));
     int64_t unclaimed = walk->first;
     for (int i = 0; i < ledgers; i++) TRY(swr_ledger_open(&cpu->ledgers[i], graph->nodes, walk, error));
 #pragma omp parallel num_threads(MAX(threads, 1))
     {
         swr_ledger *ledger = &cpu->ledgers[omp_get_thread_num() % ledgers];
         births b = {.unclaimed = &unclaimed};
-        swr_add_to(&ledger->steps, threads > ledgers ? fly(walk, *graph, ledger, true, b) : fly(walk, *graph, ledger, false, b), true);
+        swr_add_to(&ledger->steps,
+                   threads > ledgers ? fly(walk, *graph, ledger, true, b)
+                                     : fly(walk, *graph, ledger, false, b),
+                   true);
     }
     return swr_ledgers_collect(cpu->ledgers, ledgers, walk, cpu->all_threads, deposits, error);
 }

@@ -3,7 +3,8 @@
 #include "support/machine.h"
 
 swr_status swr_host_allocate(swr_device *device, swr_vector *vector, swr_error *error) {
-    vector->data = swr_allocate_pages(device->matrix->slots * vector->lanes, swr_real_size(vector->single), error);
+    vector->data =
+        swr_allocate_pages(device->matrix->slots * vector->lanes, swr_real_size(vector->single), error);
     return vector->data ? SWR_OK : SWR_ERROR_MEMORY;
 }
 
@@ -12,7 +13,8 @@ void swr_host_release(swr_device *device, swr_vector *vector) {
     swr_free_pages(TAKE(vector->data));
 }
 
-swr_status swr_host_map(swr_device *device, const swr_vector *vector, bool read, double **view, swr_error *error) {
+swr_status swr_host_map(swr_device *device, const swr_vector *vector, bool read, double **view,
+                        swr_error *error) {
     (void)device, (void)read, (void)error;
     *view = vector->data;
     return SWR_OK;
@@ -23,13 +25,15 @@ swr_status swr_host_upload(swr_device *device, const swr_vector *vector, swr_err
     return SWR_OK;
 }
 
-swr_status swr_host_scatter(swr_device *device, const swr_vector *vector, int64_t count, const int64_t *elements, const double *values, swr_error *error) {
+swr_status swr_host_scatter(swr_device *device, const swr_vector *vector, int64_t count,
+                            const int64_t *elements, const double *values, swr_error *error) {
     (void)device, (void)error;
     for (int64_t i = 0; i < count; i++) swr_set_element(vector, elements[i], values[i]);
     return SWR_OK;
 }
 
-swr_status swr_host_gather(swr_device *device, const swr_vector *vector, int64_t count, const int64_t *elements, double *values, swr_error *error) {
+swr_status swr_host_gather(swr_device *device, const swr_vector *vector, int64_t count,
+                           const int64_t *elements, double *values, swr_error *error) {
     (void)device, (void)error;
     for (int64_t i = 0; i < count; i++) values[i] = swr_element(vector, elements[i]);
     return SWR_OK;
@@ -54,7 +58,8 @@ swr_status swr_host_bandwidth(int threads, double *rate, swr_error *error) {
     for (int round = 0; round < ROUNDS; round++) {
         double start = swr_seconds();
 #pragma omp parallel for num_threads(threads)
-        for (int64_t part = 0; part < threads; part++) memcpy(both + 2 * part * share, both + (2 * part + 1) * share, (size_t)share);
+        for (int64_t part = 0; part < threads; part++)
+            memcpy(both + 2 * part * share, both + (2 * part + 1) * share, (size_t)share);
         *rate = fmax(*rate, 2 * (double)share * threads / (swr_seconds() - start));
     }
     return SWR_OK;

@@ -4,19 +4,26 @@
 
 swr_status swr_host_allocate(swr_device *device, swr_vector *vector, swr_error *error);
 void swr_host_release(swr_device *device, swr_vector *vector);
-swr_status swr_host_map(swr_device *device, const swr_vector *vector, bool read, double **view, swr_error *error);
+swr_status swr_host_map(swr_device *device, const swr_vector *vector, bool read, double **view,
+                        swr_error *error);
 swr_status swr_host_upload(swr_device *device, const swr_vector *vector, swr_error *error);
-swr_status swr_host_scatter(swr_device *device, const swr_vector *vector, int64_t count, const int64_t *elements, const double *values, swr_error *error);
-swr_status swr_host_gather(swr_device *device, const swr_vector *vector, int64_t count, const int64_t *elements, double *values, swr_error *error);
+swr_status swr_host_scatter(swr_device *device, const swr_vector *vector, int64_t count,
+                            const int64_t *elements, const double *values, swr_error *error);
+swr_status swr_host_gather(swr_device *device, const swr_vector *vector, int64_t count,
+                           const int64_t *elements, double *values, swr_error *error);
 swr_status swr_host_bandwidth(int threads, double *rate, swr_error *error);
 swr_status swr_host_query(int device, const char *details, swr_device_info *info, swr_error *error);
 
-#define SWR_HOST_MEMORY .allocate = swr_host_allocate, .release = swr_host_release, .map = swr_host_map, .upload = swr_host_upload, .scatter = swr_host_scatter, .gather = swr_host_gather
+#define SWR_HOST_MEMORY                                                                                      \
+    .allocate = swr_host_allocate, .release = swr_host_release, .map = swr_host_map,                         \
+    .upload = swr_host_upload, .scatter = swr_host_scatter, .gather = swr_host_gather
 
 static inline double swr_element(const swr_vector *vector, int64_t at) {
     return vector->single ? ((const float *)vector->data)[at] : ((const double *)vector->data)[at];
 }
 static inline void swr_set_element(const swr_vector *vector, int64_t at, double value) {
-    if (vector->single) ((float *)vector->data)[at] = (float)value;
-    else ((double *)vector->data)[at] = value;
+    if (vector->single)
+        ((float *)vector->data)[at] = (float)value;
+    else
+        ((double *)vector->data)[at] = value;
 }

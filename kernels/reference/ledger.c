@@ -8,7 +8,8 @@ void swr_ledger_free(swr_ledger *ledger) {
 
 swr_status swr_ledger_open(swr_ledger *ledger, int32_t nodes, const swr_walk *walk, swr_error *error) {
     if (walk->begins && ledger->dirty) swr_ledger_free(ledger);
-    if (!ledger->halves && !(ledger->halves = swr_allocate_pages(nodes, 2 * sizeof(int64_t), error))) return SWR_ERROR_MEMORY;
+    if (!ledger->halves && !(ledger->halves = swr_allocate_pages(nodes, 2 * sizeof(int64_t), error)))
+        return SWR_ERROR_MEMORY;
     if (walk->sparse && !ledger->touched) NEW(ledger->touched, nodes);
     if (walk->begins) ledger->touched_count = ledger->steps = 0;
     ledger->nodes = nodes;
@@ -23,7 +24,8 @@ static void move_node(swr_ledger *ledger, int64_t node, int64_t *halves) {
     }
 }
 
-swr_status swr_ledgers_collect(swr_ledger *ledgers, int count, const swr_walk *walk, int threads, swr_deposits *deposits, swr_error *error) {
+swr_status swr_ledgers_collect(swr_ledger *ledgers, int count, const swr_walk *walk, int threads,
+                               swr_deposits *deposits, swr_error *error) {
     bool listed = walk->sparse;
     *deposits = (swr_deposits){0};
     for (int i = 0; i < count; i++) {
@@ -51,7 +53,8 @@ swr_status swr_ledgers_collect(swr_ledger *ledgers, int count, const swr_walk *w
     return SWR_OK;
 }
 
-swr_status swr_walk_serially(swr_ledger *ledger, const swr_walk_graph *graph, const swr_walk *walk, swr_deposits *deposits, swr_error *error) {
+swr_status swr_walk_serially(swr_ledger *ledger, const swr_walk_graph *graph, const swr_walk *walk,
+                             swr_deposits *deposits, swr_error *error) {
     TRY(swr_ledger_open(ledger, graph->nodes, walk, error));
     for (int64_t number = walk->first; number < walk->end; number++) {
         swr_particle p = swr_particle_birth(walk, graph->nodes, number);

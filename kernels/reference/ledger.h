@@ -15,7 +15,8 @@ typedef struct {
 // Before each stretch of a swarm. A zeroed ledger is new.
 swr_status swr_ledger_open(swr_ledger *ledger, int32_t nodes, const swr_walk *walk, swr_error *error);
 // After each stretch. At the swarm's end, it moves what is in the ledgers to `deposits`.
-swr_status swr_ledgers_collect(swr_ledger *ledgers, int count, const swr_walk *walk, int threads, swr_deposits *deposits, swr_error *error);
+swr_status swr_ledgers_collect(swr_ledger *ledgers, int count, const swr_walk *walk, int threads,
+                               swr_deposits *deposits, swr_error *error);
 void swr_ledger_free(swr_ledger *ledger);
 
 ALWAYS_INLINE int64_t swr_add_to(int64_t *place, int64_t amount, bool shared) {
@@ -23,7 +24,8 @@ ALWAYS_INLINE int64_t swr_add_to(int64_t *place, int64_t amount, bool shared) {
 }
 
 // With `shared`, other threads use the ledger too.
-ALWAYS_INLINE void swr_ledger_deposit(swr_ledger *ledger, const swr_walk *walk, const swr_particle *p, bool shared) {
+ALWAYS_INLINE void swr_ledger_deposit(swr_ledger *ledger, const swr_walk *walk, const swr_particle *p,
+                                      bool shared) {
     int half;
     int64_t amount = swr_particle_deposit(walk, p, &half), *halves = ledger->halves + 2 * (int64_t)p->node;
     if (half == SWR_BOTH_HALVES) {
@@ -37,4 +39,5 @@ ALWAYS_INLINE void swr_ledger_deposit(swr_ledger *ledger, const swr_walk *walk, 
 }
 
 // The reference: one particle at a time.
-swr_status swr_walk_serially(swr_ledger *ledger, const swr_walk_graph *graph, const swr_walk *walk, swr_deposits *deposits, swr_error *error);
+swr_status swr_walk_serially(swr_ledger *ledger, const swr_walk_graph *graph, const swr_walk *walk,
+                             swr_deposits *deposits, swr_error *error);

@@ -26,7 +26,8 @@ static void run_product(void *closure) {
             sum += p->vector ? value * real_at(p->vector, p->single, j) : fabs(value);
         }
         if (p->alpha) sum *= real_at(p->alpha, p->single, 0);
-        if (p->beta && real_at(p->beta, p->single, 0) != 0) sum += real_at(p->beta, p->single, 0) * real_at(p->result, p->single, i);
+        if (p->beta && real_at(p->beta, p->single, 0) != 0)
+            sum += real_at(p->beta, p->single, 0) * real_at(p->result, p->single, i);
         set_real(p->result, p->single, i, sum);
     }
 }
@@ -34,7 +35,8 @@ static void run_product(void *closure) {
 static cublasStatus_t queue(cublasHandle_t handle, product p, bool plain) {
     if (emulator_fails()) return CUBLAS_STATUS_EXECUTION_FAILED;
     if (!plain || handle->mode != CUBLAS_POINTER_MODE_DEVICE || !holds_reals(p.result, p.single, p.rows) ||
-        !holds_reals(p.matrix, p.single, (int64_t)p.rows * p.columns) || (p.vector && !holds_reals(p.vector, p.single, p.columns)) ||
+        !holds_reals(p.matrix, p.single, (int64_t)p.rows * p.columns) ||
+        (p.vector && !holds_reals(p.vector, p.single, p.columns)) ||
         (p.alpha && (!holds_reals(p.alpha, p.single, 1) || !holds_reals(p.beta, p.single, 1))))
         return CUBLAS_STATUS_INVALID_VALUE;
     swr_emulator.launches++;
@@ -42,16 +44,20 @@ static cublasStatus_t queue(cublasHandle_t handle, product p, bool plain) {
     return CUBLAS_STATUS_SUCCESS;
 }
 
-#define STAND_INS(letter, real, single) \
-    cublasStatus_t cublas##letter##asum_v2(cublasHandle_t handle, int n, const real x[], int step, real result[]) { \
-        return queue(handle, (product){single, 1, n, x, NULL, NULL, NULL, result}, step == 1); \
-    } \
-    cublasStatus_t cublas##letter##dot_v2(cublasHandle_t handle, int n, const real x[], int x_step, const real y[], int y_step, real result[]) { \
+#define STAND_INS(letter, real, single)                                                                      \
+    cublasStatus_t cublas##letter##asum_v2(cublasHandle_t handle, int n, const real x[], int step,           \
+                                           real result[]) {                                                  \
+        return queue(handle, (product){single, 1, n, x, NULL, NULL, NULL, result}, step == 1);               \
+    }                                                                                                        \
+    cublasStatus_t cublas##letter##dot_v2(cublasHandle_t handle, int n, const real x[], int x_step,          \
+                                          const real y[], int y_step, real result[]) {                       \
         return queue(handle, (product){single, 1, n, x, y, NULL, NULL, result}, x_step == 1 && y_step == 1); \
-    } \
-    cublasStatus_t cublas##letter##gemv_v2(cublasHandle_t handle, cublasOperation_t operation, int m, int n, const real alpha[], const real a[], \
-                                           int lead, const real x[], int x_step, const real beta[], real y[], int y_step) { \
-        return queue(handle, (product){single, m, n, a, x, alpha, beta, y}, operation == CUBLAS_OP_N && lead == m && x_step == 1 && y_step == 1); \
+    }                                                                                                        \
+    cublasStatus_t cublas##letter##gemv_v2(cublasHandle_t handle, cublasOperation_t operation, int m, int n, \
+                                           const real alpha[], const real a[], int lead, const real x[],     \
+                                           int x_step, const real beta[], real y[], int y_step) {            \
+        return queue(handle, (product){single, m, n, a, x, alpha, beta, y},                                  \
+                     operation == CUBLAS_OP_N && lead == m && x_step == 1 && y_step == 1);                   \
     }
 STAND_INS(S, float, true)
 STAND_INS(D, double, false)

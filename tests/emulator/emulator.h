@@ -13,11 +13,11 @@ extern "C" {
 // SWARMRANK_EMULATED_MEMORY, SWARMRANK_EMULATED_FAIL and SWARMRANK_EMULATED_CORRUPT.
 typedef struct {
     int64_t calls, launches, waits, bytes_to_device, bytes_to_host, bytes_in_use, live_objects, wide_matrices;
-    uint64_t seed;    // of the order in which blocks, warps and lanes run
-    int64_t memory;   // that the device has
-    int64_t fail_at;  // the call with this number fails; 0: none
-    int64_t corrupt;  // vectors come back to the host slightly wrong
-    char fault[200];  // the first misuse; until it is cleared, every wait fails
+    uint64_t seed;   // of the order in which blocks, warps and lanes run
+    int64_t memory;  // that the device has
+    int64_t fail_at; // the call with this number fails; 0: none
+    int64_t corrupt; // vectors come back to the host slightly wrong
+    char fault[200]; // the first misuse; until it is cleared, every wait fails
 } swr_emulator_state;
 
 extern __attribute__((visibility("default"))) swr_emulator_state swr_emulator;
@@ -34,7 +34,8 @@ bool emulator_fails(void);
 bool emulator_holds(const void *data, size_t bytes);
 // Defers `run` until something waits for the stream. It gets a copy of `closure`.
 void emulator_queue(cudaStream_t stream, void (*run)(void *closure), const void *closure, size_t size);
-cudaError_t emulator_launch(const cudaLaunchConfig_t *config, void (*thread)(void *closure), const void *closure, size_t size);
+cudaError_t emulator_launch(const cudaLaunchConfig_t *config, void (*thread)(void *closure),
+                            const void *closure, size_t size);
 
 void emulator_barrier(int line);
 // Meets the lanes of `mask`, and returns what each of them brought.

@@ -12,4 +12,6 @@ static __global__ void reverse(int *numbers, kernel_fault fault) {
     numbers[own + (fault == WRITES_TOO_FAR)] = copy[last - own];
 }
 
-cudaError_t launch_reversal(cudaStream_t stream, int threads, int *numbers, kernel_fault fault) { return launch(reverse, {stream, 1, threads}, numbers, fault); }
+cudaError_t launch_reversal(cudaStream_t stream, int threads, int *numbers, kernel_fault fault) {
+    return launch(reverse, {stream, 1, threads}, numbers, fault);
+}

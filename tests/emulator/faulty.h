@@ -6,7 +6,15 @@
 extern "C" {
 #endif
 
-typedef enum { SOUND, NO_BARRIER, SKIPPED_BARRIER, READS_TOO_FAR, WRITES_TOO_FAR, MASK_TOO_WIDE, MASK_TOO_NARROW } kernel_fault;
+typedef enum {
+    SOUND,
+    NO_BARRIER,
+    SKIPPED_BARRIER,
+    READS_TOO_FAR,
+    WRITES_TOO_FAR,
+    MASK_TOO_WIDE,
+    MASK_TOO_NARROW
+} kernel_fault;
 
 // Without a fault, one block reverses `threads` numbers in place.
 cudaError_t launch_reversal(cudaStream_t stream, int threads, int *numbers, kernel_fault fault);

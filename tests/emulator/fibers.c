@@ -66,7 +66,9 @@ static unsigned random_below(unsigned limit) {
 }
 
 // Place `step` in an order that starts anywhere and runs either way; `order` is below twice the count.
-static unsigned in_order(unsigned step, unsigned order, unsigned count) { return (order / 2 + (order % 2 ? count - step : step)) % count; }
+static unsigned in_order(unsigned step, unsigned order, unsigned count) {
+    return (order / 2 + (order % 2 ? count - step : step)) % count;
+}
 
 static void yield(unsigned *reason) {
     *reason |= 1u << threadIdx.x % WARP;
@@ -85,7 +87,8 @@ void emulator_barrier(int line) {
 
 const uint64_t *emulator_exchange(unsigned mask, int operation, uint64_t value) {
     fiber *self = &fibers[threadIdx.x];
-    if (!(mask >> threadIdx.x % WARP & 1)) emulator_fault("a lane is not in the mask of its own warp operation");
+    if (!(mask >> threadIdx.x % WARP & 1))
+        emulator_fault("a lane is not in the mask of its own warp operation");
     self->mask = mask;
     self->operation = operation;
     self->value = value;
@@ -127,14 +130,16 @@ static void run_warp(unsigned number) {
 
 static void run_block(void) {
     unsigned threads = blockDim.x, count = (threads + WARP - 1) / WARP;
-    if (__start_emulated_shared) memset(__start_emulated_shared, 0xff, (size_t)(__stop_emulated_shared - __start_emulated_shared));
+    if (__start_emulated_shared)
+        memset(__start_emulated_shared, 0xff, (size_t)(__stop_emulated_shared - __start_emulated_shared));
     memset(warps, 0, sizeof warps);
     for (unsigned i = 0; i < threads; i++) {
         make_context(&fibers[i].saved, stacks[i], enter);
         warps[i / WARP].ready |= 1u << i % WARP;
     }
     for (unsigned waiting = threads; waiting && !*swr_emulator.fault;) {
-        for (unsigned step = 0, order = random_below(2 * count); step < count; step++) run_warp(in_order(step, order, count));
+        for (unsigned step = 0, order = random_below(2 * count); step < count; step++)
+            run_warp(in_order(step, order, count));
         waiting = 0;
         for (unsigned i = 0; i < count; i++) {
             waiting += (unsigned)__builtin_popcount(warps[i].at_barrier);
@@ -142,7 +147,8 @@ static void run_block(void) {
             warps[i].at_barrier = 0;
         }
         for (unsigned i = 0; waiting && i < threads; i++)
-            if (waiting != threads || fibers[i].line != fibers[0].line) emulator_fault("not all of a block's threads reach the same barrier");
+            if (waiting != threads || fibers[i].line != fibers[0].line)
+                emulator_fault("not all of a block's threads reach the same barrier");
     }
 }
 
@@ -150,16 +156,19 @@ static void run_launch(void *closure) {
     running = closure;
     gridDim.x = running->blocks;
     blockDim.x = running->threads;
-    for (unsigned step = 0, order = random_below(2 * gridDim.x); step < gridDim.x && !*swr_emulator.fault; step++) {
+    for (unsigned step = 0, order = random_below(2 * gridDim.x); step < gridDim.x && !*swr_emulator.fault;
+         step++) {
         blockIdx.x = in_order(step, order, gridDim.x);
         run_block();
     }
 }
 
-cudaError_t emulator_launch(const cudaLaunchConfig_t *config, void (*thread)(void *closure), const void *closure, size_t size) {
+cudaError_t emulator_launch(const cudaLaunchConfig_t *config, void (*thread)(void *closure),
+                            const void *closure, size_t size) {
     launch queued = {config->gridDim.x, config->blockDim.x, thread};
     if (emulator_fails()) return cudaErrorLaunchFailure;
-    if (queued.blocks < 1 || queued.blocks > INT32_MAX || queued.threads < 1 || queued.threads > MOST_THREADS || size > sizeof queued.closure ||
+    if (queued.blocks < 1 || queued.blocks > INT32_MAX || queued.threads < 1 ||
+        queued.threads > MOST_THREADS || size > sizeof queued.closure ||
         config->gridDim.y * config->gridDim.z * config->blockDim.y * config->blockDim.z != 1)
         return cudaErrorInvalidConfiguration;
     memcpy(queued.closure, closure, size);

@@ -30,15 +30,21 @@ template <typename T> static T __shfl_sync(unsigned mask, T value, int source) {
     return value;
 }
 
-template <typename T> static T __shfl_xor_sync(unsigned mask, T value, int flip) { return __shfl_sync(mask, value, (int)threadIdx.x % 32 ^ flip); }
+template <typename T> static T __shfl_xor_sync(unsigned mask, T value, int flip) {
+    return __shfl_sync(mask, value, (int)threadIdx.x % 32 ^ flip);
+}
 
 static inline unsigned emulated_lanes_with(unsigned mask, const uint64_t *values, uint64_t wanted) {
     unsigned lanes = 0;
     for (int lane = 0; lane < 32; lane++) lanes |= (unsigned)(values[lane] == wanted) << lane;
     return lanes & mask;
 }
-static inline unsigned __ballot_sync(unsigned mask, bool vote) { return emulated_lanes_with(mask, emulator_exchange(mask, EMULATED_BALLOT, vote), 1); }
-static inline unsigned __match_any_sync(unsigned mask, unsigned long long key) { return emulated_lanes_with(mask, emulator_exchange(mask, EMULATED_MATCH, key), key); }
+static inline unsigned __ballot_sync(unsigned mask, bool vote) {
+    return emulated_lanes_with(mask, emulator_exchange(mask, EMULATED_BALLOT, vote), 1);
+}
+static inline unsigned __match_any_sync(unsigned mask, unsigned long long key) {
+    return emulated_lanes_with(mask, emulator_exchange(mask, EMULATED_MATCH, key), key);
+}
 
 static inline int __popc(unsigned bits) { return __builtin_popcount(bits); }
 static inline int __ffs(int bits) { return __builtin_ffs(bits); }
@@ -51,10 +57,14 @@ static inline unsigned long long atomicExch(unsigned long long *at, unsigned lon
     *at = value;
     return old;
 }
-static inline unsigned long long atomicAdd(unsigned long long *at, unsigned long long value) { return atomicExch(at, *at + value); }
+static inline unsigned long long atomicAdd(unsigned long long *at, unsigned long long value) {
+    return atomicExch(at, *at + value);
+}
 
 template <typename... Parameters, typename... Arguments>
-static cudaError_t cudaLaunchKernelEx(const cudaLaunchConfig_t *config, void (*kernel)(Parameters...), Arguments... arguments) {
+static cudaError_t cudaLaunchKernelEx(const cudaLaunchConfig_t *config, void (*kernel)(Parameters...),
+                                      Arguments... arguments) {
     auto call = [=] { kernel(arguments...); };
-    return emulator_launch(config, [](void *closure) { (*(decltype(call) *)closure)(); }, &call, sizeof call);
+    return emulator_launch(
+        config, [](void *closure) { (*(decltype(call) *)closure)(); }, &call, sizeof call);
 }

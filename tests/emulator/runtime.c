@@ -11,7 +11,8 @@
 
 enum { MOST_BLOCKS = 1024, MOST_STREAMS = 64, ALIGNMENT = 16, POISON = 0xff };
 
-#define CALL if (emulator_fails()) return cudaErrorUnknown
+#define CALL                                                                                                 \
+    if (emulator_fails()) return cudaErrorUnknown
 
 typedef struct {
     char *pages, *data;
@@ -62,12 +63,16 @@ void emulator_fault(const char *message) {
 bool emulator_fails(void) { return ++swr_emulator.calls == swr_emulator.fail_at; }
 
 const char *cudaGetErrorString(cudaError_t error) {
-    return *swr_emulator.fault ? swr_emulator.fault : error == cudaErrorMemoryAllocation ? "out of memory" : "emulated failure";
+    return *swr_emulator.fault                  ? swr_emulator.fault
+           : error == cudaErrorMemoryAllocation ? "out of memory"
+                                                : "emulated failure";
 }
 
 static block *block_of(const void *data, size_t bytes, bool pinned) {
     for (block *b = blocks; b < blocks + block_count; b++)
-        if (b->pinned == pinned && (const char *)data >= b->data && (const char *)data + bytes <= b->data + b->bytes) return b;
+        if (b->pinned == pinned && (const char *)data >= b->data &&
+            (const char *)data + bytes <= b->data + b->bytes)
+            return b;
     return NULL;
 }
 
@@ -119,8 +124,10 @@ static void finish_all(void) {
 }
 
 static cudaError_t allocate(void **data, size_t bytes, bool pinned) {
-    size_t page = (size_t)sysconf(_SC_PAGESIZE), aligned = (bytes + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT, page_bytes = (aligned + page - 1) / page * page;
-    if (emulator_fails() || block_count == MOST_BLOCKS || (!pinned && swr_emulator.bytes_in_use + (int64_t)bytes > swr_emulator.memory))
+    size_t page = (size_t)sysconf(_SC_PAGESIZE), aligned = (bytes + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT,
+           page_bytes = (aligned + page - 1) / page * page;
+    if (emulator_fails() || block_count == MOST_BLOCKS ||
+        (!pinned && swr_emulator.bytes_in_use + (int64_t)bytes > swr_emulator.memory))
         return cudaErrorMemoryAllocation;
     char *mapping = mmap(NULL, page_bytes + 2 * page, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (mapping == MAP_FAILED) return cudaErrorMemoryAllocation;
@@ -141,8 +148,10 @@ static cudaError_t release(void *data, bool pinned) {
     block *b = block_of(data, 0, pinned);
     if (!b || b->data != data) abort();
     mprotect(b->pages, b->page_bytes, PROT_READ);
-    for (const char *at = b->pages; at < b->pages + b->page_bytes; at = at + 1 == b->data ? b->data + b->bytes : at + 1)
-        if ((at < b->data || at >= b->data + b->bytes) && (uint8_t)*at != POISON) emulator_fault("something was written outside an allocation");
+    for (const char *at = b->pages; at < b->pages + b->page_bytes;
+         at = at + 1 == b->data ? b->data + b->bytes : at + 1)
+        if ((at < b->data || at >= b->data + b->bytes) && (uint8_t)*at != POISON)
+            emulator_fault("something was written outside an allocation");
     munmap(b->pages - page, b->page_bytes + 2 * page);
     swr_emulator.bytes_in_use -= pinned ? 0 : (int64_t)b->bytes;
     swr_emulator.live_objects--;
@@ -165,19 +174,23 @@ typedef struct {
 
 static void run_transfer(void *closure) {
     const transfer *t = closure;
-    if (!t->from && t->value >= 0) memset(t->to, t->value, t->bytes);
-    else memcpy(t->to, t->from ? t->from : t + 1, t->bytes);
+    if (!t->from && t->value >= 0)
+        memset(t->to, t->value, t->bytes);
+    else
+        memcpy(t->to, t->from ? t->from : t + 1, t->bytes);
     if (t->corrupts) *(double *)t->to += 1e-5;
 }
 
-cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, enum cudaMemcpyKind kind, cudaStream_t stream) {
+cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, enum cudaMemcpyKind kind,
+                            cudaStream_t stream) {
     CALL;
     bool up = kind == cudaMemcpyHostToDevice, down = kind == cudaMemcpyDeviceToHost;
     if (bytes == 0) return cudaSuccess;
     if (emulator_holds(to, bytes) == down || emulator_holds(from, bytes) == up) return cudaErrorInvalidValue;
     // Pageable memory is read at once, and pinned memory only when the copy runs.
     bool staged = up && !block_of(from, bytes, true);
-    transfer t = {to, staged ? NULL : from, bytes, -1, swr_emulator.corrupt && down && block_of(to, bytes, true)};
+    transfer t = {to, staged ? NULL : from, bytes, -1,
+                  swr_emulator.corrupt && down && block_of(to, bytes, true)};
     operation *made = append(stream, sizeof t + (staged ? bytes : 0));
     made->run = run_transfer;
     memcpy(made->closure, &t, sizeof t);
@@ -284,7 +297,8 @@ cudaError_t cudaRuntimeGetVersion(int *version) { return answer(version, CUDART_
 cudaError_t cudaSetDevice(int device) { return device == 0 ? answer(&device, 0) : cudaErrorInvalidDevice; }
 
 cudaError_t cudaDeviceGetAttribute(int *value, enum cudaDeviceAttr attribute, int device) {
-    return attribute == cudaDevAttrMultiProcessorCount && device == 0 ? answer(value, 1) : cudaErrorInvalidValue;
+    return attribute == cudaDevAttrMultiProcessorCount && device == 0 ? answer(value, 1)
+                                                                      : cudaErrorInvalidValue;
 }
 
 cudaError_t cudaGetDeviceProperties(struct cudaDeviceProp *properties, int device) {
