@@ -86,7 +86,8 @@ def from_edges(lines: "RDD[str]", unweighted: bool, partitions: int) -> "RDD[str
         1
     ):
         raise BadInputError(
-            f"{' '.join(row)!r} is not two bare names; --unweighted ignores a third column, and `swarmrank convert` writes Rankmaniac lines from any format"
+            f"{' '.join(row)!r} is not two bare names; --unweighted ignores a third column, "
+            "and `swarmrank convert` writes Rankmaniac lines from any format"
         )
     if [name.lower() for name in rows.first()[:2]] in (["source", "target"], ["from", "to"], ["src", "dst"]):
         raise BadInputError("the first line is a header; remove it, or start it with #")

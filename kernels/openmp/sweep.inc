@@ -202,11 +202,9 @@ ALWAYS_INLINE void OWN(sum_csr_rows)(const context *c, const context *shared, co
 ALWAYS_INLINE void OWN(sweep_csr)(const context *c, const context *shared, const int64_t *offsets,
                                   const swr_column_block **runs, int64_t row, int64_t end, bool batch,
                                   bool seidel, tally *t) {
-    for (; batch && row < end; row++)
-        OWN(finish)
-        (c, row, true,
-         OWN(sum_batch_row)(c, offsets[row], offsets[row + 1], seidel ? (int32_t)(row - c->fresh_from) : 0),
-         t);
+    for (; batch && row < end; row++) OWN(finish)
+    (c, row, true,
+     OWN(sum_batch_row)(c, offsets[row], offsets[row + 1], seidel ? (int32_t)(row - c->fresh_from) : 0), t);
     if (row >= end) return;
     union {
         pack all[SWR_STRIP_ROWS / WIDTH];
@@ -341,9 +339,8 @@ ALWAYS_INLINE void OWN(sweep_chunk)(const context *shared, const swr_matrix *mat
             OWN(sweep_csr)(c, shared, matrix->offsets, &runs, row, stop, batch, seidel, &t);
         if (kind == SWR_LAYOUT_SELL)
             OWN(sweep_slices)(c, shared, matrix, &cursor, &runs, row, stop, batch, seidel, &t);
-        for (; kind == SWR_LAYOUT_TILES && row < stop; row += batch ? 1 : WIDTH)
-            OWN(finish)
-            (c, row, batch, ((const pack *)chunk->sums)[batch ? row - first : (row - first) / WIDTH], &t);
+        for (; kind == SWR_LAYOUT_TILES && row < stop; row += batch ? 1 : WIDTH) OWN(finish)
+        (c, row, batch, ((const pack *)chunk->sums)[batch ? row - first : (row - first) / WIDTH], &t);
         row = stop;
     }
 }

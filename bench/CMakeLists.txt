@@ -1,0 +1,5 @@
+foreach(name chart paper)
+  add_executable(${name} ${name}.c)
+  swarmrank_configure(${name})
+  target_link_libraries(${name} PRIVATE swarmrank_commands)
+endforeach()

@@ -1,0 +1,291 @@
+"""Measures swarmrank and its peers, and writes the marked parts of docs/performance.md."""
+
+import argparse
+import json
+import random
+import re
+import shutil
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from harness import Harness, output_of, table
+from peers import PEERS
+
+ROOT = Path(__file__).resolve().parent.parent
+PAGE = ROOT / "docs/performance.md"
+MOST_NETWORKX_ARCS = 500000
+BATCH = 64
+
+
+class Report:
+    def __init__(self, options: argparse.Namespace) -> None:
+        self.h = Harness(options.build.resolve(), options.build.resolve() / "bench/data")
+        self.h.work.mkdir(parents=True, exist_ok=True)
+        self.scale, self.peer_scale = options.scale, options.peer_scale
+        self.real = [self.h.binary(path) for path in (ROOT / "datasets/debian-packages.tsv.gz", *options.graphs)]
+
+    def machine(self) -> str:
+        machine = self.h.run("bench", ROOT / "datasets/monti.tsv", "--backend", "reference", "--layout", "csr")[
+            "machine"
+        ]
+        return f"Measured on {machine['cpu']}; {machine['build']}. GPU: {machine['gpu'] or 'none'}."
+
+    def scores(self, graph: Path, damping: float, tolerance: float, *options: object) -> "np.ndarray":
+        path = self.h.work / "scores.tsv"
+        output_of(
+            self.h.command, "rank", graph, "--damping", damping, "--tol", tolerance, *options, "-o", path, "--quiet"
+        )
+        rows = np.loadtxt(path)
+        return rows[np.argsort(rows[:, 0]), 1]
+
+    def numbered(self, graph: Path) -> tuple[Path, "np.ndarray"]:
+        """The same graph, in the same order, with its nodes named from 1; and its arcs, from 0."""
+        text, binary = self.h.work / "peer.mtx", self.h.work / "peer.swr"
+        output_of(self.h.command, "convert", graph, text, "--unweighted", "--quiet")
+        text.write_bytes(re.sub(rb"(?m)^% .*\n", b"", text.read_bytes()))
+        output_of(self.h.command, "convert", text, binary, "--quiet")
+        return binary, np.loadtxt(text, dtype=np.int32, skiprows=2) - 1
+
+    def peers(self) -> str:
+        cases = [
+            (graph, 0.85, 1e-8)
+            for graph in [
+                *self.real,
+                *(self.h.generate(kind, self.peer_scale, "swr") for kind in ("kronecker", "uniform")),
+            ]
+        ]
+        rows: list[list[object]] = []
+        bars = ""
+        for graph, damping, tolerance in [*cases, (self.real[-1], 0.85, 1e-10), (self.real[-1], 0.99, 1e-10)]:
+            binary, arcs = self.numbered(graph)
+            truth = self.scores(
+                binary,
+                damping,
+                tolerance / 100 if tolerance > 1e-9 else tolerance / 8,
+                "--method",
+                "power",
+                "--precision",
+                "double",
+                "--layout",
+                "csr",
+            )
+            np.savez(self.h.work / "peer.npz", sources=arcs[:, 0], targets=arcs[:, 1], truth=truth)
+            seconds = self.h.best("rank", binary, "--damping", damping, "--tol", tolerance)["seconds"]
+            own, error = (
+                seconds["prepare"] + seconds["solve"],
+                float(np.abs(self.scores(binary, damping, tolerance) - truth).sum()),
+            )
+            row: list[object] = [graph.stem, damping, f"{tolerance:.0e}", f"{own:.3g} s ({error:.0e})"]
+            for peer in PEERS:
+                if (tolerance < 1e-8 and peer != "igraph") or (peer == "NetworkX" and len(arcs) > MOST_NETWORKX_ARCS):
+                    row.append("not run")
+                    continue
+                result = json.loads(
+                    output_of(
+                        sys.executable, ROOT / "bench/peers.py", peer, self.h.work / "peer.npz", damping, tolerance
+                    )
+                )
+                row.append(result.get("missing") or f"{result['seconds'] / own:.1f}× ({result['error']:.0e})")
+                if "seconds" in result and tolerance == 1e-8 and peer != "NetworkX":
+                    bars += f"{peer}\t{graph.stem}: {peer}\t{result['seconds'] / own}\n"
+            rows.append(row)
+        labels = [
+            "How much longer each peer takes than swarmrank",
+            "its time over swarmrank's, to a true L1 error of 1e-8",
+            "graph and peer",
+        ]
+        output_of(self.h.build / "bench/chart", ROOT / "docs/peers.svg", *labels, text=bars)
+        return (
+            table(["Graph", "Damping", "Error wanted", "swarmrank", *PEERS], rows)
+            + "\n\n![The peers' times](peers.svg)"
+        )
+
+    def commands(self) -> str:
+        rows: list[list[object]] = []
+        for path in (self.h.generate(kind, self.scale, "tsv") for kind in ("kronecker", "uniform")):
+            words: list[object] = [self.h.command, "rank", path, "--id-range", "--quiet"]
+            seconds, counting = self.h.wall_seconds(words, ["wc", "-l", path])
+            text, mapped = (
+                self.h.run(*words[1:]),
+                self.h.run("rank", self.h.generate(path.stem.split("-")[0], self.scale, "swr")),
+            )
+            rows.append(
+                [
+                    path.stem,
+                    seconds,
+                    seconds / counting,
+                    *text["seconds"].values(),
+                    mapped["seconds"]["load"],
+                    self.h.peak_bytes(*words) / text["graph"]["arcs"],
+                ]
+            )
+        tiny = self.h.wall_seconds(
+            [self.h.command, "rank", ROOT / "datasets/matches.csv", "--from", "1", "--to", "2", "--quiet"]
+        )[0]
+        header = [
+            "Text file",
+            "Whole command, s",
+            "Over `wc -l`",
+            "Load",
+            "Prepare",
+            "Solve",
+            "Load as `.swr`",
+            "Peak bytes an arc",
+        ]
+        return table(header, rows) + f"\n\nRanking a graph of ten arcs takes {1e3 * tiny:.1f} ms as a whole process."
+
+    def methods(self) -> str:
+        methods = ["power --precision double", "power", "jacobi", "gauss-seidel", "extrapolated", "anderson", "auto"]
+        cycle = self.h.work / "cycle.tsv"
+        cycle.write_text("".join(f"{(node + 1) % 200000}\t{node}\n" for node in range(200000)))
+        rows: list[list[object]] = []
+                for graph in [*self.real, self.h.generate("kronecker", self.peer_scale, "swr"), cycle]:
+            more = ["--source", "0"] if graph == cycle else []
+            runs = [self.h.best("rank", graph, *more, "--method", *method.split()) for method in methods]
+            rows.append(
+                [graph.stem, *(f"{run['sweeps']}, {1e3 * run['seconds']['solve']:.0f} ms" for run in runs)]
+            )
+        return table(["Graph", "power, in double", *methods[1:]], rows)
+
+    def scaling(self) -> str:
+        rows: list[list[object]] = []
+        for scale in range(self.scale - 1, self.scale + 3, 3):
+            graph = self.h.generate("kronecker", scale, "swr")
+            results = self.h.run("bench", graph, "--backend", "openmp", "--layout", "tiles", "--repeats", 3)["results"]
+            rows.append([graph.stem, *(1 / result["gteps"] for result in results)])
+            graph.unlink()
+        return table(["Graph", "ns an arc and sweep, double", "single"], rows)
+
+    def queries(self) -> str:
+        graph, chance, work = self.real[-1], random.Random(1), self.h.work
+        binary, arcs = self.numbered(graph)
+        nodes = int(arcs.max()) + 1
+        sources = [1 + chance.randrange(nodes) for _ in range(BATCH)]
+        (work / "batch").write_text("".join(f"q{i} {node}\n" for i, node in enumerate(sources)))
+        singles = sum(self.h.run("rank", binary, "--source", node)["seconds"]["solve"] for node in sources)
+        batch = self.h.solve_seconds("rank", binary, "--batch", work / "batch")
+        self.h.run("rank", binary, "--tol", 1e-10, "-o", work / "old.tsv")
+        rows: list[list[object]] = [[f"A batch of {BATCH}", batch, singles / batch]]
+        for count in (30, 3000, 300000):
+            removed = {tuple(arcs[chance.randrange(len(arcs))] + 1) for _ in range(count // 2)}
+            changes = [f"- {a} {b}\n" for a, b in removed] + [
+                f"+ {1 + chance.randrange(nodes)} {1 + chance.randrange(nodes)}\n" for _ in range(count // 2)
+            ]
+            (work / "changes").write_text("".join(changes))
+            for method in ("auto", "push")[: 1 + (count == 30)]:
+                seconds = self.h.solve_seconds(
+                    "update",
+                    binary,
+                    "--start",
+                    work / "old.tsv",
+                    "--changes",
+                    work / "changes",
+                    "--save-graph",
+                    work / "new.swr",
+                    "--method",
+                    method,
+                )
+                rows.append(
+                    [
+                        f"An update after {count:,} changed arcs, by {method}",
+                        seconds,
+                        self.h.solve_seconds("rank", work / "new.swr") / seconds,
+                    ]
+                )
+        return table([f"On {graph.stem}", "Solve, s", "Speed over fresh single solves"], rows)
+
+    def swarm(self) -> str:
+        rows: list[list[object]] = []
+        for graph in [*self.real, self.h.generate("kronecker", self.peer_scale, "swr")]:
+            runs = [
+                self.h.best("rank", graph, "--method", "swarm", "--estimator", name, "--particles-per-node", 2)
+                for name in ("survival", "decay")
+            ]
+            costs = [run["error_estimate"] ** 2 * run["seconds"]["solve"] for run in runs]
+            rows.append(
+                [
+                    graph.stem,
+                    runs[1]["steps"] / runs[1]["seconds"]["solve"] / 1e6,
+                    costs[1] / costs[0],
+                    self.h.run("compare", graph)["verdict"],
+                ]
+            )
+        return table(
+            ["Graph", "Million steps a second", "Time to an error: decay over survival", "What `compare` says"], rows
+        )
+
+    def paper(self) -> str:
+        return output_of(self.h.build / "bench/paper").strip()
+
+    def mpi(self) -> str:
+        program, graph = self.h.build / "swarmrank-mpi", self.h.generate("kronecker", self.scale, "swr")
+        if not program.exists() or not shutil.which("mpirun"):
+            return "MPI is not installed."
+        rows: list[list[object]] = []
+        for processes, threads in ((1, 2), (2, 1), (4, 1)):
+            launcher = (
+                "mpirun",
+                "--allow-run-as-root",
+                "--oversubscribe",
+                "--bind-to",
+                "none",
+                "--mca",
+                "btl",
+                "self,vader",
+                "--mca",
+                "oob_tcp_if_include",
+                "lo",
+                "-n",
+                processes,
+            )
+            words = [program, "rank", graph, "--threads", threads, "--json", "--quiet"]
+            run = min(
+                (json.loads(output_of(*launcher, *words)) for _ in range(2)), key=lambda run: run["seconds"]["solve"]
+            )
+            traded = run["device"].split("(")[1].split(" exchanged")[0]
+            rows.append(
+                [
+                    processes,
+                    threads,
+                    run["sweeps"],
+                    run["seconds"]["solve"],
+                    self.h.peak_bytes(*words, launcher=launcher) // 10**6,
+                    traded,
+                ]
+            )
+        return table(
+            [
+                f"Processes, on {graph.stem}",
+                "Threads each",
+                "Sweeps",
+                "Solve, s",
+                "Peak MB of the largest",
+                "Exchanged a sweep",
+            ],
+            rows,
+        )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "graphs", nargs="*", type=Path, help="more real graphs; the last is used for batches and updates"
+    )
+    parser.add_argument("--build", type=Path, default=ROOT / "build")
+    parser.add_argument("--scale", type=int, default=22, help="of the generated graphs")
+    parser.add_argument("--peer-scale", type=int, default=20, help="of those that the peers get")
+    parser.add_argument("--only", help="the parts to measure, between commas")
+    options = parser.parse_args()
+    report = Report(options)
+    for part in options.only.split(",") if options.only else re.findall(r"<!-- (\w+) -->", PAGE.read_text("utf-8")):
+        measure: Callable[[], str] = getattr(report, part)
+        text = measure()
+        print(text, end="\n\n", flush=True)
+        before, rest = PAGE.read_text("utf-8").split(f"<!-- {part} -->")
+        PAGE.write_text(f"{before}<!-- {part} -->\n{text}\n{rest[rest.index('<!-- /') :]}", "utf-8")
+
+
+if __name__ == "__main__":
+    main()
