@@ -141,12 +141,10 @@ class Report:
         cycle = self.h.work / "cycle.tsv"
         cycle.write_text("".join(f"{(node + 1) % 200000}\t{node}\n" for node in range(200000)))
         rows: list[list[object]] = []
-                for graph in [*self.real, self.h.generate("kronecker", self.peer_scale, "swr"), cycle]:
+        for graph in [*self.real, self.h.generate("kronecker", self.peer_scale, "swr"), cycle]:
             more = ["--source", "0"] if graph == cycle else []
             runs = [self.h.best("rank", graph, *more, "--method", *method.split()) for method in methods]
-            rows.append(
-                [graph.stem, *(f"{run['sweeps']}, {1e3 * run['seconds']['solve']:.0f} ms" for run in runs)]
-            )
+            rows.append([graph.stem, *(f"{run['sweeps']}, {1e3 * run['seconds']['solve']:.0f} ms" for run in runs)])
         return table(["Graph", "power, in double", *methods[1:]], rows)
 
     def scaling(self) -> str:

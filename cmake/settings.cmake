@@ -22,6 +22,7 @@ function(swarmrank_configure target)
   set(warnings -Wall -Wextra -Wshadow -Wvla -Wno-missing-field-initializers $<$<BOOL:${SWARMRANK_WERROR}>:-Werror>)
   target_compile_options(${target} PRIVATE "$<$<COMPILE_LANGUAGE:C,CXX>:${warnings}>"
                          "$<$<COMPILE_LANGUAGE:C>:-Wstrict-prototypes;-Wmissing-prototypes>"
+                         "$<$<COMPILE_LANG_AND_ID:C,Clang>:-Wno-pass-failed>"
                          # Cutting a message to its buffer is intended.
                          "$<$<COMPILE_LANG_AND_ID:C,GNU>:-Wno-format-truncation>")
   target_link_libraries(${target} PRIVATE ${swarmrank_libraries})
