@@ -64,6 +64,12 @@ add_executable(swarmrank host/cli/main.c)
 swarmrank_configure(swarmrank)
 target_link_libraries(swarmrank PRIVATE swarmrank_commands)
 
+# Only the parsers, since tracing would slow every other test down.
+if(SWARMRANK_FUZZ)
+  swarmrank_sources(sources support formats/source formats/readers formats/binary host/mapreduce)
+  set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS -fsanitize=fuzzer-no-link)
+endif()
+
 include(cmake/cuda.cmake)
 include(cmake/mpi.cmake)
 configure_file(host/mapreduce/swarmrank_spark.py swarmrank_spark.py COPYONLY)

@@ -1,4 +1,5 @@
 if(CUDAToolkit_FOUND)
+  enable_language(CXX)
   add_subdirectory(emulator)
   set(emulated "${PROJECT_BINARY_DIR}/tests/libswarmrank-cuda-emulated.so")
 endif()
@@ -49,7 +50,6 @@ if(emulated)
   add_program(card)
   add_check(card "${emulated}" test_card)
   add_program(emulator $<TARGET_OBJECTS:emulator> $<TARGET_OBJECTS:faulty_kernels>)
-  set_target_properties(test_emulator PROPERTIES LINKER_LANGUAGE C)
   add_check(emulator "" test_emulator)
 endif()
 

@@ -97,8 +97,8 @@ static swr_status start(numbering *n, const swr_builder *builder, int64_t arcs, 
     return SWR_OK;
 }
 
-static swr_status meet_all(numbering *n, const swr_builder *builder, const swr_arc_run *runs,
-                           int64_t run_count, swr_error *error) {
+static swr_status meet_all(numbering *n, swr_builder *builder, const swr_arc_run *runs, int64_t run_count,
+                           swr_error *error) {
     int64_t early = builder->declared.count - builder->declared_late;
     for (int64_t i = 0; i < early; i++) TRY(meet(n, builder->declared.items[i].key, error));
     for (int64_t run = 0; run < run_count; run++) {
@@ -112,8 +112,15 @@ static swr_status meet_all(numbering *n, const swr_builder *builder, const swr_a
             TRY(meet(n, arcs[at].to, error));
         }
     }
+    int64_t before = n->keys.count;
     for (int64_t i = early; i < builder->declared.count; i++)
         TRY(meet(n, builder->declared.items[i].key, error));
+    if (n->keys.count > before) {
+        char buffer[SWR_NAME_BUFFER];
+        swr_span first = swr_builder_key_name(builder, n->keys.items[before], buffer);
+        swr_note(&builder->notes, "the file of nodes adds %" PRId64 " that have no arcs, such as \"%.*s\"",
+                 n->keys.count - before, SHOWN(first));
+    }
     return SWR_OK;
 }
 

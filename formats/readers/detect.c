@@ -89,6 +89,8 @@ static const char *marked_format(swr_span all) {
     swr_span rest = all;
     for (int lines = 0; lines < HEAD_LINES && rest.size; lines++) {
         swr_span line = next_line(&rest, "#"), words = line.size ? swr_span_after(line, 1) : line;
+        // Even a spoilt banner counts, or the line of sizes would pass for an arc.
+        if (memmem(line.data, line.size, "%%MatrixMarket", 14)) return "mtx";
         if (swr_span_starts(line, "%")) {
             while (swr_span_starts(words, "%")) words = swr_span_after(words, 1);
             swr_span word = swr_span_word(&words);

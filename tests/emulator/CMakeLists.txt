@@ -1,5 +1,3 @@
-enable_language(CXX)
-
 # Builds .cu files with the host compiler, each through a wrapper that includes the prelude first.
 function(swarmrank_emulate target)
   add_library(${target} OBJECT)
@@ -17,7 +15,7 @@ swarmrank_emulate(faulty_kernels "${CMAKE_CURRENT_SOURCE_DIR}/faulty.cu")
 add_library(emulator OBJECT fibers.c runtime.c cublas.c cusparse.c)
 add_library(swarmrank-cuda-emulated MODULE $<TARGET_OBJECTS:emulator> $<TARGET_OBJECTS:emulated_kernels> $<TARGET_OBJECTS:swarmrank_card>
             $<TARGET_OBJECTS:swarmrank_own> $<TARGET_OBJECTS:swarmrank_vendor> $<TARGET_OBJECTS:swarmrank_support>)
-set_target_properties(swarmrank-cuda-emulated PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/tests" LINKER_LANGUAGE C)
+set_target_properties(swarmrank-cuda-emulated PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/tests")
 target_link_libraries(swarmrank-cuda-emulated PRIVATE ${swarmrank_libraries})
 foreach(target emulated_kernels faulty_kernels emulator)
   swarmrank_configure(${target})
