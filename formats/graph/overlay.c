@@ -151,7 +151,7 @@ static swr_status fill_draft(draft *d, const swr_overlay *old, const swr_change 
     for (*failed = 0; *failed < count; ++*failed) TRY(apply_one(d, &changes[*failed], error));
     *failed = -1;
     purge(d);
-    for (swr_column_patch *p = o->patches.items; p < o->patches.items + o->patches.count; p++) {
+    for (swr_column_patch *p = o->patches.items; p && p < o->patches.items + o->patches.count; p++) {
         swr_sum sum = {0};
         for (int64_t i = 0; i < p->weights.count; i++) swr_sum_add(&sum, p->weights.items[i]);
         p->out_weight = swr_sum_value(sum);

@@ -111,9 +111,8 @@ static swr_status normalise(swr_deposits *d, int threads, swr_ranking *ranking, 
         scores[i] = (double)(halves[2 * i] + halves[2 * i + 1]) / (double)size;
         double difference = fabs((double)(halves[2 * i] - halves[2 * i + 1]) - (double)imbalance * scores[i]),
                net = fabs(scores[i]) * (double)size;
-        // A node that only one half has found stands for others that neither has. For Poisson counts of any
-        // mean, adding two fifths of it keeps the estimate within a factor of 1.45.
-        spread += (int64_t)((difference + 2 * fmax(fmin(difference, net) - 0.8 * net, 0)) / 4);
+        // A node that only one half has found stands for others that neither has, so it counts a fifth more.
+        spread += (int64_t)((difference + fmax(fmin(difference, net) - 0.8 * net, 0)) / 4);
     }
     ranking->count = d->count;
     ranking->nodes = TAKE(d->nodes);

@@ -31,7 +31,7 @@ static double unpatched_score(const void *context, int32_t id) {
 static double add_patches(const swr_rounds *r) {
     double roundings = 0;
     for (const swr_column_patch *p = r->overlay->patches.items;
-         p < r->overlay->patches.items + r->overlay->patches.count; p++)
+         p && p < r->overlay->patches.items + r->overlay->patches.count; p++)
         for (int64_t i = 0; i < p->targets.count; i++)
             roundings += r->product[p->targets.items[i]] +=
                 r->x[p->id] * (p->weights.items[i] / p->out_weight);

@@ -21,5 +21,7 @@ foreach(target emulated_kernels faulty_kernels emulator)
   swarmrank_configure(${target})
   target_include_directories(${target} SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
   # The address sanitizer does not know the fibers' stacks. Guard pages do its job here.
-  target_compile_options(${target} PRIVATE $<$<BOOL:${SWARMRANK_SANITIZE}>:-fno-sanitize=address>)
+  target_compile_options(${target} PRIVATE $<$<BOOL:${SWARMRANK_SANITIZE}>:-fno-sanitize=address,vptr>
+                         # Its runtime is not in a C program.
+                         $<$<COMPILE_LANG_AND_ID:CXX,Clang>:-fno-sanitize=function>)
 endforeach()
