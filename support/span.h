@@ -18,7 +18,7 @@ static inline swr_span swr_span_between(const char *begin, const char *end) {
     return (swr_span){begin, (size_t)(end - begin)};
 }
 static inline swr_span swr_span_after(swr_span text, size_t count) {
-    return (swr_span){text.data + count, text.size - count};
+    return count ? (swr_span){text.data + count, text.size - count} : text;
 }
 static inline bool swr_is_blank(char c) { return c == ' ' || c == '\t'; }
 static inline bool swr_is_digit(char c) { return c >= '0' && c <= '9'; }
@@ -58,6 +58,7 @@ static inline swr_span swr_span_cut(swr_span *rest, char separator) {
 
 // Takes the next blank-separated word off the front; empty at the end.
 static inline swr_span swr_span_word(swr_span *rest) {
+    if (rest->size == 0) return swr_span_of("");
     size_t begin = 0;
     while (begin < rest->size && swr_is_blank(rest->data[begin])) begin++;
     size_t end = begin;

@@ -32,7 +32,7 @@ typedef struct {
     swr_picture picture;
     swr_report report;
     swr_session session;
-    const char *graph_name;
+    char graph_name[256];
     swr_ranking *truth;
     swr_error wrong;
 } bench;
@@ -131,7 +131,7 @@ static swr_status run_graph(bench *b, const char *name, swr_error *error) {
     const swr_graph_summary *graph = swr_graph_describe(b->session.graph);
     int64_t first_cell = b->report.cells.count;
     tight.tolerance = 1e-11;
-    b->graph_name = name;
+    snprintf(b->graph_name, sizeof b->graph_name, "%s", name);
     swr_session_introduce(&b->session);
     if (b->settings->tune && first_cell == 0) TRY(tune(b, error));
     swr_ranking_destroy(TAKE(b->truth));

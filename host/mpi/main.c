@@ -50,9 +50,7 @@ static int conclude(MPI_Comm endings, swr_status status, const swr_error *error,
     // A missed tolerance is common to all, and the first process may take long to write its result.
     for (; !done && (status <= SWR_NOT_CONVERGED || swr_seconds() < deadline); usleep(1000))
         MPI_Test(&request, &done, MPI_STATUS_IGNORE);
-    if (!done)
-        dprintf(messages, "swarmrank-mpi: process %d: %s\n", number,
-                error->message); // NOLINT(clang-analyzer-optin.mpi.MPI-Checker)
+    if (!done) dprintf(messages, "swarmrank-mpi: process %d: %s\n", number, error->message);
     if (!done) MPI_Abort(MPI_COMM_WORLD, code);
     if (reporter == number) dprintf(messages, "swarmrank-mpi: %s\n", error->message);
     if (reporter != INT32_MAX) MPI_Bcast(&code, 1, MPI_INT, reporter, endings);

@@ -148,7 +148,10 @@ static swr_status plan_homes(const swr_swarm_options *o, swr_swarm_plan *plan, s
         walk->seeded = homes;
         walk->each = walk->end / homes;
         walk->rest_key = swr_random(o->seed, 0, 0, FOR_REST);
-        walk->settled = homes < candidates ? 0 : walk->each * homes;
+        // Where most nodes get one of the rest, little of that is chance either.
+        walk->settled = homes < candidates              ? 0
+                        : walk->end % homes > homes / 2 ? walk->end
+                                                        : walk->each * homes;
         return SWR_OK;
     }
     SCOPED double *values = NULL;

@@ -111,8 +111,9 @@ static swr_status normalise(swr_deposits *d, int threads, swr_ranking *ranking, 
         scores[i] = (double)(halves[2 * i] + halves[2 * i + 1]) / (double)size;
         double difference = fabs((double)(halves[2 * i] - halves[2 * i + 1]) - (double)imbalance * scores[i]),
                net = fabs(scores[i]) * (double)size;
-        // A node that only one half has found stands for others that neither has, so it counts a fifth more.
-        spread += (int64_t)((difference + fmax(fmin(difference, net) - 0.8 * net, 0)) / 4);
+        // A node that only one half has found stands for others that neither has, so it counts two fifths
+        // more.
+        spread += (int64_t)((difference + 2 * fmax(fmin(difference, net) - 0.8 * net, 0)) / 4);
     }
     ranking->count = d->count;
     ranking->nodes = TAKE(d->nodes);

@@ -98,7 +98,7 @@ void emulator_queue(cudaStream_t stream, void (*run)(void *closure), const void 
 }
 
 // An awaited stream goes on as far as it can, so that work which should have waited for us overtakes us.
-static void run_until(cudaStream_t stream, int64_t count, bool eager) { // NOLINT(misc-no-recursion)
+static void run_until(cudaStream_t stream, int64_t count, bool eager) {
     for (operation *next; (next = stream->first);) {
         bool blocked = next->awaited && next->awaited->done < next->awaited_count;
         if (stream->done >= count && (blocked || !eager)) return;
