@@ -18,7 +18,7 @@ static inline swr_span swr_span_between(const char *begin, const char *end) {
     return (swr_span){begin, (size_t)(end - begin)};
 }
 static inline swr_span swr_span_after(swr_span text, size_t count) {
-    return count ? (swr_span){text.data + count, text.size - count} : text;
+    return (swr_span){text.data + count, text.size - count};
 }
 static inline bool swr_is_blank(char c) { return c == ' ' || c == '\t'; }
 static inline bool swr_is_digit(char c) { return c >= '0' && c <= '9'; }

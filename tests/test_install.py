@@ -38,7 +38,9 @@ class Install(Case):
             )
 
     def test_fetched_from_git_with_no_toolkit(self):
-        shutil.copytree(ROOT, self.folder / "source", ignore=shutil.ignore_patterns(".*", "build*", "downloads"))
+        shutil.copytree(
+            ROOT, self.folder / "source", ignore=shutil.ignore_patterns(".*", "build", "build-*", "downloads")
+        )
         for words in ("init -q -b main", "add .", "-c user.name=test -c user.email=test@example.org commit -qm copy"):
             self.execute("git", "-C", "source", *words.split())
         self.build_example(
