@@ -10,9 +10,9 @@ from typing import Any
 REPEATS = 3
 
 
-def output_of(*words: object, text: str | None = None) -> str:
+def output_of(*words: object, text: str | None = None, timeout: float | None = None) -> str:
     return subprocess.run(
-        [str(word) for word in words], input=text, stdout=subprocess.PIPE, text=True, check=True
+        [str(word) for word in words], input=text, stdout=subprocess.PIPE, text=True, check=True, timeout=timeout
     ).stdout
 
 

@@ -5,9 +5,11 @@ import json
 import random
 import re
 import shutil
+import subprocess
 import sys
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from harness import Harness, output_of, table
@@ -16,6 +18,7 @@ from peers import PEERS
 ROOT = Path(__file__).resolve().parent.parent
 PAGE = ROOT / "docs/performance.md"
 MOST_NETWORKX_ARCS = 500000
+PEER_SECONDS = 300
 BATCH = 64
 
 
@@ -47,6 +50,13 @@ class Report:
         text.write_bytes(re.sub(rb"(?m)^% .*\n", b"", text.read_bytes()))
         output_of(self.h.command, "convert", text, binary, "--quiet")
         return binary, np.loadtxt(text, dtype=np.int32, skiprows=2) - 1
+
+    def ask_peer(self, peer: str, damping: float, tolerance: float) -> Any:
+        words = [sys.executable, ROOT / "bench/peers.py", peer, self.h.work / "peer.npz", damping, tolerance]
+        try:
+            return json.loads(output_of(*words, timeout=PEER_SECONDS))
+        except subprocess.TimeoutExpired:
+            return {"missing": f"no result in {PEER_SECONDS} s"}
 
     def peers(self) -> str:
         cases = [
@@ -82,11 +92,7 @@ class Report:
                 if (tolerance < 1e-8 and peer != "igraph") or (peer == "NetworkX" and len(arcs) > MOST_NETWORKX_ARCS):
                     row.append("not run")
                     continue
-                result = json.loads(
-                    output_of(
-                        sys.executable, ROOT / "bench/peers.py", peer, self.h.work / "peer.npz", damping, tolerance
-                    )
-                )
+                result = self.ask_peer(peer, damping, tolerance)
                 row.append(result.get("missing") or f"{result['seconds'] / own:.1f}× ({result['error']:.0e})")
                 if "seconds" in result and tolerance == 1e-8 and peer != "NetworkX":
                     bars += f"{peer}\t{graph.stem}: {peer}\t{result['seconds'] / own}\n"

@@ -61,7 +61,7 @@ foreach(name ${scripts})
   add_check(${name} "" ${Python3_EXECUTABLE} test_${name}.py)
 endforeach()
 if(NOT SWARMRANK_SANITIZE)
-  set_tests_properties(mpi spark PROPERTIES LABELS engines)
+  set_tests_properties(mpi spark PROPERTIES LABELS engines RUN_SERIAL ON)
 endif()
 
 if(SWARMRANK_FUZZ)

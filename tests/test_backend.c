@@ -354,6 +354,17 @@ TEST(hubs_and_authorities_have_their_known_values) {
     }
 }
 
+TEST(a_batch_on_a_larger_graph_takes_the_accelerated_path) {
+    if (emulated) skip();
+    SCOPED_ARCS a = random_arcs(12000, 600, false);
+    SCOPED_GRAPH *graph = graph_of(&a);
+    SCOPED_SOLVER *solver = solver_on(graph, backend);
+    const swr_distribution teleports[] = {source(a.from), {SWR_DISTRIBUTION_UNIFORM}, source(a.to + 5000)};
+    expectation e = {&a, usual, teleports};
+    OK(swr_pagerank_batch(solver, &e.options, COUNT_OF(teleports), teleports, check_delivery, &e, &problem));
+    assert_int_equal(e.next, COUNT_OF(teleports));
+}
+
 enum { MOST_IDS = 80 };
 
 // Makes one random change, both to the updater and to plain arrays.
@@ -440,6 +451,7 @@ int main(int argc, char **argv) {
         cmocka_unit_test(caps_and_rounding_end_a_solve_with_its_true_bound),
         cmocka_unit_test(a_solve_repeats_to_the_last_bit),
         cmocka_unit_test(a_batch_delivers_each_proven_ranking_in_order),
+        cmocka_unit_test(a_batch_on_a_larger_graph_takes_the_accelerated_path),
         cmocka_unit_test(a_certified_order_is_the_true_one_and_comes_early),
         cmocka_unit_test(a_swarm_has_the_same_bits_as_the_reference),
         cmocka_unit_test(hubs_and_authorities_have_their_known_values),

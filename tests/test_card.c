@@ -3,6 +3,8 @@
 #include "tests/helpers.h"
 
 #include <dlfcn.h>
+#include <libgen.h>
+#include <unistd.h>
 
 static swr_emulator_state *device;
 
@@ -137,6 +139,25 @@ TEST(a_wrong_result_from_the_card_cannot_pass) {
     device->corrupt = 0;
 }
 
+TEST(a_stored_tuning_is_used_unless_it_is_stale_or_damaged) {
+    char folder[] = "/tmp/swarmrank-XXXXXX", path[1024];
+    SCOPED_GRAPH *graph = kronecker(6);
+    assert_int_equal(setenv("XDG_CACHE_HOME", mkdtemp(folder), 1), 0);
+    for (int trial = 0; trial < 3; trial++) {
+        swr_device_info info = SWR_DEVICE_INFO_INIT;
+        OK(swr_device_query(SWR_BACKEND_CUDA, 0, &info, &problem));
+        if (trial == 1) info.details[0] = '?';
+        OK(swr_store_tuning(
+            &info, &(swr_tuning){.block_threads = 64, .blocks_a_processor = 3, .long_limit = 5, .piece = 96},
+            path, sizeof path, &problem));
+        if (trial == 2) assert_int_equal(truncate(path, 30), 0);
+        SCOPED_SOLVER *solver = solver_on(graph, SWR_BACKEND_CUDA);
+        assert_int_equal(solver->device->piece == 96, trial == 0);
+    }
+    for (char *made = path; strlen(made) >= strlen(folder); made = dirname(made))
+        assert_int_equal(remove(made), 0);
+}
+
 int main(void) {
     void *module = dlopen(swr_named_plugin(), RTLD_NOW);
     if (!module || !(device = dlsym(module, "swr_emulator"))) return 1;
@@ -148,6 +169,7 @@ int main(void) {
         cmocka_unit_test(cusparse_takes_wide_indices_past_its_threshold),
         cmocka_unit_test(any_failed_call_is_reported_and_auto_carries_on),
         cmocka_unit_test(a_wrong_result_from_the_card_cannot_pass),
+        cmocka_unit_test(a_stored_tuning_is_used_unless_it_is_stale_or_damaged),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -77,7 +77,7 @@ class Mpi(Case):
             "--source",
             "0",
             "--damping",
-            "0.9999",
+            "0.999",
             "--tol",
             "1e-6",
             "--max-sweeps",
@@ -105,7 +105,7 @@ class Mpi(Case):
         done = self.mpi(3, "rank", *options, "--checkpoint-sweeps", "50000", "--json", "--all")
         self.assertIn("resuming", done.stderr)
         self.assert_close(
-            scores_of(json.loads(done.stdout)), {str(i): 1e-4 * 0.9999**i / (1 - 0.9999**50) for i in range(50)}, 1e-6
+            scores_of(json.loads(done.stdout)), {str(i): 1e-3 * 0.999**i / (1 - 0.999**50) for i in range(50)}, 1e-6
         )
 
     def test_a_failure_ends_all_with_one_message(self):
