@@ -5,7 +5,7 @@
 
 // Pushing is tried while at most one node in this many has been touched, or a few have. Patches are kept
 // while they hold at most one arc in this many.
-enum { PUSH_SHARE = 2000, FEW_TOUCHED = 16, PATCH_SHARE = 16, FEW_PATCHED_ARCS = 4096 };
+enum { PUSH_SHARE = 2000, FEW_TOUCHED = 16, PATCH_SHARE = 16, COLD_SHARE = 8, FEW_PATCHED_ARCS = 4096 };
 // About how many arcs are pushed for each tolerance's worth of disturbed score, on a crawl.
 enum { ARCS_A_TOLERANCE = 16384 };
 
@@ -159,7 +159,11 @@ static swr_status improve(swr_updater *u, const swr_pagerank_options *options, s
     bool known, gives_up = false,
                 by_degree = options->teleport.kind == SWR_DISTRIBUTION_IN_DEGREE ||
                             options->dangling.kind == SWR_DISTRIBUTION_IN_DEGREE;
-    TRY(take_start(u, &options->start, &known, error));
+    // After so large a change, the old scores are no better a start than none.
+    bool useless = options->method == SWR_METHOD_AUTO &&
+                   u->overlay.patches.count > u->overlay.ids.count / COLD_SHARE + FEW_PATCHED_ARCS;
+    TRY(take_start(u, useless ? &(swr_distribution){0} : &options->start, &known, error));
+    known &= !useless;
     bool tries = options->method == SWR_METHOD_AUTO && known && is_worth_pushing(u, options->tolerance);
     if (!tries && options->method < SWR_METHOD_PUSH) return solve_whole(u, *options, known, summary, error);
     TRY(prepare(u, by_degree, error));
