@@ -30,7 +30,7 @@ TEST(sweeps_need_no_copies_two_launches_and_few_waits) {
         OK(swr_pagerank(solver, &o, &many, &problem));
         if (backend == SWR_BACKEND_CUDA)
             AT_MOST(device->launches - 2 * first.launches + uploaded.launches, 2 * 64);
-        AT_MOST(device->waits - first.waits, o.iterations / 8);
+        AT_MOST(device->waits - first.waits, (double)o.iterations / 8);
         OK(swr_pagerank(solver, NULL, &automatic, &problem));
         // At most a vector or two, which is far less than the arcs.
         AT_MOST(device->bytes_to_device - uploaded.bytes_to_device, 2 * 8 * solver->matrix.slots);

@@ -48,6 +48,7 @@ ALWAYS_INLINE void OWN(prepare)(const context *c, int64_t row, bool batch, pack 
 // Slots past the rows keep what they have.
 ALWAYS_INLINE OWN(bits) OWN(live)(const context *c, int64_t row, int part) {
     vec lane = {0};
+    // NOLINTNEXTLINE(bugprone-integer-division): the lanes divide exactly
     for (int i = 0; i < VECTOR_LANES; i++) lane[i] = (REAL)(part * VECTOR_LANES + i);
     return lane < (REAL)MAX(c->rows - row, 0);
 }
