@@ -4,27 +4,6 @@
 #include "formats/layouts/matrix.h"
 #include "kernels/step.h"
 
-// Repeats y = damping * P * x + terms + residual. All vectors but `relax` have the shape of `in`.
-typedef struct {
-    const swr_vector *in, *out; // may be the same
-    double damping;
-    int term_count;
-    swr_source_term terms[2];
-    const swr_vector *residual; // may be NULL
-    const swr_vector *relax;    // one lane; with it, the result is x + relax * (y - x)
-    bool keep_dangling;         // a dangling node links to itself
-    bool gauss_seidel;          // rows may use results of the same sweep
-    bool resume;                // `in` is the last call's `out`, untouched
-    int64_t sweeps;             // at most; with 0, only the mass and total of `in` are taken
-    swr_lanes threshold;        // it stops once no lane's change is above this
-} swr_step;
-
-typedef struct {
-    swr_lanes change, mass, total; // after the last sweep; the change is an L1 norm
-    int64_t sweeps;
-    int64_t mass_depth; // the most roundings in the mass that the last sweep used
-} swr_step_result;
-
 // out = constant + the sum of factor * vector. The precisions may differ, and `out` may be a term.
 typedef struct {
     const swr_vector *out;
@@ -34,9 +13,42 @@ typedef struct {
     bool clip; // negative results become 0
 } swr_combination;
 
+// The passes over vectors that mixing puts around its sweeps. A back end that `fuses` does them on the way;
+// for the others, swr_iterate does.
+typedef struct {
+    swr_combination start;    // what the sweeps begin from, all in their precision. `in` is its `out`, and scratch
+    const swr_vector *change; // gets the result less the start, or less the sweep before; may be NULL
+    int count;
+    const swr_vector *others[SWR_MOST_TERMS];
+    swr_lanes products[SWR_MOST_TERMS]; // get the dot product of `change` with each of those
+} swr_mixing;
+
+// Repeats y = damping * P * x + terms + residual. All vectors but `relax` have the shape of `in`.
+typedef struct {
+    const swr_vector *in, *out; // may be the same
+    double damping;
+    int term_count;
+    swr_source_term terms[2];
+    const swr_vector *residual; // may be NULL
+    const swr_vector *relax;    // one lane; with it, the result is x + relax * (y - x)
+    bool keep_dangling;         // a dangling node links to itself
+    bool gauss_seidel;          // rows may use results of the same sweep; the threshold may be ignored
+    double overshoot;           // with that: each change is made larger by this share
+    bool resume;                // `in` is the last call's `out`, untouched, and the step is of the same kind
+    int64_t sweeps;             // at most; with 0, only the mass and total of `in` are taken
+    swr_lanes threshold;        // it stops once no lane's change is above this
+    swr_mixing *mixing;         // may be NULL
+} swr_step;
+
+typedef struct {
+    swr_lanes change, mass, total; // after the last sweep; the change is an L1 norm
+    int64_t sweeps;
+    int64_t mass_depth; // the most roundings in the mass that the last sweep used
+} swr_step_result;
+
 // Thresholds that tuning and tests may move. 0 takes the default.
 typedef struct {
-    int64_t long_limit, window, band_rows, band_arcs, cache_bytes;
+    int64_t long_limit, window, band_rows, band_arcs, block_cost, cache_bytes;
     int64_t block_threads, blocks_a_processor,
         piece;                // of GPU kernels; a piece is a warp's share of a long row
     int64_t wide_from;        // entries from which cuSPARSE takes 64-bit indices
@@ -66,7 +78,7 @@ struct swr_deposits;
 
 typedef struct {
     swr_backend id;
-    bool gpu, gauss_seidel;
+    bool gpu, gauss_seidel, fuses;
     bool runs_on; // sweeps that are queued after the threshold is met still take their time
     swr_status (*query)(int device, swr_device_info *info, swr_error *error);
     // Completes the request, or refuses a layout that the back end lacks.

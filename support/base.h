@@ -2,6 +2,7 @@
 #pragma once
 #include "support/memory.h"
 #include "support/status.h"
+#include "support/threads.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -14,6 +15,7 @@
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
 #endif
 #define COUNT_OF(array) ((int)(sizeof(array) / sizeof *(array)))
+#define UNUSED __attribute__((unused))
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 
 // Below this many items, waking threads costs more than it saves.

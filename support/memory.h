@@ -25,6 +25,11 @@ swr_status swr_require_memory(double bytes, const char *purpose, swr_error *erro
         (pointer) = (__typeof__(pointer))swr_allocate_zeroed(count, sizeof *(pointer), error);               \
         if (!(pointer)) return SWR_ERROR_MEMORY;                                                             \
     } while (0)
+#define NEW_PAGES(pointer, count)                                                                            \
+    do {                                                                                                     \
+        (pointer) = (__typeof__(pointer))swr_allocate_pages(count, sizeof *(pointer), error);                \
+        if (!(pointer)) return SWR_ERROR_MEMORY;                                                             \
+    } while (0)
 #define RESERVE(array, capacity, needed)                                                                     \
     do {                                                                                                     \
         if ((needed) > (capacity)) TRY(swr_grow(&(array), &(capacity), needed, sizeof *(array), error));     \

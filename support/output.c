@@ -192,28 +192,46 @@ void swr_put_format(swr_output *output, const char *format, ...) {
     swr_put_text(output, text);
 }
 
+// While one wave of batches is formatted, the wave before it is written.
+typedef struct {
+    swr_output *output, *made, *making;
+    int64_t first, count, batch;
+    int wave;
+    swr_formatter format;
+    const void *context;
+} waves;
+
+static swr_status format_or_write(void *context, int64_t index, UNUSED int worker, swr_error *error) {
+    const waves *w = context;
+    int64_t first = w->first + (index - 1) * w->batch;
+    for (swr_output *own = w->made; index == 0 && own < w->made + w->wave; own++) {
+        if (!w->output->failure) w->output->failure = own->failure;
+        swr_put_span(w->output, (swr_span){own->buffer, own->used});
+        own->used = 0;
+    }
+    if (index == 0 || first >= w->count) return SWR_OK;
+    swr_output *own = &w->making[index - 1];
+    if (!own->buffer) TRY(swr_output_to_memory(own, error));
+    w->format(w->context, first, MIN(first + w->batch, w->count), own);
+    return SWR_OK;
+}
+
 void swr_put_parallel(swr_output *output, int64_t count, int64_t batch, int threads, swr_formatter format,
                       const void *context) {
-    if (count <= batch || threads == 1) {
+    int wave = (int)MIN(4 * threads, swr_divide_up(count, batch));
+    SCOPED swr_output *buffers =
+        wave > 1 && threads > 1 ? swr_allocate_zeroed(2 * wave, sizeof *buffers, NULL) : NULL;
+    if (!buffers) {
         for (int64_t first = 0; first < count && !output->failure; first += batch)
             format(context, first, MIN(first + batch, count), output);
         return;
     }
-#pragma omp parallel num_threads(threads)
-    {
-        swr_output own;
-        if (swr_output_to_memory(&own, NULL) != SWR_OK) own.failure = ENOMEM;
-#pragma omp for ordered schedule(static, 1)
-        for (int64_t first = 0; first < count; first += batch) {
-            own.used = 0;
-            if (!own.failure) format(context, first, MIN(first + batch, count), &own);
-#pragma omp ordered
-            {
-                if (!output->failure) output->failure = own.failure;
-                swr_put_span(output, (swr_span){own.buffer, own.used});
-                own.failure = output->failure;
-            }
-        }
-        swr_output_close(&own);
+    waves w = {output, buffers, buffers + wave, 0, count, batch, wave, format, context};
+    for (swr_error failure; w.first < count + wave * batch && !output->failure; w.first += wave * batch) {
+        if (swr_run_tasks(threads, wave + 1, format_or_write, &w, &failure) != SWR_OK) output->failure = ENOMEM;
+        swr_output *written = w.made;
+        w.made = w.making;
+        w.making = written;
     }
+    for (int i = 0; i < 2 * wave; i++) swr_output_close(&buffers[i]);
 }

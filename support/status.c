@@ -28,11 +28,6 @@ void swr_error_prefix(swr_error *error, const char *format, ...) {
     swr_error_set(error, error->status, "%s%s", prefix, error->message);
 }
 
-void swr_error_keep_first(swr_error *shared, const swr_error *own) {
-#pragma omp critical(swr_first_error)
-    if (shared->status == SWR_OK) *shared = *own;
-}
-
 static swr_status check_size(size_t given, size_t known, swr_error *error) {
     if (given <= sizeof(size_t) || given > known)
         return REFUSE("a struct gives its size as %zu bytes, and this library knows %zu; start from its "

@@ -22,9 +22,6 @@ static inline swr_status swr_error_forward(const swr_error *from, swr_error *err
     return from->status;
 }
 
-// Keeps the first failure among the threads of a parallel region.
-void swr_error_keep_first(swr_error *shared, const swr_error *own);
-
 // Lays the caller's options, which may come from an older header, over the defaults.
 swr_status swr_options_adopt(const void *given, void *defaults, swr_error *error);
 // The reverse: fills as much of a caller's sized struct as the caller knows.

@@ -2,6 +2,8 @@
 // file from a faulty writer can neither crash a sweep nor give wrong ranks.
 #include "formats/binary/binary.h"
 
+#include <stdatomic.h>
+
 #define DAMAGED(what) REFUSE("the .swr file is damaged: " what "; convert or copy it again")
 
 swr_status swr_check_header(const swr_binary_header *h, int64_t header_bytes, int64_t size,
@@ -76,21 +78,32 @@ static swr_status check_block(const swr_binary_image *image, int64_t block, char
     return wrong >> 31 ? DAMAGED("an arc has an impossible source or weight") : SWR_OK;
 }
 
+typedef struct {
+    const swr_binary_image *image;
+    int64_t first_block;
+    char **buffers; // for each thread
+    atomic_uint sum;
+} block_check;
+
+static swr_status check_next_block(void *context, int64_t index, int worker, swr_error *error) {
+    block_check *c = context;
+    uint32_t sum = 0;
+    TRY(check_block(c->image, c->first_block + index, &c->buffers[worker], &sum, error));
+    c->sum += sum;
+    return SWR_OK;
+}
+
 static swr_status check_bytes(const swr_binary_image *image, int64_t first, int64_t end, uint32_t *total,
                               swr_error *error) {
-    swr_error failure = {0};
-    uint32_t sum = 0;
-#pragma omp parallel reduction(+ : sum) num_threads(swr_threads_for((end - first) / 32, image->threads))
-    {
-        SCOPED char *buffer = NULL;
-        swr_error own;
-#pragma omp for schedule(dynamic, 8)
-        for (int64_t block = first / SWR_BINARY_BLOCK; block < swr_divide_up(end, SWR_BINARY_BLOCK); block++)
-            if (check_block(image, block, &buffer, &sum, &own) != SWR_OK)
-                swr_error_keep_first(&failure, &own);
-    }
-    *total = sum;
-    return swr_error_forward(&failure, error);
+    int threads = swr_threads_for((end - first) / 32, image->threads);
+    SCOPED char **buffers = NULL;
+    NEW_ZEROED(buffers, threads);
+    block_check c = {image, first / SWR_BINARY_BLOCK, buffers};
+    swr_status status =
+        swr_run_tasks(threads, swr_divide_up(end, SWR_BINARY_BLOCK) - c.first_block, check_next_block, &c, error);
+    for (int i = 0; i < threads; i++) free(buffers[i]);
+    *total = c.sum;
+    return status;
 }
 
 static bool rises_to(const int64_t *offsets, int64_t count, int64_t least_step, int64_t last) {
@@ -119,27 +132,44 @@ static bool adopt_strings(const swr_binary_image *image, int section, int64_t sh
     return true;
 }
 
+typedef struct {
+    const swr_graph *graph;
+    const double *sums; // of the weights, if they are in memory
+    atomic_uint fingerprints;
+    _Atomic uint64_t arcs;
+    atomic_bool wrong;
+} out_check;
+
+static void check_nodes(void *context, int64_t first, int64_t end) {
+    out_check *c = context;
+    bool weighted = swr_csr_weighted(&c->graph->in), wrong = false;
+    uint32_t fingerprints = 0;
+    uint64_t arcs = 0;
+    for (int64_t node = first; node < end; node++) {
+        double weight = c->graph->out_weight[node];
+        int64_t degree = !weighted && weight >= 0 && weight < 0x1p56 ? (int64_t)weight : 0;
+        wrong |= !(weight >= 0) || (weighted ? c->sums && !(fabs(weight - c->sums[node]) <= 0x1p-51 * weight)
+                                             : weight != (double)degree);
+        fingerprints += (uint32_t)degree * fingerprint((uint32_t)node);
+        arcs += (uint64_t)degree;
+    }
+    c->fingerprints += fingerprints;
+    c->arcs += arcs;
+    if (wrong) c->wrong = true;
+}
+
 static swr_status check_out_weights(const swr_binary_image *image, const swr_graph *graph,
                                     const uint32_t *sum, swr_error *error) {
-    bool weighted = swr_csr_weighted(&graph->in), wrong = false;
     int64_t nodes = graph->in.rows;
-    uint32_t own = 0;
-    uint64_t arcs = 0;
     SCOPED double *sums = NULL;
     if (graph->in.weights) {
         NEW(sums, nodes);
         TRY(swr_csr_column_sums(&graph->in, graph->in.rows, image->threads, sums, error));
     }
-#pragma omp parallel for reduction(+ : own, arcs) reduction(| : wrong) num_threads(swr_threads_for(nodes, image->threads))
-    for (int64_t node = 0; node < nodes; node++) {
-        double weight = graph->out_weight[node];
-        int64_t degree = !weighted && weight >= 0 && weight < 0x1p56 ? (int64_t)weight : 0;
-        wrong |= !(weight >= 0) || (weighted ? sums && !(fabs(weight - sums[node]) <= 0x1p-51 * weight)
-                                             : weight != (double)degree);
-        own += (uint32_t)degree * fingerprint((uint32_t)node);
-        arcs += (uint64_t)degree;
-    }
-    return wrong || (!weighted && (arcs != (uint64_t)image->header.arcs || (sum && own != *sum)))
+    out_check c = {graph, sums};
+    swr_run_ranges(swr_threads_for(nodes, image->threads), nodes, check_nodes, &c);
+    bool miscounted = c.arcs != (uint64_t)image->header.arcs || (sum && c.fingerprints != *sum);
+    return c.wrong || (!swr_csr_weighted(&graph->in) && miscounted)
                ? DAMAGED("its out-weights do not match its arcs")
                : SWR_OK;
 }

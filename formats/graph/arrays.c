@@ -1,30 +1,27 @@
 // Graphs from the caller's own arrays.
 #include "formats/graph/arrays.h"
 
-#include <omp.h>
-
 enum { BATCH_ARCS = 1 << 16 };
+
+typedef struct {
+    swr_builder *builder;
+    swr_producer produce;
+    const void *context;
+} production;
+
+static swr_status produce_batch(void *context, int64_t batch, int worker, swr_error *error) {
+    const production *p = context;
+    swr_sink *sink = &p->builder->sinks[worker];
+    TRY(swr_sink_begin(sink, p->builder->next_sequence + batch, error));
+    return p->produce(p->context, batch, sink, error);
+}
 
 swr_status swr_builder_produce(swr_builder *builder, int64_t batches, swr_producer produce,
                                const void *context, swr_error *error) {
-    swr_error first = {0};
-    int64_t failed_batch = batches;
-#pragma omp parallel for schedule(dynamic, 1) num_threads(batches > 1 ? builder->options.threads : 1)
-    for (int64_t batch = 0; batch < batches; batch++) {
-        swr_error own;
-        swr_sink *sink = &builder->sinks[omp_get_thread_num()];
-        if (batch > __atomic_load_n(&failed_batch, __ATOMIC_RELAXED)) continue;
-        if (swr_sink_begin(sink, builder->next_sequence + batch, &own) == SWR_OK &&
-            produce(context, batch, sink, &own) == SWR_OK)
-            continue;
-#pragma omp critical(swr_first_error)
-        if (batch < failed_batch) {
-            __atomic_store_n(&failed_batch, batch, __ATOMIC_RELAXED);
-            first = own;
-        }
-    }
+    TRY(swr_run_tasks(builder->options.threads, batches, produce_batch, &(production){builder, produce, context},
+                      error));
     builder->next_sequence += batches;
-    return swr_error_forward(&first, error);
+    return SWR_OK;
 }
 
 typedef struct {

@@ -1,5 +1,7 @@
 #include "formats/graph/csr.h"
 
+#include <stdatomic.h>
+
 enum { MOST_COUNTER_COPIES = 8, PREFETCH_AHEAD = 48 };
 
 void swr_csr_free(swr_csr *csr) {
@@ -46,59 +48,71 @@ swr_status swr_csr_merge_repeats(const swr_csr *csr, int32_t columns, swr_csr *m
     return SWR_OK;
 }
 
-// Compensated, since the error bound allows each sum only a rounding or two.
-static swr_status sum_weights(const swr_csr *csr, int32_t columns, int threads, double *sums,
-                              swr_error *error) {
-    SCOPED swr_sum *totals = NULL;
-    NEW_ZEROED(totals, columns);
-    int64_t entries = swr_csr_entries(csr);
-    // Each thread owns a range of columns, so the order of addition never changes.
-#pragma omp parallel for num_threads(threads)
-    for (int share = 0; share < threads; share++) {
-        int64_t first = swr_share_start(columns, share, threads),
-                end = swr_share_start(columns, share + 1, threads);
-        for (int64_t at = 0; at < entries; at++) {
-            if (at + PREFETCH_AHEAD < entries) __builtin_prefetch(totals + csr->columns[at + PREFETCH_AHEAD]);
-            if (csr->columns[at] >= first && csr->columns[at] < end)
-                swr_sum_add(&totals[csr->columns[at]], csr->weights[at]);
-        }
-        for (int64_t column = first; column < end; column++) sums[column] = swr_sum_value(totals[column]);
+typedef struct {
+    const swr_csr *csr;
+    int32_t columns;
+    int shares;
+    double *sums;
+    swr_sum *totals;
+    uint8_t *counters;
+    atomic_uint *wraps;
+} summing;
+
+// Each share is a range of columns, so the order of addition never changes. It is compensated, since the
+// error bound allows each sum only a rounding or two.
+static swr_status sum_weights(void *context, int64_t share, UNUSED int worker, UNUSED swr_error *error) {
+    const summing s = *(const summing *)context;
+    const swr_csr csr = *s.csr;
+    int64_t first = swr_share_start(s.columns, share, s.shares), entries = swr_csr_entries(&csr),
+            end = swr_share_start(s.columns, share + 1, s.shares);
+    for (int64_t at = 0; at < entries; at++) {
+        if (at + PREFETCH_AHEAD < entries) __builtin_prefetch(s.totals + csr.columns[at + PREFETCH_AHEAD]);
+        if (csr.columns[at] >= first && csr.columns[at] < end)
+            swr_sum_add(&s.totals[csr.columns[at]], csr.weights[at]);
+    }
+    for (int64_t column = first; column < end; column++) s.sums[column] = swr_sum_value(s.totals[column]);
+    return SWR_OK;
+}
+
+// Each share is a range of entries, with counters of its own. At one byte they stay in cache far longer.
+static swr_status count_entries(void *context, int64_t share, UNUSED int worker, UNUSED swr_error *error) {
+    const summing s = *(const summing *)context;
+    const int32_t *columns = s.csr->columns;
+    uint8_t *counters = s.counters + share * s.columns;
+    int64_t entries = swr_csr_entries(s.csr), end = swr_share_start(entries, share + 1, s.shares);
+    for (int64_t at = swr_share_start(entries, share, s.shares); at < end; at++) {
+        if (at + PREFETCH_AHEAD < end) __builtin_prefetch(counters + columns[at + PREFETCH_AHEAD], 1);
+        if (++counters[columns[at]] == 0) atomic_fetch_add_explicit(&s.wraps[columns[at]], 1, memory_order_relaxed);
     }
     return SWR_OK;
 }
 
-// Counters of one byte stay in cache far longer; one that wraps passes its 256 on to the sum.
-static void count_range(const int32_t *columns, int64_t count, uint8_t *counters, double *sums) {
-    for (int64_t at = 0; at < count; at++) {
-        if (at + PREFETCH_AHEAD < count) __builtin_prefetch(counters + columns[at + PREFETCH_AHEAD], 1);
-        if (++counters[columns[at]] == 0) {
-#pragma omp atomic
-            sums[columns[at]] += 256;
-        }
+static void add_counters(void *context, int64_t first, int64_t end) {
+    const summing s = *(const summing *)context;
+    for (int64_t column = first; column < end; column++) {
+        int64_t count = (int64_t)atomic_load_explicit(&s.wraps[column], memory_order_relaxed) << 8;
+        for (int64_t share = 0; share < s.shares; share++) count += s.counters[share * s.columns + column];
+        s.sums[column] = (double)count;
     }
+}
+
+static void summing_free(summing *s) {
+    swr_free_pages(s->totals);
+    swr_free_pages(s->counters);
+    swr_free_pages(s->wraps);
 }
 
 swr_status swr_csr_column_sums(const swr_csr *csr, int32_t columns, int threads, double *sums,
                                swr_error *error) {
-    int64_t entries = swr_csr_entries(csr);
-    int copies = MIN(swr_threads_for(entries, threads), MOST_COUNTER_COPIES);
-    if (csr->weights) return sum_weights(csr, columns, copies, sums, error);
-    SCOPED uint8_t *counters = NULL;
-    NEW_ZEROED(counters, (int64_t)copies * columns);
-#pragma omp parallel num_threads(copies)
-    {
-#pragma omp for
-        for (int32_t column = 0; column < columns; column++) sums[column] = 0;
-#pragma omp for
-        for (int copy = 0; copy < copies; copy++) {
-            int64_t first = swr_share_start(entries, copy, copies);
-            count_range(csr->columns + first, swr_share_start(entries, copy + 1, copies) - first,
-                        counters + (int64_t)copy * columns, sums);
-        }
-#pragma omp for
-        for (int32_t column = 0; column < columns; column++)
-            for (int copy = 0; copy < copies; copy++)
-                sums[column] += counters[(int64_t)copy * columns + column];
+    int shares = MIN(swr_threads_for(swr_csr_entries(csr), threads), MOST_COUNTER_COPIES);
+    CLEANUP(summing_free) summing s = {csr, columns, shares, sums};
+    if (csr->weights) {
+        NEW_PAGES(s.totals, columns);
+        return swr_run_tasks(shares, shares, sum_weights, &s, error);
     }
+    NEW_PAGES(s.counters, (int64_t)shares * columns);
+    NEW_PAGES(s.wraps, columns);
+    TRY(swr_run_tasks(shares, shares, count_entries, &s, error));
+    swr_run_ranges(shares, columns, add_counters, &s);
     return SWR_OK;
 }

@@ -5,6 +5,11 @@
 enum { FEWEST_BUCKET_BITS = 10, MOST_BUCKET_BITS = 16, BUCKET_COUNT_BITS = 9 };
 
 typedef struct {
+    LIST(int32_t) columns;
+    LIST(double) weights;
+} scratch;
+
+typedef struct {
     const swr_csr_source *source; // the arcs come from here,
     const swr_csr *flipped;       // or from here
     swr_csr *csr;
@@ -14,6 +19,7 @@ typedef struct {
     int64_t *cursors;      // for each share and bucket
     int64_t *bucket_starts;
     uint16_t *local_rows;
+    scratch *copies; // for each thread
 } sorter;
 
 static void sorter_free(sorter *s) {
@@ -21,6 +27,11 @@ static void sorter_free(sorter *s) {
     free(s->cursors);
     free(s->bucket_starts);
     free(s->local_rows);
+    for (int i = 0; s->copies && i < s->threads; i++) {
+        free(s->copies[i].columns.items);
+        free(s->copies[i].weights.items);
+    }
+    free(s->copies);
 }
 
 ALWAYS_INLINE void visit(const sorter *s, int64_t *cursors, bool place, uint32_t row, uint32_t column,
@@ -36,7 +47,7 @@ ALWAYS_INLINE void visit(const sorter *s, int64_t *cursors, bool place, uint32_t
     if (s->csr->weights) s->csr->weights[at] = weight;
 }
 
-ALWAYS_INLINE void visit_share(const sorter *shared, int share, bool place) {
+ALWAYS_INLINE void visit_share(const sorter *shared, int64_t share, bool place) {
     swr_csr csr = *shared->csr;
     sorter s = *shared;
     s.csr = &csr;
@@ -59,11 +70,20 @@ ALWAYS_INLINE void visit_share(const sorter *shared, int share, bool place) {
     }
 }
 
+static swr_status count_share(void *context, int64_t share, UNUSED int worker, UNUSED swr_error *error) {
+    visit_share(context, share, false);
+    return SWR_OK;
+}
+
+static swr_status place_share(void *context, int64_t share, UNUSED int worker, UNUSED swr_error *error) {
+    visit_share(context, share, true);
+    return SWR_OK;
+}
+
 static swr_status distribute(sorter *s, bool weighted, swr_error *error) {
     NEW_ZEROED(s->cursors, s->shares * s->buckets);
     NEW(s->bucket_starts, s->buckets + 1);
-#pragma omp parallel for num_threads(s->threads)
-    for (int share = 0; share < s->shares; share++) visit_share(s, share, false);
+    TRY(swr_run_tasks(s->threads, s->shares, count_share, s, error));
     int64_t total = 0;
     for (int64_t bucket = 0; bucket < s->buckets; bucket++) {
         s->bucket_starts[bucket] = total;
@@ -78,17 +98,12 @@ static swr_status distribute(sorter *s, bool weighted, swr_error *error) {
     NEW(s->csr->columns, total);
     NEW(s->local_rows, total);
     if (weighted) NEW(s->csr->weights, total);
-#pragma omp parallel for num_threads(s->threads)
-    for (int share = 0; share < s->shares; share++) visit_share(s, share, true);
-    return SWR_OK;
+    return swr_run_tasks(s->threads, s->shares, place_share, s, error);
 }
 
-typedef struct {
-    LIST(int32_t) columns;
-    LIST(double) weights;
-} scratch;
-
-static swr_status sort_bucket(const sorter *s, int64_t bucket, scratch *copy, swr_error *error) {
+static swr_status sort_bucket(void *context, int64_t bucket, int worker, swr_error *error) {
+    const sorter *s = context;
+    scratch *copy = &s->copies[worker];
     swr_csr csr = *s->csr;
     int64_t begin = s->bucket_starts[bucket], count = s->bucket_starts[bucket + 1] - begin;
     int64_t first_row = bucket << s->bits, rows = MIN((int64_t)1 << s->bits, csr.rows - first_row);
@@ -119,21 +134,11 @@ static swr_status sort_bucket(const sorter *s, int64_t bucket, scratch *copy, sw
     return SWR_OK;
 }
 
-static swr_status sort_buckets(const sorter *s, swr_error *error) {
+static swr_status sort_buckets(sorter *s, swr_error *error) {
     NEW(s->csr->offsets, (int64_t)s->csr->rows + 1);
     s->csr->offsets[0] = 0;
-    swr_error first = {0};
-#pragma omp parallel num_threads(s->threads)
-    {
-        scratch copy = {0};
-        swr_error own;
-#pragma omp for schedule(dynamic, 1)
-        for (int64_t bucket = 0; bucket < s->buckets; bucket++)
-            if (sort_bucket(s, bucket, &copy, &own) != SWR_OK) swr_error_keep_first(&first, &own);
-        free(copy.columns.items);
-        free(copy.weights.items);
-    }
-    return swr_error_forward(&first, error);
+    NEW_ZEROED(s->copies, s->threads);
+    return swr_run_tasks(s->threads, s->buckets, sort_bucket, s, error);
 }
 
 static swr_status sorter_start(sorter *s, int32_t rows, int64_t entries, int threads, swr_error *error) {

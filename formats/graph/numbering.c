@@ -7,6 +7,7 @@
 enum { PREFETCH_AHEAD = 16, SPARE_CELLS = 1 << 16, CELLS_AN_ARC = 4 };
 
 typedef struct {
+    const swr_arc_run *runs;
     uint32_t id_end;  // cells below this are integer ids
     uint64_t *seen;   // a bit for each cell: it stays in cache where `nodes` would not
     uint32_t *nodes;  // for each cell
@@ -124,7 +125,9 @@ static swr_status meet_all(numbering *n, swr_builder *builder, const swr_arc_run
     return SWR_OK;
 }
 
-static void rewrite(numbering n, swr_arc_run run) {
+static swr_status rewrite(void *context, int64_t index, UNUSED int worker, UNUSED swr_error *error) {
+    const numbering n = *(const numbering *)context;
+    swr_arc_run run = n.runs[index];
     for (int64_t at = 0; at < run.count; at++) {
         if (at + PREFETCH_AHEAD < run.count) {
             prefetch(&n, run.arcs[at + PREFETCH_AHEAD].from, true);
@@ -132,6 +135,7 @@ static void rewrite(numbering n, swr_arc_run run) {
         }
         run.arcs[at] = (swr_arc){node_of(&n, run.arcs[at].from), node_of(&n, run.arcs[at].to)};
     }
+    return SWR_OK;
 }
 
 static swr_status make_names(const numbering *n, const swr_builder *builder, swr_names *names,
@@ -169,7 +173,7 @@ static swr_status make_labels(const numbering *n, const swr_builder *builder, sw
 swr_status swr_number_nodes(swr_builder *builder, const swr_arc_run *runs, int64_t run_count,
                             swr_names *names, swr_error *error) {
     CLEANUP(numbering_free)
-    numbering n = {.seed = builder->seed,
+    numbering n = {.runs = runs, .seed = builder->seed,
                    .range_first = builder->range_first,
                    .range_count = builder->range_end - builder->range_first};
     *names = (swr_names){.count = (int32_t)n.range_count, .first = (int32_t)n.range_first};
@@ -181,8 +185,7 @@ swr_status swr_number_nodes(swr_builder *builder, const swr_arc_run *runs, int64
     for (int64_t run = 0; run < run_count; run++) arcs += runs[run].count;
     TRY(start(&n, builder, arcs, error));
     TRY(meet_all(&n, builder, runs, run_count, error));
-#pragma omp parallel for schedule(dynamic, 1) num_threads(swr_threads_for(arcs, builder->options.threads))
-    for (int64_t run = 0; run < run_count; run++) rewrite(n, runs[run]);
+    TRY(swr_run_tasks(swr_threads_for(arcs, builder->options.threads), run_count, rewrite, &n, error));
     names->count += (int32_t)n.keys.count;
     if (n.keys.count) TRY(make_names(&n, builder, names, error));
     return swr_strings_count(&builder->labels) ? make_labels(&n, builder, names, error) : SWR_OK;

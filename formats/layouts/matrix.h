@@ -1,12 +1,14 @@
 // The transition matrix, laid out for sweeps. Row i lists the sources of the arcs into i.
 //
-// A node has a slot in every vector. Vectors end in at least one slot that always holds zero, which is
-// where padding points. Rows longer than `long_limit` are not in the body but listed apart, so that
+// A node has a slot, its place in every vector. Vectors end in at least one slot that always holds zero, which
+// is where padding points. Rows longer than `long_limit` are not in the body but listed apart, so that
 // they neither pad their neighbours nor pile up rounding errors.
 #pragma once
 #include "formats/graph/csr.h"
 
 enum { SWR_TILE_BITS = 16, SWR_SLOT_STEP = 32 };
+// Beyond this an index has no bit to spare, and Gauss-Seidel gives way to Jacobi.
+enum { SWR_MOST_STALE = 1 << 30 };
 
 // The scale of a dangling node. No arc reads its scaled score, so the sign is free to mark it.
 #define SWR_DANGLING_SCALE (-1.0)
@@ -16,6 +18,15 @@ typedef struct {
     int32_t row;
 } swr_long_row;
 
+// How threads share the rows. Gauss-Seidel takes the turns in order, and the blocks of a turn side by side.
+// So a row can use the latest score of any node, except in the other blocks of its own turn.
+typedef struct {
+    int64_t turns, width; // the second counts the blocks of a turn
+    int threads;          // that are worth waking
+    int64_t *groups;      // where each block begins, and the last ends
+    int64_t stale;        // a power of two above every slot. Slices add it to the indices of those exceptions
+} swr_blocks;
+
 typedef struct {
     swr_layout kind;
     int32_t rows;
@@ -23,6 +34,7 @@ typedef struct {
     int64_t slots;
     int32_t *node_of_slot, *slot_of_node; // NULL: the same number
     double *scale;                        // what a score is multiplied by before it travels along arcs
+    float *loops;                         // each row's share of its own score; NULL: none is known
 
     // A group is a row (CSR), a column-major slice of `height` rows (ELL, SELL), or a band (tiles).
     int height;
@@ -36,19 +48,22 @@ typedef struct {
 
     int64_t long_limit, long_count;
     swr_long_row *long_rows; // by ascending row
+    swr_blocks blocks;       // only if they were asked for
     const swr_csr *borrowed; // the graph's own arrays, where CSR needs no copy
 } swr_matrix;
 
-// What a back end needs of its matrix. A threshold of 0 takes its default.
+// What a back end and the plan need of a matrix. A threshold of 0 takes its default.
 typedef struct {
     swr_layout kind;
+    const int32_t *order; // of the rows, for SELL and tiles; NULL: as they are numbered
     int height;
     int64_t long_limit;
     int64_t window; // SELL sorts this many rows at a time by length
-    int64_t band_rows, band_arcs;
-    int64_t cache_bytes; // of one core
-    bool tiles;          // the back end has them
-    bool vendor;         // for cuSPARSE: repeats merged, values always, padding at -1, no long rows
+    bool far_lanes; // and then makes each slice of rows that are far apart
+    int64_t band_rows, band_arcs, block_cost;
+    bool tiles;  // the back end has them
+    bool blocks; // it needs them
+    bool vendor; // for cuSPARSE: repeats merged, values always, padding at -1, no long rows
     int threads;
 } swr_matrix_request;
 
@@ -78,6 +93,30 @@ static inline int32_t swr_node_of(const swr_matrix *matrix, int32_t slot) {
 static inline int64_t swr_group_row(const swr_matrix *matrix, int64_t group) {
     return matrix->kind == SWR_LAYOUT_TILES ? matrix->band_rows[group]
                                             : MIN(group * matrix->height, matrix->rows);
+}
+
+static inline int64_t swr_block_count(const swr_matrix *matrix) {
+    return matrix->blocks.turns * matrix->blocks.width;
+}
+static inline int64_t swr_block_row(const swr_matrix *matrix, int64_t block) {
+    return swr_group_row(matrix, matrix->blocks.groups[block]);
+}
+
+// The rows of a block, and of its turn.
+typedef struct {
+    uint32_t first, count, turn_first, turn_count;
+} swr_block_rows;
+
+static inline swr_block_rows swr_rows_of_block(const swr_matrix *matrix, int64_t block) {
+    int64_t turn = block - block % matrix->blocks.width, first = swr_block_row(matrix, block),
+            turn_first = swr_block_row(matrix, turn);
+    return (swr_block_rows){(uint32_t)first, (uint32_t)(swr_block_row(matrix, block + 1) - first),
+                            (uint32_t)turn_first,
+                            (uint32_t)(swr_block_row(matrix, turn + matrix->blocks.width) - turn_first)};
+}
+// Whether another thread may be changing this slot while the block is swept.
+static inline bool swr_is_stale(swr_block_rows rows, int32_t slot) {
+    return ((uint32_t)slot - rows.turn_first < rows.turn_count) & ((uint32_t)slot - rows.first >= rows.count);
 }
 
 // The first long row at or after `row`.

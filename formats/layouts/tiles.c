@@ -10,7 +10,12 @@ typedef struct {
     LIST(uint32_t) cursors;
 } scratch;
 
-static swr_status cut_bands(const swr_layout_job *job, swr_error *error) {
+typedef struct {
+    swr_layout_job *job;
+    scratch *scratches; // for each thread
+} filling;
+
+static swr_status cut_bands(swr_layout_job *job, swr_error *error) {
     swr_matrix *matrix = job->matrix;
     SCOPED LIST(int32_t) rows = {0};
     SCOPED LIST(int64_t) starts = {0};
@@ -53,7 +58,9 @@ static void collect_columns(const swr_layout_job *job, int64_t band, int32_t *co
     }
 }
 
-static swr_status fill_band(const swr_layout_job *job, int64_t band, scratch *own, swr_error *error) {
+static swr_status fill_band(void *context, int64_t band, int worker, swr_error *error) {
+    swr_layout_job *job = ((filling *)context)->job;
+    scratch *own = &((filling *)context)->scratches[worker];
     const swr_matrix *matrix = job->matrix;
     int bits = MIN(MAX(swr_bit_length((uint64_t)matrix->columns - 1) - BUCKET_COUNT_BITS, FEWEST_BUCKET_BITS),
                    SWR_TILE_BITS);
@@ -74,28 +81,29 @@ static swr_status fill_band(const swr_layout_job *job, int64_t band, scratch *ow
     for (int32_t first = matrix->band_rows[band], row = first; row < matrix->band_rows[band + 1]; row++) {
         uint32_t above = (uint32_t)(row - first) << SWR_TILE_BITS;
         int64_t entry = job->in->offsets[swr_node_of(matrix, row)];
+        bool loops = false;
         for (const int32_t *end = columns + swr_body_length(job, row); columns < end; columns++, entry++) {
             uint32_t at = cursors[*columns >> bits]++;
             indices[at] = above | (uint16_t)*columns;
+            loops |= *columns == row;
             if (values) values[start + at] = swr_entry_value(job, entry);
         }
+        if (loops) swr_note_loops(job, row);
     }
+    swr_copy_long_rows(job, matrix->band_rows[band], matrix->band_rows[band + 1]);
     return SWR_OK;
 }
 
-swr_status swr_build_tiles(const swr_layout_job *job, swr_error *error) {
-    if (swr_is_skewed(job)) TRY(swr_order_by_out_degree(job, error));
+swr_status swr_build_tiles(swr_layout_job *job, swr_error *error) {
+    SCOPED scratch *scratches = NULL;
+    TRY(swr_assign_slots(job, false, error));
     TRY(cut_bands(job, error));
-    swr_error first = {0};
-#pragma omp parallel num_threads(job->threads)
-    {
-        scratch own = {0};
-        swr_error failure;
-#pragma omp for schedule(dynamic, 1)
-        for (int64_t band = 0; band < job->matrix->groups; band++)
-            if (fill_band(job, band, &own, &failure) != SWR_OK) swr_error_keep_first(&first, &failure);
-        free(own.columns.items);
-        free(own.cursors.items);
+    TRY(swr_cut_blocks(job, error));
+    NEW_ZEROED(scratches, job->threads);
+    swr_status status = swr_run_tasks(job->threads, job->matrix->groups, fill_band, &(filling){job, scratches}, error);
+    for (int i = 0; i < job->threads; i++) {
+        free(scratches[i].columns.items);
+        free(scratches[i].cursors.items);
     }
-    return swr_error_forward(&first, error);
+    return status;
 }

@@ -3,7 +3,9 @@
 // goes the general way.
 #include "formats/readers/arc_rows.h"
 
-#include <omp.h>
+#include "support/threads.h"
+
+#include <pthread.h>
 
 typedef struct {
     swr_builder *builder;
@@ -199,7 +201,9 @@ swr_status swr_parse_arc_lines(swr_reader *reader, const swr_arc_plan *plan, swr
 
 typedef struct {
     swr_reader *reader;
-    omp_lock_t lock;
+    const swr_arc_plan *plan;
+    swr_arc_tally *tally;
+    pthread_mutex_t lock;
     swr_error error; // of the earliest block that failed, so that the threads' timing has no say
     int64_t failed_sequence, failed_line;
 } team;
@@ -214,7 +218,7 @@ static void record_failure(team *t, const swr_error *error, int64_t sequence, in
 static bool take_block(team *t, swr_block *block, int64_t *sequence) {
     swr_reader *reader = t->reader;
     swr_error own;
-    omp_set_lock(&t->lock);
+    pthread_mutex_lock(&t->lock);
     *sequence = reader->builder->next_sequence++;
     swr_progress progress = {.phase = "reading", .fraction = swr_bytes_fraction(reader->text->bytes)};
     if (t->error.status == SWR_OK &&
@@ -223,48 +227,46 @@ static bool take_block(team *t, swr_block *block, int64_t *sequence) {
          swr_text_take_block(reader->text, block, &own) != SWR_OK))
         record_failure(t, &own, *sequence, reader->text->line);
     bool taken = t->error.status == SWR_OK && block->size > 0;
-    omp_unset_lock(&t->lock);
+    pthread_mutex_unlock(&t->lock);
     return taken;
 }
 
-static void work(team *t, worker *w) {
+static swr_status parse_blocks(void *context, int64_t index, UNUSED int thread, UNUSED swr_error *error) {
+    team *t = context;
+    worker w = {.builder = t->reader->builder,
+                .comments = t->reader->options->comments != SWR_NO,
+                .plan = t->plan,
+                .sink = &t->reader->builder->sinks[index]};
     swr_block block = {0};
     swr_error own;
     for (int64_t sequence; take_block(t, &block, &sequence);) {
         swr_span rest = {block.data, (size_t)block.size};
-        if (swr_sink_begin(w->sink, sequence, &own) == SWR_OK && parse_lines(w, &rest, &own) == SWR_OK)
+        if (swr_sink_begin(w.sink, sequence, &own) == SWR_OK && parse_lines(&w, &rest, &own) == SWR_OK)
             continue;
-        omp_set_lock(&t->lock);
+        pthread_mutex_lock(&t->lock);
         record_failure(t, &own, sequence,
                        block.first_line + swr_count_lines(swr_span_between(block.data, rest.data)));
-        omp_unset_lock(&t->lock);
+        pthread_mutex_unlock(&t->lock);
     }
     free(block.data);
-    swr_row_free(&w->row);
+    swr_row_free(&w.row);
+    pthread_mutex_lock(&t->lock);
+    t->tally->rows += w.tally.rows;
+    t->tally->doubtful_comments += w.tally.doubtful_comments;
+    t->tally->marked_names |= w.tally.marked_names;
+    t->tally->undirected |= w.tally.undirected;
+    t->tally->saw_zero |= w.tally.saw_zero;
+    pthread_mutex_unlock(&t->lock);
+    return SWR_OK;
 }
 
 swr_status swr_parse_arc_rows(swr_reader *reader, const swr_arc_plan *plan, swr_arc_tally *tally,
                               swr_error *error) {
     swr_builder *builder = reader->builder;
-    team t = {.reader = reader};
+    team t = {reader, plan, tally, PTHREAD_MUTEX_INITIALIZER};
     *tally = (swr_arc_tally){0};
-    omp_init_lock(&t.lock);
-#pragma omp parallel num_threads(reader->text->ended ? 1 : builder->options.threads)
-    {
-        worker w = {.builder = builder,
-                    .comments = reader->options->comments != SWR_NO,
-                    .plan = plan,
-                    .sink = &builder->sinks[omp_get_thread_num()]};
-        work(&t, &w);
-        omp_set_lock(&t.lock);
-        tally->rows += w.tally.rows;
-        tally->doubtful_comments += w.tally.doubtful_comments;
-        tally->marked_names |= w.tally.marked_names;
-        tally->undirected |= w.tally.undirected;
-        tally->saw_zero |= w.tally.saw_zero;
-        omp_unset_lock(&t.lock);
-    }
-    omp_destroy_lock(&t.lock);
+    int threads = reader->text->ended ? 1 : builder->options.threads;
+    TRY(swr_run_tasks(threads, threads, parse_blocks, &t, error));
     reader->text->line = t.failed_line;
     builder->undirected |= plan->undirected || tally->undirected;
     return swr_error_forward(&t.error, error);

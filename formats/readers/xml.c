@@ -5,7 +5,7 @@
 
 enum { LONGEST_MARKUP = 16 << 20 };
 
-typedef enum { UNUSED, WEIGHT, LABEL, NAME } meaning;
+typedef enum { IGNORED, WEIGHT, LABEL, NAME } meaning;
 
 typedef struct {
     swr_document document;
@@ -50,16 +50,16 @@ static swr_status declare_key(xml *x, const char **attributes, swr_error *error)
     swr_span id = attribute(attributes, "id"), name = attribute(attributes, x->gexf ? "title" : "attr.name"),
              domain = attribute(attributes, "for");
     if (!name.size) name = id;
-    x->declaring = UNUSED;
+    x->declaring = IGNORED;
     for (int edges = 0; edges < 2; edges++) {
         int32_t number;
         if (x->gexf ? edges != x->for_edges
                     : domain.size && !swr_span_among(domain, edges ? "edge all" : "node all"))
             continue;
-        meaning own = edges ? (swr_document_weighs(&x->document, name) ? WEIGHT : UNUSED)
+        meaning own = edges ? (swr_document_weighs(&x->document, name) ? WEIGHT : IGNORED)
                       : swr_span_is(name, "label") ? LABEL
                       : swr_span_is(name, "name")  ? NAME
-                                                   : UNUSED;
+                                                   : IGNORED;
         TRY(swr_dictionary_add(&x->keys[edges], id, &number, error));
         if (number == x->meanings[edges].count) PUSH(x->meanings[edges], own);
         x->declaring = own;
@@ -72,9 +72,9 @@ static swr_status declare_key(xml *x, const char **attributes, swr_error *error)
 static meaning meaning_of(const xml *x, swr_span key) {
     int32_t number = swr_dictionary_find(&x->keys[x->in_edge], key);
     if (number >= 0) return x->meanings[x->in_edge].items[number];
-    return x->in_edge                  ? (swr_document_weighs(&x->document, key) ? WEIGHT : UNUSED)
+    return x->in_edge                  ? (swr_document_weighs(&x->document, key) ? WEIGHT : IGNORED)
            : swr_span_is(key, "label") ? LABEL
-                                       : UNUSED;
+                                       : IGNORED;
 }
 
 static swr_status take_value(xml *x, meaning what, swr_span value, swr_error *error) {
@@ -126,7 +126,7 @@ static swr_status begin_element(xml *x, swr_span name, const char **attributes, 
     }
     // Inside a value stands foreign markup, of which only yEd's label matters.
     if (x->reading_depth) {
-        if (swr_span_is(name, "NodeLabel") && x->in_node && x->reading == UNUSED) x->reading = NAME;
+        if (swr_span_is(name, "NodeLabel") && x->in_node && x->reading == IGNORED) x->reading = NAME;
         return SWR_OK;
     }
     if (swr_span_among(name, "node edge graph")) TRY(end_node(x, error));
@@ -143,9 +143,9 @@ static swr_status begin_element(xml *x, swr_span name, const char **attributes, 
             return REFUSE("a second graph begins here; a file must hold one");
         x->undirected[x->graph_depth] = !swr_span_is(direction, "directed");
     } else if (swr_span_among(name, "data default")) {
-        x->reading = swr_span_is(name, "default") ? (x->declaring == WEIGHT ? WEIGHT : UNUSED)
+        x->reading = swr_span_is(name, "default") ? (x->declaring == WEIGHT ? WEIGHT : IGNORED)
                      : x->in_node || x->in_edge   ? meaning_of(x, attribute(attributes, "key"))
-                                                  : UNUSED;
+                                                  : IGNORED;
         x->reading_depth = x->depth;
         x->text.count = 0;
     } else if (swr_span_is(name, "attvalue") && x->in_edge) {
@@ -165,7 +165,7 @@ static swr_status end_element(xml *x, swr_span name, swr_error *error) {
     if (x->reading_depth) {
         if (x->depth-- > x->reading_depth && !swr_span_is(name, "NodeLabel")) return SWR_OK;
         meaning what = x->reading;
-        x->reading = UNUSED;
+        x->reading = IGNORED;
         if (x->depth < x->reading_depth) x->reading_depth = 0;
         swr_span value = swr_chars_span(&x->text);
         return take_value(x, what, x->reading_depth ? swr_span_cut(&value, '\n') : value, error);
@@ -197,7 +197,7 @@ static void on_end(void *context, const char *name) {
 
 static void on_text(void *context, const char *text, int size) {
     xml *x = context;
-    if (x->error.status == SWR_OK && x->reading != UNUSED)
+    if (x->error.status == SWR_OK && x->reading != IGNORED)
         stop_unless(x, swr_chars_append(&x->text, (swr_span){text, (size_t)size}, &x->error));
 }
 

@@ -34,10 +34,6 @@ static void feeder_free(feeder *f) {
     swr_spread_free(&f->start);
 }
 
-static bool is_given(const swr_distribution *d) {
-    return d->kind != SWR_DISTRIBUTION_DEFAULT || d->nodes || d->values;
-}
-
 static swr_status start_run(feeder *f, swr_solver *solver, swr_error *error) {
     const request *q = f->request;
     swr_run *run = &f->run;
@@ -54,7 +50,8 @@ static swr_status start_run(feeder *f, swr_solver *solver, swr_error *error) {
     TRY(swr_model_make(solver->graph, q->options.damping, &f->own_teleport, &q->options.dangling,
                        &f->dangling, &run->model, error));
     TRY(swr_spread_make(solver->graph, &q->options.start, "start", &f->start, error));
-    TRY(swr_choose_strategy(run, error));
+    TRY(swr_plan_method(solver, &q->options, lanes, &run->strategy, error));
+    run->mixer.depth = run->strategy.depth;
     TRY(swr_borrow(solver, lanes, false, &run->scores, error));
     if (run->strategy.corrects || q->options.iterations == 0)
         TRY(swr_borrow(solver, lanes, false, &run->previous, error));
@@ -80,6 +77,7 @@ static swr_status refill(feeder *f, bool *any, swr_error *error) {
                        .first_sweep = run->sweeps,
                        .start_seconds = swr_seconds(),
                        .least_change = INFINITY,
+ .trust = run->strategy.linear ? 2 * run->options.damping : run->options.damping,
                        .tolerance = q->options.certify_top ? fmax(q->options.tolerance, first_order_tolerance)
                                                            : q->options.tolerance};
         swr_lane_aim(run, lane, 0);
@@ -89,14 +87,13 @@ static swr_status refill(feeder *f, bool *any, swr_error *error) {
             swr_error_prefix(error, "vector %" PRId64 " of the batch: ", lane->query);
         TRY(status);
         teleports[i] = &lane->teleport;
-        starts[i] = is_given(&q->options.start) || q->options.iterations >= 0 ? &f->start : teleports[i];
+        starts[i] = swr_is_given(&q->options.start) || q->options.iterations >= 0 ? &f->start : teleports[i];
         *any = true;
     }
     if (!*any) return SWR_OK;
     // Lanes that have never been used must hold a problem too.
     for (int i = 1; run->sweeps == 0 && i < run->lane_count; i++)
         if (!teleports[i]) teleports[i] = starts[i] = teleports[0];
-    run->resumable = false;
     if (run->teleport) TRY(swr_spread_load(run->solver, teleports, run->teleport, error));
     return swr_spread_load(run->solver, starts, run->scores, error);
 }
@@ -199,9 +196,7 @@ static swr_status solve(swr_solver *solver, void *context, swr_error *error) {
     while (q->delivered < q->count) {
         bool refilled;
         TRY(refill(&f, &refilled, error));
-        bool lone = f.run.previous != NULL;
-        TRY(refilled ? swr_run_prove(&f.run, lone ? 1 : swr_sweeps_at_once(&f.run, INFINITY), error)
-                     : swr_run_advance(&f.run, error));
+        TRY(refilled ? swr_run_begin(&f.run, error) : swr_run_advance(&f.run, error));
         TRY(harvest(&f, error));
         TRY(deliver_in_order(&f, error));
     }

@@ -165,6 +165,29 @@ swr_status swr_run_prove(swr_run *run, int64_t sweeps, swr_error *error) {
     return swr_run_progress(run, &run->last.change, error);
 }
 
+static swr_status correct_and_prove(swr_run *run, swr_error *error) {
+    swr_lanes before;
+    EACH_BUSY_LANE(run, lane) before.lane[lane - run->lanes] = run->sweeps ? lane->change : INFINITY;
+    TRY(swr_run_correct(run, error));
+    run->resumable = false;
+    TRY(swr_run_prove(run, 1, error));
+    EACH_BUSY_LANE(run, lane) {
+        lane->plain = !(lane->change < 0.7 * before.lane[lane - run->lanes]) && lane->change > lane->target;
+        // A proof that fails costs more than one sweep too many.
+        lane->trust = fmax(fmin(1.15 * lane->change / lane->expected, 4), 0.25);
+        if (getenv("TRACE")) fprintf(stderr, "proof %.3g target %.3g\n", lane->change, lane->target);
+    }
+    return SWR_OK;
+}
+
+swr_status swr_run_begin(swr_run *run, swr_error *error) {
+    run->resumable = false;
+    if (!run->strategy.cold || run->sweeps > 0 || swr_sweeps_left(run) < 3 || run->options.damping < 0.01)
+        return swr_run_prove(run, run->previous ? 1 : swr_sweeps_at_once(run, INFINITY), error);
+    run->lanes[0].first_change = run->lanes[0].change = 1;
+    return correct_and_prove(run, error);
+}
+
 swr_status swr_run_advance(swr_run *run, swr_error *error) {
     bool corrects = run->strategy.corrects && swr_sweeps_left(run) > 1;
     double wanted = 0;
@@ -177,12 +200,5 @@ swr_status swr_run_advance(swr_run *run, swr_error *error) {
             return swr_run_prove(run, 1, error);
     }
     if (!corrects || wanted <= 2) return swr_run_prove(run, swr_sweeps_at_once(run, wanted), error);
-    if (!run->has_previous) return swr_run_prove(run, 1, error);
-    swr_lanes before = run->last.change;
-    TRY(swr_run_correct(run, error));
-    run->resumable = false;
-    TRY(swr_run_prove(run, 1, error));
-    EACH_BUSY_LANE(run, lane)
-    lane->plain = !(lane->change < 0.7 * before.lane[lane - run->lanes]) && lane->change > lane->target;
-    return SWR_OK;
+    return run->has_previous ? correct_and_prove(run, error) : swr_run_prove(run, 1, error);
 }

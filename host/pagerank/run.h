@@ -3,6 +3,7 @@
 // With G one power step, |G(x) - pi| <= (damping * |G(x) - x| + rounding) / (1 - damping) for any x. So a
 // method may get its x in any way, in any precision; one plain sweep in double then proves the bound.
 #pragma once
+#include "host/pagerank/mixer.h"
 #include "host/pagerank/ranking.h"
 #include "host/pagerank/spread.h"
 
@@ -14,18 +15,12 @@ typedef struct {
     double tolerance; // for now; it starts looser when only an order is wanted
     double first_change, change, bound;
     double target; // the change that would meet the tolerance
+    double expected, trust; // the change that a correction promised, and what the next promise is multiplied by
     double least_change;
     int64_t least_sweep;
     bool plain; // corrections have stopped helping
     bool ended; // by its tolerance, its cap, or rounding
 } swr_lane;
-
-// How corrections are found.
-typedef struct {
-    bool corrects; // otherwise all sweeps are power steps in double
-    bool single, gauss_seidel, relaxes, linear, extrapolates;
-    swr_choice mixes;
-} swr_strategy;
 
 typedef struct {
     swr_solver *solver;
@@ -37,6 +32,10 @@ typedef struct {
     const swr_vector *teleport, *dangling; // NULL: uniform
     const swr_vector *previous, *scores;   // after a lone sweep, scores = G(previous)
     bool has_previous, resumable;
+    swr_mixer mixer;
+    const swr_vector *correction; // the last, which was made when the sweeps were `corrected_at`
+    int64_t corrected_at;
+    swr_lanes unit; // the score that 1 stands for in a correction
     swr_step_result last;
     int64_t sweeps;
     double rate; // by which the change last fell in a sweep
@@ -59,12 +58,11 @@ swr_status swr_run_progress(const swr_run *run, const swr_lanes *change, swr_err
 swr_status swr_run_prove(swr_run *run, int64_t sweeps, swr_error *error);
 // Sets the lane's target from its tolerance.
 void swr_lane_aim(const swr_run *run, swr_lane *lane, double rounding);
+// The first sweeps after lanes have been filled.
+swr_status swr_run_begin(swr_run *run, swr_error *error);
 // Improves the scores by the run's strategy, and proves them.
 swr_status swr_run_advance(swr_run *run, swr_error *error);
 swr_status swr_run_correct(swr_run *run, swr_error *error);
-swr_status swr_choose_strategy(swr_run *run, swr_error *error);
-// For Jacobi and Gauss-Seidel: 1 over the diagonal. NULL if that is all ones.
-swr_status swr_relaxation(swr_run *run, bool single, const swr_vector **relax, swr_error *error);
 
 // Beyond a row's sum: normalising the weights and the teleport vector, scaling, and adding the terms.
 enum { SWR_ROUNDINGS_A_ROW = 12 };

@@ -2,6 +2,13 @@
 #pragma once
 #include "host/pagerank/spread.h"
 
+typedef struct {
+    double change, rounding; // L1 norms; the second is the most that rounding can have moved `next`
+} swr_host_sweep;
+
+// next = G(scores), for this process's rows.
+swr_status swr_sweep_on_host(const swr_solver *solver, const swr_model *model, const double *scores, double *next,
+                             swr_host_sweep *found, swr_error *error);
 // The bound that this sweep proves for `scores`, and the part of it that is for rounding.
 swr_status swr_prove_on_host(const swr_solver *solver, const swr_model *model, const double *scores,
                              double *bound, double *rounding, swr_error *error);

@@ -15,22 +15,35 @@ swr_status swr_multiply(swr_solver *solver, swr_node_value x, const void *contex
     return swr_fetch(solver, vector, &product, error);
 }
 
+typedef struct {
+    const swr_graph *graph;
+    swr_node_value x;
+    const void *context;
+    const double *product;
+    _Atomic int32_t wrong;
+} product_check;
+
+static void check_rows(void *context, int64_t first, int64_t end) {
+    product_check *c = context;
+    const swr_csr *in = &c->graph->in;
+    for (int64_t row = first; row < end; row++) {
+        swr_sum sum = {0};
+        for (int64_t at = in->offsets[row]; at < in->offsets[row + 1]; at++)
+            swr_sum_add(&sum, c->x(c->context, in->columns[at]) *
+                                  (swr_csr_weight(in, at) / c->graph->out_weight[in->columns[at]]));
+        double expected = swr_sum_value(sum);
+        if (!(fabs(c->product[row] - expected) <= (double)(swr_csr_length(in, row) + 16) * DBL_EPSILON * expected + 1e-290))
+            c->wrong++;
+    }
+}
+
 swr_status swr_check_product(const swr_solver *solver, swr_node_value x, const void *context,
                              const double *product, swr_error *error) {
     const swr_graph *graph = solver->graph;
-    const swr_csr *in = &graph->in;
-    int32_t wrong = 0;
+    product_check c = {graph, x, context, product};
     if (!swr_solver_verifies(solver)) return SWR_OK;
-#pragma omp parallel for schedule(dynamic, 1024) reduction(+ : wrong) num_threads(swr_threads_for(graph->summary.arcs, solver->options.threads))
-    for (int32_t row = 0; row < in->rows; row++) {
-        swr_sum sum = {0};
-        for (int64_t at = in->offsets[row]; at < in->offsets[row + 1]; at++)
-            swr_sum_add(&sum, x(context, in->columns[at]) *
-                                  (swr_csr_weight(in, at) / graph->out_weight[in->columns[at]]));
-        double expected = swr_sum_value(sum);
-        wrong += !(fabs(product[row] - expected) <=
-                   (double)(swr_csr_length(in, row) + 16) * DBL_EPSILON * expected + 1e-290);
-    }
+    swr_run_ranges(swr_threads_for(graph->summary.arcs, solver->options.threads), graph->in.rows, check_rows, &c);
+    int32_t wrong = c.wrong;
     if (wrong == 0) return SWR_OK;
     return FAIL(SWR_ERROR_VERIFICATION,
                 "verification failed: the %s back end and the CPU disagree on %d rows of a product; run "

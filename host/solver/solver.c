@@ -29,7 +29,6 @@ static void detach(swr_solver *solver) {
     }
     if (solver->device) solver->table->destroy(TAKE(solver->device));
     swr_matrix_free(&solver->matrix);
-    free(solver->cache.loops);
     solver->cache = (swr_solver_cache){0};
 }
 
@@ -51,9 +50,11 @@ static swr_status attach(swr_solver *solver, swr_backend backend, swr_error *err
                                   .window = tuning->window,
                                   .band_rows = tuning->band_rows,
                                   .band_arcs = tuning->band_arcs,
-                                  .cache_bytes = tuning->cache_bytes,
+                                  .block_cost = tuning->block_cost,
                                   .threads = settings.threads};
     TRY(table->request(&settings, &request, error));
+    SCOPED int32_t *order = NULL;
+    TRY(swr_plan_layout(graph, tuning, &request, &order, &solver->plan, error));
     TRY(swr_matrix_build(&graph->in, graph->in.rows + graph->ghosts, graph->out_weight, request,
                          &solver->matrix, error));
     double laid_out = swr_seconds();

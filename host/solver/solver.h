@@ -1,7 +1,7 @@
 // A graph that is laid out on a back end, and the vectors that algorithms borrow there.
 #pragma once
 #include "formats/graph/graph.h"
-#include "kernels/backend.h"
+#include "host/solver/plan.h"
 #include "kernels/walk.h"
 
 enum { SWR_POOL_VECTORS = 64 };
@@ -12,8 +12,6 @@ typedef struct {
     const swr_vector *relax;
     double relax_damping;
     bool relax_keeps_dangling;
-    bool loops_known;
-    double *loops; // each node's share of its own score; NULL if there are none
 } swr_solver_cache;
 
 struct swr_solver {
@@ -26,6 +24,7 @@ struct swr_solver {
 
     const swr_backend_table *table;
     swr_device *device;
+    swr_layout_plan plan;
     swr_matrix matrix;
     int64_t longest_row;
 
@@ -77,6 +76,12 @@ static inline bool swr_solver_verifies(const swr_solver *solver) {
     return solver->options.verify == SWR_YES || (solver->options.verify == SWR_AUTO && solver->table->gpu);
 }
 
+static inline bool swr_is_given(const swr_distribution *d) {
+    return d->kind != SWR_DISTRIBUTION_DEFAULT || d->nodes || d->values;
+}
+
+// The back end's `iterate`, with the step's mixing done around it unless the back end fuses that.
+swr_status swr_iterate(swr_solver *solver, const swr_step *step, swr_step_result *result, swr_error *error);
 // out = a * x + b * y; `y` may be NULL.
 swr_status swr_blend(swr_solver *solver, const swr_vector *out, double a, const swr_vector *x, double b,
                      const swr_vector *y, swr_error *error);

@@ -31,34 +31,61 @@ swr_status swr_blend(swr_solver *solver, const swr_vector *out, double a, const 
     return solver->table->combine(solver->device, &combination, error);
 }
 
+swr_status swr_iterate(swr_solver *solver, const swr_step *step, swr_step_result *result, swr_error *error) {
+    const swr_backend_table *table = solver->table;
+    swr_mixing *mixing = step->mixing;
+    if (!mixing || table->fuses) return table->iterate(solver->device, step, result, error);
+    TRY(table->combine(solver->device, &mixing->start, error));
+    TRY(table->iterate(solver->device, step, result, error));
+    if (!mixing->change) return SWR_OK;
+    TRY(swr_blend(solver, mixing->change, 1, step->out, -1, step->in, error));
+    return table->dots(solver->device, mixing->change, mixing->count, mixing->others, mixing->products, error);
+}
+
 double swr_array_value(const void *array, int32_t node) { return ((const double *)array)[node]; }
+
+// Between a vector's view, which is in the order of the slots, and the order of the nodes.
+typedef struct {
+    const swr_matrix *matrix;
+    double *view;
+    int lanes, first_lane, end_lane;
+    swr_node_value value;
+    const void *context;
+    double *const *scores;
+} transfer;
+
+static void fill_nodes(void *context, int64_t first, int64_t end) {
+    const transfer t = *(const transfer *)context;
+    for (int32_t node = (int32_t)first; node < end; node++) {
+        double own = t.value(t.context, node), *row = t.view + (int64_t)swr_slot_of(t.matrix, node) * t.lanes;
+        for (int i = t.first_lane; i < t.end_lane; i++) row[i] = own;
+    }
+}
 
 swr_status swr_fill(swr_solver *solver, const swr_vector *vector, int lane, swr_node_value value,
                     const void *context, swr_error *error) {
     const swr_matrix *matrix = &solver->matrix;
-    int lanes = vector->lanes, first = MAX(lane, 0), end = lane < 0 ? lanes : lane + 1;
-    double *view;
-    TRY(solver->table->map(solver->device, vector, end - first < lanes, &view, error));
-#pragma omp parallel for num_threads(swr_threads_for(matrix->rows, solver->options.threads))
-    for (int32_t node = 0; node < matrix->rows; node++) {
-        double own = value(context, node), *row = view + (int64_t)swr_slot_of(matrix, node) * lanes;
-        for (int i = first; i < end; i++) row[i] = own;
-    }
+    transfer t = {matrix, NULL, vector->lanes, MAX(lane, 0), lane < 0 ? vector->lanes : lane + 1, value, context};
+    TRY(solver->table->map(solver->device, vector, t.end_lane - t.first_lane < t.lanes, &t.view, error));
+    swr_run_ranges(swr_threads_for(matrix->rows, solver->options.threads), matrix->rows, fill_nodes, &t);
     return solver->table->upload(solver->device, vector, error);
+}
+
+// In blocks, so that each lane is written in runs.
+static void fetch_nodes(void *context, int64_t first, int64_t end) {
+    const transfer t = *(const transfer *)context;
+    for (; first < end; first += 256)
+        for (int lane = 0; lane < t.lanes; lane++) {
+            double *own = t.scores[lane];
+            for (int64_t node = first, stop = MIN(first + 256, end); own && node < stop; node++)
+                own[node] = t.view[(int64_t)swr_slot_of(t.matrix, (int32_t)node) * t.lanes + lane];
+        }
 }
 
 swr_status swr_fetch(swr_solver *solver, const swr_vector *vector, double *const *scores, swr_error *error) {
     const swr_matrix *matrix = &solver->matrix;
-    int lanes = vector->lanes;
-    double *view;
-    TRY(solver->table->map(solver->device, vector, true, &view, error));
-    // In blocks, so that each lane is written in runs.
-#pragma omp parallel for num_threads(swr_threads_for(matrix->rows, solver->options.threads))
-    for (int64_t first = 0; first < matrix->rows; first += 256)
-        for (int lane = 0; lane < lanes; lane++) {
-            double *own = scores[lane];
-            for (int64_t node = first, end = MIN(first + 256, matrix->rows); own && node < end; node++)
-                own[node] = view[(int64_t)swr_slot_of(matrix, (int32_t)node) * lanes + lane];
-        }
+    transfer t = {matrix, .lanes = vector->lanes, .scores = scores};
+    TRY(solver->table->map(solver->device, vector, true, &t.view, error));
+    swr_run_ranges(swr_threads_for(matrix->rows, solver->options.threads), matrix->rows, fetch_nodes, &t);
     return SWR_OK;
 }

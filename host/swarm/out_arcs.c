@@ -22,6 +22,20 @@ static void make_aliases(int64_t degree, const int32_t *targets, double *shares,
     }
 }
 
+typedef struct {
+    const swr_solver *solver;
+    const swr_csr *out;
+} aliasing;
+
+static void alias_nodes(void *context, int64_t first, int64_t end) {
+    const aliasing *a = context;
+    for (int64_t node = first; node < end; node++) {
+        int64_t at = a->out->offsets[node];
+        make_aliases(swr_csr_length(a->out, node), a->out->columns + at, a->out->weights + at,
+                     a->solver->graph->out_weight[node], a->solver->aliases + at);
+    }
+}
+
 static swr_status build(swr_solver *solver, swr_error *error) {
     const swr_graph *graph = solver->graph;
     CLEANUP(swr_csr_free) swr_csr out = {0};
@@ -30,13 +44,8 @@ static swr_status build(swr_solver *solver, swr_error *error) {
     TRY(swr_csr_transpose(&graph->in, graph->in.rows, solver->options.threads, &out, error));
     if (out.weights) {
         NEW(solver->aliases, graph->summary.arcs);
-#pragma omp parallel for schedule(dynamic, 1024)                                                             \
-    num_threads(swr_threads_for(graph->summary.arcs, solver->options.threads))
-        for (int32_t node = 0; node < out.rows; node++) {
-            int64_t at = out.offsets[node];
-            make_aliases(swr_csr_length(&out, node), out.columns + at, out.weights + at,
-                         graph->out_weight[node], solver->aliases + at);
-        }
+        swr_run_ranges(swr_threads_for(graph->summary.arcs, solver->options.threads), out.rows, alias_nodes,
+                       &(aliasing){solver, &out});
     }
     solver->out = (swr_csr){out.rows, TAKE(out.offsets), TAKE(out.columns)};
     solver->summary.prepare_seconds += swr_seconds() - start;

@@ -91,34 +91,55 @@ static swr_status send_off(swr_solver *solver, const swr_walk_graph *graph, cons
     return tidy(deposits, error);
 }
 
-// Each half has twice the variance of the whole, so half their difference is as large as the whole's error.
-// The difference is taken as if each half were normalised, as the scores are.
-static swr_status normalise(swr_deposits *d, int threads, swr_ranking *ranking, swr_error *error) {
-    const int64_t *halves = d->halves;
-    int64_t size = 0, imbalance = 0, spread = 0;
-    threads = swr_threads_for(d->count, threads);
-#pragma omp parallel for reduction(+ : size, imbalance) num_threads(threads)
-    for (int64_t i = 0; i < d->count; i++) {
+typedef struct {
+    const int64_t *halves;
+    double *scores;
+    _Atomic int64_t size, imbalance, spread;
+} energies;
+
+static void add_energies(void *context, int64_t first, int64_t end) {
+    energies *e = context;
+    const int64_t *halves = e->halves;
+    int64_t size = 0, imbalance = 0;
+    for (int64_t i = first; i < end; i++) {
         int64_t net = halves[2 * i] + halves[2 * i + 1];
         size += llabs(net);
         imbalance += (halves[2 * i] - halves[2 * i + 1]) * ((net > 0) - (net < 0));
     }
-    if (size == 0) return REFUSE("the particles' energies cancel on every node, so there is nothing to rank");
-    NEW(ranking->scores, d->count);
-    double *scores = ranking->scores;
-#pragma omp parallel for reduction(+ : spread) num_threads(threads)
-    for (int64_t i = 0; i < d->count; i++) {
-        scores[i] = (double)(halves[2 * i] + halves[2 * i + 1]) / (double)size;
-        double difference = fabs((double)(halves[2 * i] - halves[2 * i + 1]) - (double)imbalance * scores[i]),
-               net = fabs(scores[i]) * (double)size;
+    e->size += size;
+    e->imbalance += imbalance;
+}
+
+// Each half has twice the variance of the whole, so half their difference is as large as the whole's error.
+// The difference is taken as if each half were normalised, as the scores are.
+static void score_energies(void *context, int64_t first, int64_t end) {
+    energies *e = context;
+    const int64_t *halves = e->halves;
+    double *scores = e->scores, size = (double)e->size, imbalance = (double)e->imbalance;
+    int64_t spread = 0;
+    for (int64_t i = first; i < end; i++) {
+        scores[i] = (double)(halves[2 * i] + halves[2 * i + 1]) / size;
+        double difference = fabs((double)(halves[2 * i] - halves[2 * i + 1]) - imbalance * scores[i]),
+               net = fabs(scores[i]) * size;
         // A node that only one half has found stands for others that neither has, so it counts two fifths
         // more.
         spread += (int64_t)((difference + 2 * fmax(fmin(difference, net) - 0.8 * net, 0)) / 4);
     }
+    e->spread += spread;
+}
+
+static swr_status normalise(swr_deposits *d, int threads, swr_ranking *ranking, swr_error *error) {
+    energies e = {d->halves};
+    threads = swr_threads_for(d->count, threads);
+    swr_run_ranges(threads, d->count, add_energies, &e);
+    if (e.size == 0) return REFUSE("the particles' energies cancel on every node, so there is nothing to rank");
+    NEW(ranking->scores, d->count);
+    e.scores = ranking->scores;
+    swr_run_ranges(threads, d->count, score_energies, &e);
     ranking->count = d->count;
     ranking->nodes = TAKE(d->nodes);
     // With all particles in one half, there is nothing to compare.
-    ranking->summary.error_estimate = llabs(imbalance) == size ? NAN : 4 * (double)spread / (double)size;
+    ranking->summary.error_estimate = llabs(e.imbalance) == e.size ? NAN : 4 * (double)e.spread / (double)e.size;
     return SWR_OK;
 }
 

@@ -17,7 +17,7 @@ typedef struct {
         double sum, largest;
     } * blocks;
     bool *stale;
-    double work;
+    double excess, work;
 } pusher;
 
 static void pusher_free(pusher *p) {
@@ -82,6 +82,18 @@ static void push_one(pusher *p, int32_t id) {
     }
 }
 
+static void start_blocks(void *context, int64_t first, int64_t end) {
+    pusher *p = context;
+    const swr_rounds *r = p->rounds;
+    for (int64_t block = first; block < end; block++) {
+        for (int32_t id = (int32_t)(block * BLOCK); id < MIN((block + 1) * BLOCK, r->ids); id++) {
+            p->residual[id] = r->y[id] - r->x[id] + p->excess * r->teleport[id];
+            p->per_arc[id] = 1 / (float)(swr_overlay_arcs(r->overlay, id).count + 2);
+        }
+        refresh(p, block);
+    }
+}
+
 swr_status swr_push(swr_rounds *r, double budget, bool *done, swr_error *error) {
     int64_t blocks = swr_divide_up(r->ids, BLOCK);
     // The product is not needed again, so its place holds the residual.
@@ -89,15 +101,9 @@ swr_status swr_push(swr_rounds *r, double budget, bool *done, swr_error *error) 
     NEW(p.per_arc, r->ids);
     NEW(p.blocks, blocks);
     NEW(p.stale, blocks);
-    double excess = old_constant(r), damping = r->options.damping;
-#pragma omp parallel for num_threads(r->threads)
-    for (int64_t block = 0; block < blocks; block++) {
-        for (int32_t id = (int32_t)(block * BLOCK); id < MIN((block + 1) * BLOCK, r->ids); id++) {
-            p.residual[id] = r->y[id] - r->x[id] + excess * r->teleport[id];
-            p.per_arc[id] = 1 / (float)(swr_overlay_arcs(r->overlay, id).count + 2);
-        }
-        refresh(&p, block);
-    }
+    double damping = r->options.damping;
+    p.excess = old_constant(r);
+    swr_run_ranges(r->threads, blocks, start_blocks, &p);
     // Dividing the scale out can add to the residual, but seldom more than this; if it does, there is another
     // round.
     double goal =

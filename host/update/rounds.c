@@ -1,6 +1,6 @@
 #include "host/update/update.h"
 
-#include "host/pagerank/accelerate.h"
+#include "host/pagerank/extrapolation.h"
 
 #include <float.h>
 

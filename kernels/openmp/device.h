@@ -6,21 +6,19 @@
 // More threads than this share their ledgers, so that memory does not grow with them.
 enum { SWR_MOST_LEDGERS = 8 };
 
-typedef LIST(swr_column_block) swr_chunk_runs;
+typedef LIST(swr_column_block) swr_block_runs;
 
 typedef struct {
     swr_device device;
     const swr_cpu_kernels *kernels;
-    int all_threads, threads;   // the second is as many as a sweep can use
-    LIST(int64_t) chunk_groups; // where each chunk begins, and the last ends
-    int64_t *part_chunks;       // the same for each thread's share under Gauss-Seidel
-    swr_partial *partials;
-    swr_chunk_runs *runs;
-    swr_csr_window *windows; // for each thread
-    void *sums;              // of the rows, while tiles add to them
+    int all_threads, threads; // the second is as many as a sweep can use
+    swr_partial *partials;    // for each block
+    swr_block_runs *runs;     // likewise
+    swr_csr_window *windows;  // for each thread
+    void *sums;               // of the rows, while tiles add to them
     int64_t sum_bytes, segment_bytes;
     float *single_scale, *single_values;
-    // Two copies of the scaled scores, end to end, for each precision, and for one problem or a batch.
+    // Two copies of the scaled scores, for each precision, and for one problem or a batch.
     void *scaled[2][2];
     int current;
     swr_step_result last;
@@ -35,6 +33,8 @@ swr_status swr_cpu_walk(swr_device *device, const swr_walk_graph *graph, const s
 swr_status swr_cpu_combine(swr_device *device, const swr_combination *combination, swr_error *error);
 swr_status swr_cpu_dots(swr_device *device, const swr_vector *vector, int count,
                         const swr_vector *const *others, swr_lanes *dots, swr_error *error);
+// Adds up the first partials' dot products, in order.
+void swr_cpu_add_products(const swr_cpu *cpu, int64_t parts, int count, int lanes, swr_lanes *products);
 
 // Corrections decay into subnormal numbers, which are a hundred times slower and far below any bound.
 #ifdef __x86_64__

@@ -7,6 +7,8 @@
 #define PARTS (WIDTH / VECTOR_LANES)
 #define vec OWN(vec)
 #define pack OWN(pack)
+#define context OWN(context)
+#define tally OWN(tally)
 
 #define REAL double
 #define BITS int64_t
@@ -14,9 +16,6 @@
 #ifdef GATHER_DOUBLE
 #define GATHER GATHER_DOUBLE
 #endif
-#include "kernels/openmp/packs.inc"
-
-#include "kernels/openmp/dense.inc"
 #include "kernels/openmp/sweep.inc"
 #undef REAL
 #undef BITS
@@ -29,12 +28,8 @@
 #ifdef GATHER_SINGLE
 #define GATHER GATHER_SINGLE
 #endif
-#include "kernels/openmp/packs.inc"
-
-#include "kernels/openmp/dense.inc"
 #include "kernels/openmp/sweep.inc"
 
-const swr_cpu_kernels KERNELS = {KERNELS_NAME,
-                                 WIDTH,
-                                 {{sweep_double, prime_double, combine_double, dots_double},
-                                  {sweep_single, prime_single, combine_single, dots_single}}};
+const swr_cpu_kernels KERNELS = {KERNELS_NAME, WIDTH,
+    {{sweep_double, sum_tiles_double, prime_double, combine_double, dots_double},
+     {sweep_single, sum_tiles_single, prime_single, combine_single, dots_single}}};

@@ -1,25 +1,31 @@
-// Shares a sweep's chunks among the threads. Each chunk has its own partial sums, added up in order,
-// so a result repeats whichever thread took which chunk.
+// Shares a sweep's blocks among the threads. Each block has its own partial sums, added up in order, so a
+// result repeats whichever thread took which block.
 #include "kernels/openmp/device.h"
 
-#include <omp.h>
-
 enum { MOST_SEGMENTS = 16 };
+
+typedef struct {
+    const double *values;
+    float *narrowed;
+} narrowing;
+
+static void narrow_range(void *context, int64_t first, int64_t end) {
+    const narrowing n = *(const narrowing *)context;
+    for (int64_t i = first; i < end; i++) n.narrowed[i] = (float)n.values[i];
+}
 
 static swr_status narrow(const swr_cpu *cpu, const double *values, int64_t count, float **narrowed,
                          swr_error *error) {
     if (*narrowed || !values) return SWR_OK;
     NEW(*narrowed, count);
-    float *out = *narrowed;
-#pragma omp parallel for num_threads(cpu->threads)
-    for (int64_t i = 0; i < count; i++) out[i] = (float)values[i];
+    swr_run_ranges(cpu->threads, count, narrow_range, &(narrowing){values, *narrowed});
     return SWR_OK;
 }
 
 static swr_status make_room(swr_cpu *cpu, const swr_vector *shape, swr_error *error) {
     const swr_matrix *matrix = cpu->device.matrix;
     void **scaled = &cpu->scaled[shape->single][shape->lanes > 1];
-    if (!*scaled && !(*scaled = swr_allocate_pages(2 * matrix->slots * shape->lanes,
+    if (!*scaled && !(*scaled = swr_allocate_pages((matrix->blocks.stale + matrix->slots) * shape->lanes,
                                                    swr_real_size(shape->single), error)))
         return SWR_ERROR_MEMORY;
     if (shape->single) {
@@ -34,10 +40,11 @@ static swr_status make_room(swr_cpu *cpu, const swr_vector *shape, swr_error *er
     return cpu->sums ? SWR_OK : SWR_ERROR_MEMORY;
 }
 
-static void reduce(swr_cpu *cpu, int64_t count, int lanes) {
+static void reduce(swr_cpu *cpu, int lanes) {
     for (int lane = 0; lane < lanes; lane++) {
         swr_sum mass = {0}, change = {0}, total = {0};
-        for (const swr_partial *partial = cpu->partials; partial < cpu->partials + count; partial++) {
+        for (int64_t block = 0; block < swr_block_count(cpu->device.matrix); block++) {
+            const swr_partial *partial = &cpu->partials[block];
             swr_sum_add(&mass, swr_sum_value(partial->mass[lane]));
             swr_sum_add(&change, partial->change.lane[lane]);
             swr_sum_add(&total, partial->total.lane[lane]);
@@ -48,100 +55,133 @@ static void reduce(swr_cpu *cpu, int64_t count, int lanes) {
     }
 }
 
-static swr_pass start_pass(const swr_cpu *cpu, const swr_step *step, const swr_vector *in) {
+typedef struct {
+    swr_cpu *cpu;
+    const swr_real_kernels *kernels;
+    swr_pass pass;
+    int64_t slot_bytes, first_block, first_tile, end_tile;
+} job;
+
+static job start_job(swr_cpu *cpu, const swr_step *step, const swr_vector *in) {
     const swr_matrix *matrix = cpu->device.matrix;
-    char *both = cpu->scaled[in->single][in->lanes > 1];
-    swr_pass pass = {.matrix = matrix,
-                     .step = step,
-                     .in = in->data,
-                     .scale = in->single ? (const void *)cpu->single_scale : matrix->scale,
-                     .scaled = both +
-                               (size_t)(cpu->current * matrix->slots * in->lanes) * swr_real_size(in->single),
-                     .shift = cpu->current ? -matrix->slots : matrix->slots};
+    int64_t slot_bytes = in->lanes * (int64_t)swr_real_size(in->single);
+    char *copies[2] = {cpu->scaled[in->single][in->lanes > 1]};
+    copies[1] = copies[0] + matrix->blocks.stale * slot_bytes;
+    bool in_place = step->gauss_seidel && matrix->blocks.stale <= SWR_MOST_STALE;
+    job j = {cpu,
+             &cpu->kernels->real[in->single],
+             {.matrix = matrix,
+              .step = step,
+              .in = in->data,
+              .scale = in->single ? (const void *)cpu->single_scale : matrix->scale,
+              .scaled = copies[cpu->current],
+              .next = copies[in_place ? cpu->current : !cpu->current],
+              .in_place = in_place,
+              .sums = cpu->sums},
+             slot_bytes};
     for (int i = 0; i < step->term_count; i++)
         for (int lane = 0; lane < in->lanes; lane++)
-            pass.factors[i].lane[lane] =
+            j.pass.factors[i].lane[lane] =
                 swr_term_factor(&step->terms[i], cpu->last.mass.lane[lane], cpu->last.total.lane[lane]);
-    return pass;
+    return j;
 }
 
-static void prime(swr_cpu *cpu, const swr_step *step) {
-    swr_pass pass = start_pass(cpu, step, step->in);
-    int64_t steps = pass.matrix->slots / SWR_SLOT_STEP;
-#pragma omp parallel for num_threads(cpu->threads)
-    for (int part = 0; part < cpu->threads; part++) {
-        FLUSH_SUBNORMALS;
-        cpu->partials[part] = (swr_partial){0};
-        cpu->kernels->real[step->in->single].prime(
-            &pass, swr_share_start(steps, part, cpu->threads) * SWR_SLOT_STEP,
-            swr_share_start(steps, part + 1, cpu->threads) * SWR_SLOT_STEP, &cpu->partials[part]);
-    }
-    reduce(cpu, cpu->threads, step->in->lanes);
+// Copies a block's scores to where the other blocks of its turn will read them.
+static void keep_stale_copy(const job *j, int64_t block) {
+    const swr_matrix *matrix = j->pass.matrix;
+    if (!j->pass.in_place || matrix->blocks.width == 1 || matrix->kind == SWR_LAYOUT_TILES) return;
+    swr_block_rows rows = swr_rows_of_block(matrix, block);
+    char *scores = (char *)j->pass.scaled + rows.first * j->slot_bytes;
+    memcpy(scores + matrix->blocks.stale * j->slot_bytes, scores, (size_t)(rows.count * j->slot_bytes));
 }
 
-static swr_status sweep_chunk(swr_cpu *cpu, const swr_pass *pass, int64_t number, swr_chunk chunk,
-                              swr_error *error) {
-    const swr_matrix *matrix = pass->matrix;
-    const swr_vector *shape = pass->step->in;
-    swr_csr_window *window = &cpu->windows[omp_get_thread_num()];
-    chunk.first_group = cpu->chunk_groups.items[number];
-    chunk.end_group = cpu->chunk_groups.items[number + 1];
-    TRY(swr_matrix_view(matrix, chunk.first_group, chunk.end_group, window, error));
-    chunk.indices = window->columns;
-    chunk.values = shape->single ? (const void *)cpu->single_values : window->weights;
-    chunk.runs = cpu->runs ? cpu->runs[number].items : NULL;
-    if (cpu->sums)
-        chunk.sums = (char *)cpu->sums + (size_t)(swr_group_row(matrix, chunk.first_group) * shape->lanes) *
-                                             swr_real_size(shape->single);
-    cpu->partials[number] = (swr_partial){0};
-    cpu->kernels->real[shape->single].sweep(pass, &chunk, &cpu->partials[number]);
+static swr_status prime_block(void *context, int64_t block, UNUSED int worker, UNUSED swr_error *error) {
+    const job *j = context;
+    const swr_matrix *matrix = j->pass.matrix;
+    int64_t width = j->cpu->kernels->width, end = swr_round_up(swr_block_row(matrix, block + 1), width);
+    FLUSH_SUBNORMALS;
+    j->cpu->partials[block] = (swr_partial){0};
+    j->kernels->prime(&j->pass, swr_round_up(swr_block_row(matrix, block), width),
+                      block + 1 == swr_block_count(matrix) ? matrix->slots : end, &j->cpu->partials[block]);
+    if (block < matrix->blocks.width) keep_stale_copy(j, block);
     return SWR_OK;
 }
 
-// Tiles are taken a segment of columns at a time.
-static int64_t segment_tiles(const swr_cpu *cpu, const swr_step *step) {
-    const swr_matrix *matrix = cpu->device.matrix;
-    int64_t tile_bytes = ((int64_t)swr_real_size(step->in->single) * step->in->lanes) << SWR_TILE_BITS;
-    if (step->gauss_seidel) return MAX(matrix->tiles_across, 1);
-    return MAX(cpu->segment_bytes / tile_bytes, matrix->tiles_across / MOST_SEGMENTS + 1);
+static swr_status view_block(const job *j, int64_t block, int worker, swr_block_view *view, swr_error *error) {
+    const swr_cpu *cpu = j->cpu;
+    const int64_t *groups = j->pass.matrix->blocks.groups + block;
+    swr_csr_window *window = &cpu->windows[worker];
+    TRY(swr_matrix_view(j->pass.matrix, groups[0], groups[1], window, error));
+    *view = (swr_block_view){block, window->columns,
+                             j->pass.step->in->single ? (const void *)cpu->single_values : window->weights,
+                             cpu->runs ? cpu->runs[block].items : NULL};
+    return SWR_OK;
 }
 
-static swr_status sweep(swr_cpu *cpu, const swr_step *step, const swr_vector *in, swr_error *error) {
-    swr_pass pass = start_pass(cpu, step, in);
-    int64_t chunks = cpu->chunk_groups.count - 1, tiles = pass.matrix->tiles_across,
-            segment = segment_tiles(cpu, step);
-    // A gather's index must reach both copies.
-    bool seidel = step->gauss_seidel && pass.matrix->slots < INT32_MAX / 2;
-    swr_error first = {0};
-#pragma omp parallel num_threads(cpu->threads)
-    for (int64_t tile = 0; tile < MAX(tiles, 1); tile += segment) {
-        FLUSH_SUBNORMALS;
-        swr_error own;
-        swr_chunk shape = {.fresh_from = -1, .first_tile = tile, .end_tile = MIN(tile + segment, tiles)};
-#pragma omp for schedule(dynamic, 1)
-        for (int64_t task = 0; task < (seidel ? cpu->threads : chunks); task++) {
-            int64_t begin = seidel ? cpu->part_chunks[task] : task,
-                    end = seidel ? cpu->part_chunks[task + 1] : task + 1;
-            if (seidel) shape.fresh_from = swr_group_row(pass.matrix, cpu->chunk_groups.items[begin]);
-            for (int64_t chunk = begin; chunk < end; chunk++)
-                if (sweep_chunk(cpu, &pass, chunk, shape, &own) != SWR_OK) swr_error_keep_first(&first, &own);
+static swr_status sum_block(void *context, int64_t index, int worker, swr_error *error) {
+    const job *j = context;
+    swr_block_view view;
+    FLUSH_SUBNORMALS;
+    TRY(view_block(j, j->first_block + index, worker, &view, error));
+    j->kernels->sum_tiles(&j->pass, &view, j->first_tile, j->end_tile);
+    return SWR_OK;
+}
+
+static swr_status sweep_block(void *context, int64_t index, int worker, swr_error *error) {
+    const job *j = context;
+    const swr_matrix *matrix = j->pass.matrix;
+    int64_t block = j->first_block + index;
+    swr_block_view view;
+    FLUSH_SUBNORMALS;
+    TRY(view_block(j, block, worker, &view, error));
+    j->cpu->partials[block] = (swr_partial){0};
+    j->kernels->sweep(&j->pass, &view, &j->cpu->partials[block]);
+    keep_stale_copy(j, (block + matrix->blocks.width) % swr_block_count(matrix));
+    return SWR_OK;
+}
+
+// Tiles are summed a segment of columns at a time, so that the scores which all bands read stay in cache.
+static swr_status sweep(job *j, swr_error *error) {
+    const swr_matrix *matrix = j->pass.matrix;
+    int64_t blocks = swr_block_count(matrix), width = j->pass.in_place ? matrix->blocks.width : blocks;
+    int64_t tiles = matrix->tiles_across,
+            segment = MAX(j->cpu->segment_bytes / (j->slot_bytes << SWR_TILE_BITS), tiles / MOST_SEGMENTS + 1);
+    for (j->first_block = 0; j->first_block < blocks; j->first_block += width) {
+        for (j->first_tile = 0; j->first_tile < tiles; j->first_tile = j->end_tile) {
+            j->end_tile = MIN(j->first_tile + segment, tiles);
+            TRY(swr_run_tasks(j->cpu->threads, width, sum_block, j, error));
         }
+        TRY(swr_run_tasks(j->cpu->threads, width, sweep_block, j, error));
     }
-    cpu->current = !cpu->current;
-    reduce(cpu, chunks, in->lanes);
-    return swr_error_forward(&first, error);
+    if (!j->pass.in_place) j->cpu->current = !j->cpu->current;
+    return SWR_OK;
 }
 
 swr_status swr_cpu_iterate(swr_device *device, const swr_step *step, swr_step_result *result,
                            swr_error *error) {
     swr_cpu *cpu = (swr_cpu *)device;
+    swr_mixing *mixing = step->mixing;
+    int64_t blocks = swr_block_count(device->matrix);
+    int lanes = step->in->lanes;
     TRY(make_room(cpu, step->in, error));
-    if (!step->resume) prime(cpu, step);
-    for (cpu->last.sweeps = 0; cpu->last.sweeps < step->sweeps;) {
-        TRY(sweep(cpu, step, cpu->last.sweeps++ ? step->out : step->in, error));
-        if (swr_step_settled(step, &cpu->last)) break;
+    if (!step->resume) {
+        cpu->current = 0;
+        job j = start_job(cpu, step, step->in);
+        j.pass.mixing = mixing;
+        TRY(swr_run_tasks(cpu->threads, blocks, prime_block, &j, error));
+        reduce(cpu, lanes);
     }
+    for (cpu->last.sweeps = 0; cpu->last.sweeps < step->sweeps;) {
+        job j = start_job(cpu, step, cpu->last.sweeps ? step->out : step->in);
+        bool last = ++cpu->last.sweeps == step->sweeps;
+        if (last || !j.pass.in_place) j.pass.out = step->out->data;
+        if (last) j.pass.mixing = mixing;
+        TRY(sweep(&j, error));
+        reduce(cpu, lanes);
+        if (!j.pass.in_place && !(mixing && mixing->change) && swr_step_settled(step, &cpu->last)) break;
+    }
+    if (mixing && mixing->change) swr_cpu_add_products(cpu, blocks, mixing->count, lanes, mixing->products);
     *result = cpu->last;
-    result->mass_depth = step->in->lanes > 1 ? SWR_STRIP_ROWS + 4 : device->mass_depth;
+    result->mass_depth = lanes > 1 ? SWR_STRIP_ROWS + 4 : device->mass_depth;
     return SWR_OK;
 }

@@ -10,35 +10,39 @@ typedef struct {
     int32_t first, mask;
 } swr_column_block;
 
-// One sweep, with every array in the sweep's precision.
+// One sweep, with every array in the sweep's precision. Arcs carry scaled scores: each times its node's scale.
 typedef struct {
     const swr_matrix *matrix;
     const swr_step *step;
     const void *in, *scale;
-    const void *scaled; // the scores of `in`, each times its scale
-    int64_t shift;      // in slots, from there to where the new ones go
+    void *out; // NULL: only the scaled scores are kept
+    // Where scaled scores are read and written. Gauss-Seidel works in place, and has the scores that another
+    // thread may be changing as they were before the turn, the blocks' `stale` slots further on.
+    void *scaled, *next;
+    bool in_place;
+    swr_mixing *mixing; // for the first pass and the last; otherwise NULL
     swr_lanes factors[2];
+    void *sums; // of the rows, while tiles add to them
 } swr_pass;
 
-// Consecutive groups of the matrix.
+// A block of the matrix, and its entries.
 typedef struct {
-    int64_t first_group, end_group;
-    int64_t fresh_from; // Gauss-Seidel: the thread has done the rows from here on. -1: use none
+    int64_t number;
     const int32_t *indices;
     const void *values;
     const swr_column_block *runs; // of the long rows; may be NULL
-    int64_t first_tile, end_tile; // the band is finished with its last tile
-    void *sums;                   // of the band
-} swr_chunk;
+} swr_block_view;
 
 typedef struct {
     swr_sum mass[SWR_MOST_LANES];
-    swr_lanes change, total;
+    swr_lanes change, total, products[SWR_MOST_TERMS];
 } swr_partial;
 
 typedef struct {
-    void (*sweep)(const swr_pass *pass, const swr_chunk *chunk, swr_partial *partial);
-    // Fills `scaled` for slots [first, end), and takes their mass and total.
+    // With tiles, it only finishes the rows that `sum_tiles` has summed.
+    void (*sweep)(const swr_pass *pass, const swr_block_view *block, swr_partial *partial);
+    void (*sum_tiles)(const swr_pass *pass, const swr_block_view *block, int64_t first_tile, int64_t end_tile);
+    // Fills `scaled` for slots [first, end), from `in` or the mixing's start, and takes their mass and total.
     void (*prime)(const swr_pass *pass, int64_t first, int64_t end, swr_partial *partial);
     // These two take elements [first, end), and need all their vectors in this precision.
     void (*combine)(const swr_combination *combination, int64_t first, int64_t end);

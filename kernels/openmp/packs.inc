@@ -18,12 +18,21 @@ ALWAYS_INLINE vec OWN(splat)(REAL value) { return value - (vec){0}; }
 ALWAYS_INLINE vec OWN(keep)(vec value, OWN(bits) mask) { return (vec)((OWN(bits))value & mask); }
 ALWAYS_INLINE vec OWN(magnitude)(vec value) { return OWN(keep)(value, ~(OWN(bits))OWN(splat)((REAL)-0.0)); }
 
-ALWAYS_INLINE vec OWN(gather)(const REAL *base, OWN(slots) indices) {
+// Only the bits of `keep` count in an index. Below 512 bits, separate loads beat the gather instruction on
+// many processors, and lose little on the rest.
+ALWAYS_INLINE vec OWN(gather)(const REAL *base, const int32_t *indices, uint32_t keep) {
 #ifdef GATHER
-    return GATHER(base, indices);
+    return GATHER(base, *(const OWN(slots) *)indices & (int32_t)keep);
 #else
     vec result = {0};
-    for (int i = 0; i < VECTOR_LANES; i++) result[i] = base[indices[i]];
+#pragma GCC unroll 8
+    for (int i = 0; i < VECTOR_LANES; i += 2) {
+        uint64_t pair;
+        memcpy(&pair, indices + i, sizeof pair);
+        pair &= (uint64_t)keep << 32 | keep;
+        result[i] = base[(uint32_t)pair];
+        result[i + 1] = base[pair >> 32];
+    }
     return result;
 #endif
 }

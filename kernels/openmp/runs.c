@@ -33,17 +33,25 @@ static int64_t encode(const int32_t *columns, int64_t count, int shift, uint16_t
     return used;
 }
 
-static swr_status encode_chunk(const swr_cpu *cpu, int64_t chunk, uint16_t **masks, swr_error *error) {
+typedef struct {
+    const swr_cpu *cpu;
+    uint16_t **masks; // for each thread
+} search;
+
+static swr_status encode_block(void *context, int64_t block, int worker, swr_error *error) {
+    const swr_cpu *cpu = ((search *)context)->cpu;
+    uint16_t **masks = &((search *)context)->masks[worker];
     const swr_matrix *matrix = cpu->device.matrix;
-    swr_chunk_runs *runs = &cpu->runs[chunk];
+    swr_block_runs *runs = &cpu->runs[block];
     int shift = swr_bit_length((uint64_t)cpu->kernels->width) - 1;
-    int64_t end = swr_first_long_row(matrix, swr_group_row(matrix, cpu->chunk_groups.items[chunk + 1]));
-    for (int64_t i = swr_first_long_row(matrix, swr_group_row(matrix, cpu->chunk_groups.items[chunk]));
+    int64_t end = swr_first_long_row(matrix, swr_block_row(matrix, block + 1));
+    for (int64_t i = swr_first_long_row(matrix, swr_block_row(matrix, block));
          i < end; i++) {
         const int32_t *columns = matrix->indices + matrix->long_rows[i].begin;
         int64_t length = matrix->long_rows[i].end - matrix->long_rows[i].begin, blocks = 0;
+        while (columns[length - 1] == matrix->columns) length--;
         bool promising = is_promising(columns, length);
-        if (promising && !*masks) NEW_ZEROED(*masks, matrix->slots >> shift);
+        if (promising && !*masks) NEW_ZEROED(*masks, (matrix->blocks.stale + matrix->slots) >> shift);
         RESERVE(runs->items, runs->capacity, runs->count + 1 + (promising ? length : 0));
         if (promising) blocks = encode(columns, length, shift, *masks, runs->items + runs->count + 1);
         if (FEWEST_ARCS_A_BLOCK * blocks > length) blocks = 0;
@@ -56,18 +64,11 @@ static swr_status encode_chunk(const swr_cpu *cpu, int64_t chunk, uint16_t **mas
 
 swr_status swr_find_runs(swr_cpu *cpu, swr_error *error) {
     const swr_matrix *matrix = cpu->device.matrix;
-    int64_t chunks = cpu->chunk_groups.count - 1;
-    if (matrix->kind == SWR_LAYOUT_TILES || matrix->values || !matrix->indices) return SWR_OK;
-    NEW_ZEROED(cpu->runs, chunks);
-    swr_error first = {0};
-#pragma omp parallel num_threads(cpu->threads)
-    {
-        uint16_t *masks = NULL;
-        swr_error own;
-#pragma omp for schedule(dynamic, 1)
-        for (int64_t chunk = 0; chunk < chunks; chunk++)
-            if (encode_chunk(cpu, chunk, &masks, &own) != SWR_OK) swr_error_keep_first(&first, &own);
-        free(masks);
-    }
-    return swr_error_forward(&first, error);
+    SCOPED uint16_t **masks = NULL;
+    if (matrix->kind != SWR_LAYOUT_SELL || matrix->values || getenv("NORUNS")) return SWR_OK;
+    NEW_ZEROED(cpu->runs, swr_block_count(matrix));
+    NEW_ZEROED(masks, cpu->threads);
+    swr_status status = swr_run_tasks(cpu->threads, swr_block_count(matrix), encode_block, &(search){cpu, masks}, error);
+    for (int i = 0; i < cpu->threads; i++) free(masks[i]);
+    return status;
 }

@@ -2,8 +2,6 @@
 // flock of particles through each stage together, and fetches what the next stage will need.
 #include "kernels/openmp/device.h"
 
-#include <omp.h>
-
 enum { FLOCK = 64, CLAIM = 2048 };
 
 typedef struct {
@@ -52,21 +50,30 @@ ALWAYS_INLINE int64_t fly(const swr_walk *given, swr_walk_graph graph, swr_ledge
     return steps;
 }
 
+typedef struct {
+    const swr_walk_graph *graph;
+    const swr_walk *walk;
+    swr_ledger *ledgers;
+    bool shared;
+    int64_t unclaimed;
+} flight;
+
+static swr_status fly_flock(void *context, UNUSED int64_t index, int worker, UNUSED swr_error *error) {
+    flight *f = context;
+    swr_ledger *ledger = &f->ledgers[worker % SWR_MOST_LEDGERS];
+    births b = {.unclaimed = &f->unclaimed};
+    swr_add_to(&ledger->steps,
+               f->shared ? fly(f->walk, *f->graph, ledger, true, b) : fly(f->walk, *f->graph, ledger, false, b), true);
+    return SWR_OK;
+}
+
 swr_status swr_cpu_walk(swr_device *device, const swr_walk_graph *graph, const swr_walk *walk,
                         swr_deposits *deposits, swr_error *error) {
     swr_cpu *cpu = (swr_cpu *)device;
     int ledgers = MIN(cpu->all_threads, SWR_MOST_LEDGERS),
         threads = (int)MIN(cpu->all_threads, swr_divide_up(walk->end - walk->first, CLAIM));
-    int64_t unclaimed = walk->first;
+    flight f = {graph, walk, cpu->ledgers, threads > ledgers, walk->first};
     for (int i = 0; i < ledgers; i++) TRY(swr_ledger_open(&cpu->ledgers[i], graph->nodes, walk, error));
-#pragma omp parallel num_threads(MAX(threads, 1))
-    {
-        swr_ledger *ledger = &cpu->ledgers[omp_get_thread_num() % ledgers];
-        births b = {.unclaimed = &unclaimed};
-        swr_add_to(&ledger->steps,
-                   threads > ledgers ? fly(walk, *graph, ledger, true, b)
-                                     : fly(walk, *graph, ledger, false, b),
-                   true);
-    }
+    TRY(swr_run_tasks(threads, threads, fly_flock, &f, error));
     return swr_ledgers_collect(cpu->ledgers, ledgers, walk, cpu->all_threads, deposits, error);
 }

@@ -49,18 +49,25 @@ swr_status swr_host_query(int device, const char *details, swr_device_info *info
     return SWR_OK;
 }
 
+typedef struct {
+    char *from, *to;
+} copy;
+
+static void copy_bytes(void *context, int64_t first, int64_t end) {
+    const copy *c = context;
+    memcpy(c->to + first, c->from + first, (size_t)(end - first));
+}
+
 swr_status swr_host_bandwidth(int threads, double *rate, swr_error *error) {
     enum { BYTES = 256 << 20, ROUNDS = 4 };
     SCOPED char *both = NULL;
-    int64_t share = MIN(BYTES, swr_memory_available() / 8) / threads;
-    NEW_ZEROED(both, 2 * share * threads);
+    int64_t bytes = MIN(BYTES, swr_memory_available() / 8);
+    NEW_ZEROED(both, 2 * bytes);
     *rate = 0;
     for (int round = 0; round < ROUNDS; round++) {
         double start = swr_seconds();
-#pragma omp parallel for num_threads(threads)
-        for (int64_t part = 0; part < threads; part++)
-            memcpy(both + 2 * part * share, both + (2 * part + 1) * share, (size_t)share);
-        *rate = fmax(*rate, 2 * (double)share * threads / (swr_seconds() - start));
+        swr_run_ranges(threads, bytes, copy_bytes, &(copy){both, both + bytes});
+        *rate = fmax(*rate, 2 * (double)bytes / (swr_seconds() - start));
     }
     return SWR_OK;
 }

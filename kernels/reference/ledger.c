@@ -24,6 +24,21 @@ static void move_node(swr_ledger *ledger, int64_t node, int64_t *halves) {
     }
 }
 
+typedef struct {
+    swr_ledger *ledgers;
+    int count;
+    int64_t *halves;
+} collection;
+
+static void collect_nodes(void *context, int64_t first, int64_t end) {
+    const collection *c = context;
+    for (int64_t node = first; node < end; node++) {
+        int64_t halves[2] = {0};
+        for (int i = 0; i < c->count; i++) move_node(&c->ledgers[i], node, halves);
+        memcpy(c->halves + 2 * node, halves, sizeof halves);
+    }
+}
+
 swr_status swr_ledgers_collect(swr_ledger *ledgers, int count, const swr_walk *walk, int threads,
                                swr_deposits *deposits, swr_error *error) {
     bool listed = walk->sparse;
@@ -42,13 +57,9 @@ swr_status swr_ledgers_collect(swr_ledger *ledgers, int count, const swr_walk *w
             deposits->halves[2 * at] = deposits->halves[2 * at + 1] = 0;
             move_node(&ledgers[i], deposits->nodes[at] = ledgers[i].touched[j], deposits->halves + 2 * at);
         }
-    int64_t dense_count = listed ? 0 : deposits->count;
-#pragma omp parallel for num_threads(swr_threads_for(dense_count, threads))
-    for (int64_t node = 0; node < dense_count; node++) {
-        int64_t halves[2] = {0};
-        for (int i = 0; i < count; i++) move_node(&ledgers[i], node, halves);
-        memcpy(deposits->halves + 2 * node, halves, sizeof halves);
-    }
+    if (!listed)
+        swr_run_ranges(swr_threads_for(deposits->count, threads), deposits->count, collect_nodes,
+                       &(collection){ledgers, count, deposits->halves});
     for (int i = 0; i < count; i++) ledgers[i].dirty = false;
     return SWR_OK;
 }

@@ -103,7 +103,8 @@ static swr_status sweep(reference *self, const swr_step *step, const swr_vector 
                 y += swr_term_factor(term, result->mass.lane[lane], result->total.lane[lane]) *
                      (term->vector ? swr_element(term->vector, at) : 1);
             if (step->residual) y += swr_element(step->residual, at);
-            if (step->relax) y = x + swr_element(step->relax, row) * (y - x);
+            if (step->relax || step->overshoot != 0)
+                y = x + (step->relax ? swr_element(step->relax, row) : 1) * (1 + step->overshoot) * (y - x);
             swr_set_element(step->out, at, (double)y);
             change += fabsl(swr_element(step->out, at) - x);
             if (step->gauss_seidel) self->scaled[row] = y * matrix->scale[row];

@@ -1,0 +1,66 @@
+#include "formats/graph/shape.h"
+
+enum { STRETCHES = 64, STRETCH_ARCS = 2048, SCORES_A_LINE = 16, SEEN_LINES = 8192 };
+enum { SAMPLED_ARCS = 256, LONGEST_SEARCH = 4096 };
+
+static int64_t place_of(const swr_csr *in, const uint32_t *ids, int32_t node) {
+    return ids && node < in->rows ? ids[node] : (uint32_t)node;
+}
+
+double swr_miss_rate(const swr_csr *in, const uint32_t *ids) {
+    int64_t arcs = swr_csr_entries(in), misses = 0, seen = 0;
+    int32_t lines[SEEN_LINES];
+    memset(lines, -1, sizeof lines);
+    for (int sample = 0; sample < STRETCHES; sample++) {
+        int64_t first = swr_share_start(arcs, sample, STRETCHES);
+        for (int64_t at = first; at < MIN(first + STRETCH_ARCS, arcs); at++, seen++) {
+            int32_t line = (int32_t)(place_of(in, ids, in->columns[at]) / SCORES_A_LINE);
+            misses += lines[line % SEEN_LINES] != line;
+            lines[line % SEEN_LINES] = line;
+        }
+    }
+    return (double)misses / (double)seen;
+}
+
+typedef struct {
+    int32_t from, to;
+    double weight;
+} arc;
+
+static arc sampled_arc(const swr_csr *in, int sample) {
+    int64_t at = MIN(swr_share_start(swr_csr_entries(in), 2 * sample + 1, 2 * SAMPLED_ARCS), swr_csr_entries(in) - 1);
+    return (arc){in->columns[at], (int32_t)swr_lower_bound(in->offsets, in->rows, at + 1) - 1, swr_csr_weight(in, at)};
+}
+
+swr_locality swr_sample_locality(const swr_csr *in, const uint32_t *ids) {
+    swr_locality found = {0};
+    for (int sample = 0; sample < SAMPLED_ARCS; sample++) {
+        arc a = sampled_arc(in, sample);
+        int64_t step = place_of(in, ids, a.to) - place_of(in, ids, a.from);
+        found.distance += swr_bit_length((uint64_t)llabs(step)) / (double)SAMPLED_ARCS;
+        found.forward += (step ? step > 0 : 0.5) / SAMPLED_ARCS;
+    }
+    return found;
+}
+
+double swr_reciprocity(const swr_csr *in) {
+    int searched = 0, twins = 0;
+    for (int sample = 0; sample < SAMPLED_ARCS; sample++) {
+        arc a = sampled_arc(in, sample);
+        if (a.from >= in->rows || swr_csr_length(in, a.from) > LONGEST_SEARCH) continue;
+        int64_t at = in->offsets[a.from], end = in->offsets[a.from + 1];
+        while (at < end && (in->columns[at] != a.to || swr_csr_weight(in, at) != a.weight)) at++;
+        searched++;
+        twins += at < end;
+    }
+    return twins / (double)MAX(searched, 1);
+}
+
+bool swr_is_skewed(const swr_graph *graph) {
+    int64_t columns = (int64_t)graph->in.rows + graph->ghosts, step = columns / 65536 | 1, count = 0;
+    double all = 0, heavy = 0;
+    for (int64_t node = 0; node < columns; node += step, count++) all += graph->out_weight[node];
+    for (int64_t node = 0; node < columns; node += step)
+        if (graph->out_weight[node] > 4 * all / (double)count) heavy += graph->out_weight[node];
+    return heavy > 0.4 * all;
+}

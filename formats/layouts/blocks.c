@@ -1,0 +1,50 @@
+// Cuts the rows into turns of blocks with equal work. About one arc in `turns` then sees an old score under
+// Gauss-Seidel, however many threads there are.
+#include "formats/layouts/building.h"
+
+// A block must be worth handing out, and small enough to stream.
+enum { ROW_COST = 4, LEAST_COST = 1 << 13, MOST_COST = 1 << 17, TURNS = 8, TILE_TURNS = 4 };
+#define KNOB(name, value) (getenv(name) ? atof(getenv(name)) : (value))
+
+// The work in all groups before this one.
+static int64_t cost_before(const swr_matrix *matrix, int64_t group) {
+    int64_t row = swr_group_row(matrix, group),
+            cost = ROW_COST * row + matrix->offsets[group * MAX(matrix->tiles_across, 1)];
+    int64_t long_rows = matrix->kind == SWR_LAYOUT_CSR ? 0 : swr_first_long_row(matrix, row);
+    return long_rows ? cost + matrix->long_rows[long_rows - 1].end - matrix->long_rows[0].begin : cost;
+}
+
+// The first multiple of `step` groups that has `cost` before it.
+static int64_t group_at_cost(const swr_matrix *matrix, int64_t step, int64_t cost) {
+    int64_t low = 0;
+    for (int64_t high = swr_divide_up(matrix->groups, step); low < high;) {
+        int64_t middle = (low + high) / 2;
+        if (cost_before(matrix, middle * step) < cost)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return MIN(low * step, matrix->groups);
+}
+
+swr_status swr_cut_blocks(const swr_layout_job *job, swr_error *error) {
+    swr_matrix *matrix = job->matrix;
+    swr_blocks *b = &matrix->blocks;
+    if (!job->request.blocks) return SWR_OK;
+    bool tiles = matrix->kind == SWR_LAYOUT_TILES;
+    int64_t total = cost_before(matrix, matrix->groups),
+            least = job->request.block_cost ? job->request.block_cost : LEAST_COST,
+            wanted = tiles ? matrix->groups : swr_divide_up(total, MOST_COST);
+    b->turns = tiles ? KNOB("TT", TILE_TURNS) : KNOB("TURNS", TURNS);
+    b->threads = (int)MAX(MIN(job->request.threads, total / b->turns / least), 1);
+    b->width = b->threads == 1 && !tiles ? 1 : swr_round_up(swr_divide_up(wanted, b->turns), b->threads);
+    if (b->width == 1) b->turns = wanted;
+    b->stale = (int64_t)1 << swr_bit_length((uint64_t)matrix->slots - 1);
+    int64_t count = swr_block_count(matrix), step = matrix->kind == SWR_LAYOUT_CSR ? job->request.height : 1;
+    NEW(b->groups, count + 1);
+    for (int64_t block = 0; block < count; block++)
+        b->groups[block] = tiles ? swr_share_start(matrix->groups, block, count)
+                                 : group_at_cost(matrix, step, swr_share_start(total, block, count));
+    b->groups[count] = matrix->groups;
+    return SWR_OK;
+}

@@ -1,0 +1,29 @@
+// Every automatic choice: what is left out of the loop, the order and layout of the rows, the method and the
+// precision. They follow from the graph and the size of the caches, never from a clock, so results repeat.
+#pragma once
+#include "formats/graph/graph.h"
+#include "kernels/backend.h"
+
+typedef struct {
+    const char *order; // in words
+    bool symmetric;    // nearly every arc has a twin
+} swr_layout_plan;
+
+// Completes a back end's request. The caller frees `order`, to which the request may point.
+swr_status swr_plan_layout(const swr_graph *graph, const swr_tuning *tuning, swr_matrix_request *request,
+                           int32_t **order, swr_layout_plan *plan, swr_error *error);
+
+// How corrections are found.
+typedef struct {
+    bool corrects; // otherwise all sweeps are power steps in double
+    bool cold;     // the first round finds the scores themselves, with no sweep in double before it
+    bool single, gauss_seidel, extrapolates;
+    bool relaxes;     // a node's loop is solved for, and the sum of the scores is divided out afterwards
+    bool linear;      // dangling score is dropped, which changes only that sum
+    double overshoot; // of over-relaxation
+    swr_choice mixes;
+    int depth, stride; // how many results are mixed, and how many sweeps lie between them
+} swr_strategy;
+
+swr_status swr_plan_method(const swr_solver *solver, const swr_pagerank_options *options, int lanes,
+                           swr_strategy *strategy, swr_error *error);
