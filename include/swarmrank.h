@@ -339,6 +339,7 @@ typedef struct {
     double error_estimate;    /* of a swarm: the L1 error that is due to chance. NaN for other methods */
     int64_t rounds;           /* of an update */
     double last_change;       /* of HITS */
+    char plan[256];           /* how the sweeps were arranged, in words that may change; or empty */
 } swr_ranking_summary;
 
 SWR_API const swr_ranking_summary *swr_ranking_describe(const swr_ranking *ranking);

@@ -1,4 +1,5 @@
 // Degrees, repeats and components.
+#include "formats/graph/components.h"
 #include "formats/graph/graph.h"
 #include "support/sets.h"
 
@@ -57,40 +58,15 @@ static swr_status measure_weak_components(const swr_csr *in, swr_graph_statistic
     return SWR_OK;
 }
 
-// Tarjan's algorithm, with its own stack so that a long chain cannot overflow the real one.
-static swr_status measure_strong_components(const swr_csr *in, swr_graph_statistics *result,
-                                            swr_error *error) {
-    typedef struct {
-        int32_t node, visit;
-        int64_t next;
-    } frame;
-    SCOPED uint32_t *low = NULL; // 0 before a node is visited, UINT32_MAX once it has a component
-    SCOPED LIST(int32_t) open = {0};
-    SCOPED LIST(frame) path = {0};
-    NEW_ZEROED(low, in->rows);
-    int32_t visits = 0;
-    for (int32_t root = 0; root < in->rows; root++) {
-        for (int32_t entering = low[root] ? -1 : root; entering >= 0 || path.count;) {
-            if (entering >= 0) {
-                low[entering] = (uint32_t)++visits;
-                PUSH(open, entering);
-                PUSH(path, (frame){entering, visits, in->offsets[entering]});
-                entering = -1;
-            }
-            frame *top = &path.items[path.count - 1];
-            for (; top->next < in->offsets[top->node + 1] && low[in->columns[top->next]]; top->next++)
-                low[top->node] = MIN(low[top->node], low[in->columns[top->next]]);
-            if (top->next < in->offsets[top->node + 1]) {
-                entering = in->columns[top->next];
-                continue;
-            }
-            path.count--;
-            if (low[top->node] != (uint32_t)top->visit) continue;
-            int32_t size = 0;
-            for (; low[top->node] != UINT32_MAX; size++) low[open.items[--open.count]] = UINT32_MAX;
-            result->strong_components++;
-            result->largest_strong_component = MAX(result->largest_strong_component, size);
-        }
+static swr_status measure_strong_components(const swr_csr *in, swr_graph_statistics *result, swr_error *error) {
+    CLEANUP(swr_components_free) swr_components found = {0};
+    TRY(swr_find_components(in, 1, INT64_MAX, &found, error));
+    result->strong_components = in->rows;
+    result->largest_strong_component = 1;
+    for (int64_t i = 0; i < found.cycles.count; i++) {
+        int32_t size = found.cycles.items[i].end - found.cycles.items[i].first;
+        result->strong_components -= size - 1;
+        result->largest_strong_component = MAX(result->largest_strong_component, size);
     }
     return SWR_OK;
 }

@@ -27,6 +27,17 @@ static int64_t group_at_cost(const swr_matrix *matrix, int64_t step, int64_t cos
     return MIN(low * step, matrix->groups);
 }
 
+// The rows of a window are shuffled, so a cut through one would part many neighbours. It is avoided unless
+// that leaves the blocks too uneven.
+static int64_t cut_at_cost(const swr_layout_job *job, int64_t cost, int64_t slack) {
+    const swr_matrix *matrix = job->matrix;
+    if (matrix->kind == SWR_LAYOUT_CSR) return group_at_cost(matrix, job->request.height, cost);
+    int64_t step = MAX(job->request.window / matrix->height, 1), after = group_at_cost(matrix, step, cost),
+            before = MAX(after - 1, 0) / step * step;
+    int64_t over = cost_before(matrix, after) - cost, under = cost - cost_before(matrix, before);
+    return MIN(over, under) > slack ? group_at_cost(matrix, 1, cost) : over < under ? after : before;
+}
+
 swr_status swr_cut_blocks(const swr_layout_job *job, swr_error *error) {
     swr_matrix *matrix = job->matrix;
     swr_blocks *b = &matrix->blocks;
@@ -40,11 +51,11 @@ swr_status swr_cut_blocks(const swr_layout_job *job, swr_error *error) {
     b->width = b->threads == 1 && !tiles ? 1 : swr_round_up(swr_divide_up(wanted, b->turns), b->threads);
     if (b->width == 1) b->turns = wanted;
     b->stale = (int64_t)1 << swr_bit_length((uint64_t)matrix->slots - 1);
-    int64_t count = swr_block_count(matrix), step = matrix->kind == SWR_LAYOUT_CSR ? job->request.height : 1;
+    int64_t count = swr_block_count(matrix);
     NEW(b->groups, count + 1);
     for (int64_t block = 0; block < count; block++)
         b->groups[block] = tiles ? swr_share_start(matrix->groups, block, count)
-                                 : group_at_cost(matrix, step, swr_share_start(total, block, count));
+                                 : cut_at_cost(job, swr_share_start(total, block, count), total / count / 8);
     b->groups[count] = matrix->groups;
     return SWR_OK;
 }

@@ -108,7 +108,7 @@ static void scale_slots(void *context, int64_t first, int64_t end) {
 static swr_status lay_out(swr_layout_job *job, swr_error *error) {
     swr_matrix_request *request = &job->request;
     swr_matrix *matrix = job->matrix;
-    if (!request->window) request->window = KNOB("WINDOW", WINDOW);
+    if (!request->window) request->window = request->blocks ? KNOB("WINDOW", 256) : WINDOW;
     if (!request->band_rows) request->band_rows = 1 << SWR_TILE_BITS;
     // Enough bands to keep every thread busy.
     if (!request->band_arcs)

@@ -59,7 +59,6 @@ typedef struct {
     int height;
     int64_t long_limit;
     int64_t window; // SELL sorts this many rows at a time by length
-    bool far_lanes; // and then makes each slice of rows that are far apart
     int64_t band_rows, band_arcs, block_cost;
     bool tiles;  // the back end has them
     bool blocks; // it needs them

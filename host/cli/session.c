@@ -149,6 +149,7 @@ void swr_say_result(const swr_session *session, const swr_ranking_summary *resul
         snprintf(bound, sizeof bound, "; L1 error at most %.2e%s; %d leading places proven",
                  result->error_bound * 1.005, result->verified ? ", verified" : "", certified);
     swr_say_solver(session->settings, solver);
+    if (*result->plan) swr_say(session->settings, "plan: %s", result->plan);
     if (result->method == SWR_METHOD_HITS)
         snprintf(bound, sizeof bound, "; the last change was %.2e", result->last_change);
     if (result->method == SWR_METHOD_SWARM)
@@ -182,6 +183,7 @@ void swr_json_result(swr_json *json, const swr_session *session, const swr_ranki
     swr_json_text(json, "layout", swr_layout_name(solver->layout));
     swr_json_text(json, "method", swr_method_name(result->method));
     swr_json_text(json, "precision", swr_precision_name(result->precision));
+    if (*result->plan) swr_json_text(json, "plan", result->plan);
     swr_json_integer(json, "sweeps", result->sweeps);
     swr_json_flag(json, "converged", result->converged);
     swr_json_flag(json, "verified", result->verified);

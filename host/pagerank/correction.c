@@ -30,14 +30,14 @@ static swr_status mix_while_it_pays(swr_round *r, swr_error *error) {
     step.in = r->iterate;
     do {
         bool wanted[SWR_MOST_LANES];
-        step.sweeps = MIN(run->strategy.stride, r->end_sweep - run->sweeps);
+        step.sweeps = swr_pace_stride(r);
         TRY(swr_mixer_aim(run->solver, mixer, &step, &mixing, error));
         TRY(swr_iterate(run->solver, &step, &r->last, error));
         for (int lane = 0; lane < run->lane_count; lane++)
-            wanted[lane] = step.sweeps == run->strategy.stride && r->last.change.lane[lane] > r->step.threshold.lane[lane] / 4;
+            wanted[lane] = r->last.change.lane[lane] > r->step.threshold.lane[lane] / 4;
         swr_mixer_learn(mixer, &mixing, wanted);
         TRY(swr_pace_note(r, &mixer->gain, error));
-    } while (!swr_pace_is_over(r) && !swr_pace_lags(r, 2 * run->strategy.stride * mixer->depth, step.damping));
+    } while (!swr_pace_is_over(r) && (mixer->count > 1 || !swr_pace_is_fast(r)) && !swr_pace_lags(r, 2 * run->strategy.stride * mixer->depth, step.damping));
     run->used_mixing |= mixer->count > 1;
     mixing = (swr_mixing){swr_mixture(mixer, r->iterate)};
     step = (swr_step){.in = r->iterate, .out = r->iterate, .mixing = &mixing};
@@ -47,13 +47,16 @@ static swr_status mix_while_it_pays(swr_round *r, swr_error *error) {
     return SWR_OK;
 }
 
-// Mixing can stall, as on a long cycle. Plain sweeps cannot, so they get ever longer turns.
+// Plain sweeps take over while they are fast. And mixing can stall, as on a long cycle; they cannot, so then
+// they get ever longer turns.
 static swr_status mix(swr_round *r, swr_error *error) {
-    for (int64_t pause = 4 * r->run->strategy.stride * r->run->mixer.depth; !swr_pace_is_over(r); pause *= 4) {
+    swr_mixer *mixer = &r->run->mixer;
+    for (int64_t pause = 4 * mixer->depth; !swr_pace_is_over(r);) {
         TRY(mix_while_it_pays(r, error));
         if (swr_pace_is_over(r)) break;
-        r->run->mixer.count = 0;
-        TRY(sweep_plainly(r, pause, false, error));
+        TRY(sweep_plainly(r, mixer->count > 1 ? pause *= 2 : 1, false, error));
+        while (swr_pace_is_fast(r) && !swr_pace_is_over(r)) TRY(sweep_plainly(r, 1, true, error));
+        mixer->count = 0;
     }
     return SWR_OK;
 }
@@ -113,8 +116,6 @@ swr_status swr_run_correct(swr_run *run, swr_error *error) {
     swr_round_give_back(&r);
     run->correction = r.iterate;
     run->corrected_at = run->sweeps;
-    run->used_single |= strategy->single;
-    run->used_gauss_seidel |= strategy->gauss_seidel;
     // An accelerated sweep's gain says nothing about a plain step's.
     run->rate = strategy->mixes != SWR_NO ? run->options.damping : fmin(r.rate, run->options.damping);
     return SWR_OK;

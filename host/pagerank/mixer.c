@@ -24,8 +24,6 @@ swr_status swr_mixer_aim(swr_solver *solver, swr_mixer *mixer, swr_step *step, s
     for (int i = 0; i < mixing->count; i++) mixing->others[i] = mixer->changes[i];
     step->out = mixer->results[next];
     step->mixing = mixing;
-    // Results can be mixed only if each took as many sweeps.
-    step->threshold = swr_all_lanes(-1);
     return SWR_OK;
 }
 

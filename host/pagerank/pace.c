@@ -64,6 +64,12 @@ bool swr_pace_lags(swr_round *r, int64_t sweeps, double rate) {
     return lags;
 }
 
+bool swr_pace_is_fast(const swr_round *r) { return r->run->strategy.mixes == SWR_AUTO && r->rate < KNOB("FAST", 0.3); }
+
+int64_t swr_pace_stride(const swr_round *r) {
+    return r->distance * r->rate < 1 ? 1 : MIN(r->run->strategy.stride, r->end_sweep - r->run->sweeps);
+}
+
 int64_t swr_pace_queue(const swr_round *r) {
     return swr_sweeps_at_once(r->run, -log(r->distance) / log(fmin(r->rate, r->step.damping)));
 }

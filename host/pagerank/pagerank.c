@@ -1,4 +1,5 @@
 // Feeds problems through a run's lanes: one for swr_pagerank, many for a batch.
+#include "host/pagerank/one_pass.h"
 #include "host/pagerank/run.h"
 #include "host/pagerank/verify.h"
 #include "support/machine.h"
@@ -101,7 +102,7 @@ static swr_status refill(feeder *f, bool *any, swr_error *error) {
 static swr_method method_used(const swr_run *run) {
     if (run->options.iterations < 0 && run->options.method != SWR_METHOD_AUTO) return run->options.method;
     return run->used_mixing         ? SWR_METHOD_ANDERSON
-           : run->used_gauss_seidel ? SWR_METHOD_GAUSS_SEIDEL
+           : run->correction && run->strategy.gauss_seidel ? SWR_METHOD_GAUSS_SEIDEL
                                     : SWR_METHOD_POWER;
 }
 
@@ -131,13 +132,14 @@ static swr_status conclude(feeder *f, swr_lane *lane, swr_ranking **made, swr_er
     ranking->summary =
         (swr_ranking_summary){.nodes = ranking->summary.nodes,
                               .method = method_used(run),
-                              .precision = run->used_single ? SWR_PRECISION_SINGLE : SWR_PRECISION_DOUBLE,
+                              .precision = run->correction && run->strategy.single ? SWR_PRECISION_SINGLE : SWR_PRECISION_DOUBLE,
                               .converged = converged,
                               .verified = verifies,
                               .sweeps = sweeps + verifies,
                               .error_bound = lane->bound,
                               .error_estimate = NAN,
                               .solve_seconds = swr_seconds() - lane->start_seconds};
+    swr_describe_sweeps(run->solver, &run->strategy, run->correction != NULL, run->used_mixing, ranking->summary.plan);
     swr_spread_free(&lane->teleport);
     lane->query = -1;
     run->fraction_done = (double)++f->ended * run->fraction_each;
@@ -208,6 +210,13 @@ static swr_status solve(swr_solver *solver, void *context, swr_error *error) {
     return SWR_NOT_CONVERGED;
 }
 
+static swr_status solve_in_one_pass(swr_solver *solver, void *context, swr_error *error) {
+    request *q = context;
+    if (!swr_plan_one_pass(solver, &q->options)) return SWR_OK;
+    TRY(swr_rank_in_one_pass(solver, &q->options, &q->kept, error));
+    return q->kept && !q->kept->summary.converged ? swr_explain_miss(&q->kept->summary, &q->options, error) : SWR_OK;
+}
+
 swr_status swr_check_pagerank_options(const swr_pagerank_options *given, swr_pagerank_options *options,
                                       swr_error *error) {
     *options = (swr_pagerank_options)SWR_PAGERANK_OPTIONS_INIT;
@@ -238,7 +247,8 @@ swr_status swr_pagerank(swr_solver *solver, const swr_pagerank_options *options,
     double start = swr_seconds();
     request q = {.count = 1, .teleports = &q.options.teleport};
     TRY(swr_check_pagerank_options(options, &q.options, error));
-    swr_status status = swr_solver_run(solver, solve, &q, error);
+    swr_status status = swr_solver_run_on_host(solver, solve_in_one_pass, &q, error);
+    if (status == SWR_OK && !q.kept) status = swr_solver_run(solver, solve, &q, error);
     if (q.kept) q.kept->summary.solve_seconds = swr_seconds() - start;
     *ranking = q.kept;
     return status;

@@ -31,5 +31,8 @@ bool swr_pace_is_over(const swr_round *round);
 bool swr_pace_lags(swr_round *round, int64_t sweeps, double rate);
 // Whether the first sweep of a cold round found its start right, as far as a float can tell.
 bool swr_pace_start_was_right(const swr_round *round);
-// How many plain sweeps to queue.
+// Whether sweeps gain so much that mixing would not repay its cost.
+bool swr_pace_is_fast(const swr_round *round);
+// How many sweeps to take before mixing again, and how many plain ones to queue.
+int64_t swr_pace_stride(const swr_round *round);
 int64_t swr_pace_queue(const swr_round *round);

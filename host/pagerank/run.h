@@ -39,7 +39,7 @@ typedef struct {
     swr_step_result last;
     int64_t sweeps;
     double rate; // by which the change last fell in a sweep
-    bool used_single, used_mixing, used_gauss_seidel;
+    bool used_mixing;
     double fraction_done, fraction_each; // of a batch, for progress
 } swr_run;
 

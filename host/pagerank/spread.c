@@ -117,6 +117,20 @@ swr_status swr_spread_make(const swr_graph *graph, const swr_distribution *given
     return SWR_OK;
 }
 
+void swr_normalise(double *scores, int64_t count) {
+    enum { BLOCK = 256 };
+    swr_sum total = {0};
+    for (int64_t first = 0; first < count; first += BLOCK) {
+        double sum = 0;
+#pragma omp simd reduction(+ : sum)
+        for (int64_t i = first; i < MIN(first + BLOCK, count); i++)
+            sum += scores[i] = scores[i] > 0 ? scores[i] : 0;
+        swr_sum_add(&total, sum);
+    }
+    double factor = 1 / swr_sum_value(total);
+    for (int64_t i = 0; isfinite(factor) && i < count; i++) scores[i] *= factor;
+}
+
 void swr_spread_add(const swr_spread *spread, double factor, double *scores) {
     double even = factor / (double)spread->count;
     for (int64_t i = 0; i < spread->count; i++)

@@ -14,6 +14,8 @@ swr_status swr_spread_make(const swr_graph *graph, const swr_distribution *given
 void swr_spread_free(swr_spread *spread);
 #define SCOPED_SPREAD CLEANUP(swr_spread_free) swr_spread
 
+// Makes negative scores 0, and the sum 1.
+void swr_normalise(double *scores, int64_t count);
 // scores += factor * spread
 void swr_spread_add(const swr_spread *spread, double factor, double *scores);
 // Sets each lane of a double vector that has a spread.

@@ -4,6 +4,7 @@
 #include "formats/layouts/order.h"
 #include "host/solver/solver.h"
 #include "support/machine.h"
+#include "support/number.h"
 #define KNOB(name, value) (getenv(name) ? atof(getenv(name)) : (value))
 
 // In arcs and nodes. Below the first, a solve takes microseconds whatever is done. Below the second, it is
@@ -12,6 +13,35 @@ enum { FEWEST_TO_MIX = 1 << 12, FEWEST_TO_REORDER = 1 << 16 };
 enum { TINY_ARCS = 2048, SMALL_COPY_BYTES = 16 << 20, MIXED_RESULTS = 5 };
 
 static int64_t work_in(const swr_graph *graph) { return graph->summary.arcs + graph->summary.nodes; }
+
+swr_status swr_plan_core(const swr_graph *graph, swr_core *core, swr_error *error) {
+    const swr_csr *in = &graph->in;
+    int64_t arcs = graph->summary.arcs;
+    bool small = work_in(graph) < FEWEST_TO_REORDER;
+    if (in->file || graph->ghosts || (!small && swr_reciprocity(in) > 0.1) || !KNOB("CORE", 1)) return SWR_OK;
+    // Where most arcs run one way, as citations do, the search goes on for long. Otherwise a large component
+    // is likely to be most of the graph, and it stops at the first sign of one.
+    bool one_way = !small && fabs(swr_sample_locality(in, NULL).forward - 0.5) > 0.2;
+    int64_t most = small ? 0 : one_way ? arcs * KNOB("MOST", 0.25) : MIN(arcs / 32, 1 << 18), inside = 0;
+    TRY(swr_find_components(in, small ? 1 : SWR_SMALL_COMPONENT, most, &core->components, error));
+    for (int64_t i = 0; core->components.order && i < core->components.cycles.count; i++) {
+        swr_component next = core->components.cycles.items[i];
+        if (next.end - next.first > SWR_SMALL_COMPONENT)
+            core->span = (swr_component){core->span.end ? core->span.first : next.first, next.end};
+    }
+    for (int32_t place = core->span.first; place < core->span.end; place++) inside += swr_csr_length(in, core->components.order[place]);
+    if (!core->components.order || inside > arcs / 2) swr_core_free(core);
+    return SWR_OK;
+}
+
+bool swr_plan_one_pass(const swr_solver *solver, const swr_pagerank_options *options) {
+    const swr_core *core = &solver->core;
+    // Near rounding, only the back ends' sweeps account for it finely enough.
+    return core->components.order && options->method == SWR_METHOD_AUTO && options->iterations < 0 &&
+           options->tolerance * (1 - options->damping) >= 1e-13 && !swr_is_given(&options->start) &&
+           (!swr_is_given(&options->dangling) || options->dangling.kind == SWR_DISTRIBUTION_SELF) &&
+           options->max_sweeps >= 2 + swr_solver_verifies(solver) + (core->solver != NULL);
+}
 
 // Slices win while the scores that a row reads are in cache, because the graph is small or its order is
 // local; otherwise tiles do. CSR needs no copy.
@@ -30,11 +60,12 @@ static swr_layout choose_layout(const swr_graph *graph, const swr_tuning *tuning
 }
 
 // Integer ids often carry a locality that the order of first appearance has lost.
-static const uint32_t *local_ids(const swr_graph *graph) {
+static const uint32_t *local_ids(const swr_graph *graph, bool symmetric) {
     const uint32_t *ids = graph->names.numbers;
     if (!ids || work_in(graph) < FEWEST_TO_REORDER) return NULL;
-    if (getenv("IDS")) return atoi(getenv("IDS")) ? ids : NULL;
-    return swr_sample_locality(&graph->in, ids).distance + 0.5 < swr_sample_locality(&graph->in, NULL).distance ? ids : NULL;
+    // In a directed graph they tend to follow the arcs too, which saves sweeps, so less of a gain will do.
+    double gain = swr_sample_locality(&graph->in, NULL).distance - swr_sample_locality(&graph->in, ids).distance;
+    return KNOB("IDS", gain > (symmetric ? 1 : 0.2)) ? ids : NULL;
 }
 
 swr_status swr_plan_layout(const swr_graph *graph, const swr_tuning *tuning, swr_matrix_request *request,
@@ -46,7 +77,8 @@ swr_status swr_plan_layout(const swr_graph *graph, const swr_tuning *tuning, swr
         request->kind = SWR_LAYOUT_CSR;
         return SWR_OK;
     }
-    const uint32_t *ids = local_ids(graph);
+    bool large = work_in(graph) >= FEWEST_TO_REORDER, symmetric = large && swr_reciprocity(&graph->in) > 0.98;
+    const uint32_t *ids = local_ids(graph, symmetric);
     if (request->kind == SWR_LAYOUT_AUTO) request->kind = choose_layout(graph, tuning, request, ids);
     if (request->kind == SWR_LAYOUT_CSR || request->kind == SWR_LAYOUT_ELL) return SWR_OK;
     if (request->kind == SWR_LAYOUT_TILES && swr_is_skewed(graph)) {
@@ -56,23 +88,17 @@ swr_status swr_plan_layout(const swr_graph *graph, const swr_tuning *tuning, swr
         plan->order = "by id";
         TRY(swr_order_by_id(graph, order, error));
     }
-    if (request->kind == SWR_LAYOUT_SELL && request->blocks && work_in(graph) >= FEWEST_TO_REORDER) {
-        request->far_lanes = plan->symmetric = swr_reciprocity(&graph->in) > 0.98;
+    if (request->kind == SWR_LAYOUT_SELL && request->blocks && large) {
+        swr_locality locality = swr_sample_locality(&graph->in, ids);
+        plan->mesh = symmetric && locality.distance < 8 && graph->summary.arcs < 8 * (int64_t)graph->summary.nodes;
         // Gauss-Seidel carries a new score only along arcs that lead forward.
-        if (KNOB("REV", swr_sample_locality(&graph->in, ids).forward < 0.4)) {
+        if (locality.forward < 1.0 / 3) {
             plan->order = ids ? "by falling id" : "reversed";
             TRY(swr_reverse_order(graph, order, error));
         }
     }
     request->order = *order;
     return SWR_OK;
-}
-
-// Mixing passes over two vectors for each result. A sweep costs about four such elements for each arc.
-static int mixing_stride(const swr_solver *solver, int depth) {
-    double rows = solver->graph->summary.nodes,
-           cost = rows * (2 * depth + 6) / (4 * (double)solver->graph->summary.arcs + 12 * rows);
-    return KNOB("STRIDE", (int)ceil(cost / 0.35));
 }
 
 swr_status swr_plan_method(const swr_solver *solver, const swr_pagerank_options *options, int lanes,
@@ -88,7 +114,8 @@ swr_status swr_plan_method(const swr_solver *solver, const swr_pagerank_options 
          lean = streams && graph->mapped_bytes + (int64_t)SWR_SOLVE_BYTES_A_NODE * graph->summary.nodes > graph->memory_limit;
     bool large = work_in(graph) >= FEWEST_TO_REORDER && !lean, automatic = method == SWR_METHOD_AUTO && !lean;
     *s = (swr_strategy){.extrapolates = method == SWR_METHOD_EXTRAPOLATED, .depth = KNOB("DEPTH", MIXED_RESULTS)};
-    s->stride = mixing_stride(solver, s->depth);
+    // Mixing after every second sweep costs half as much, and gains nearly the same.
+    s->stride = KNOB("STRIDE", graph->summary.arcs >= 20 * (int64_t)graph->summary.nodes ? 1 : 2);
     // A float cannot tell a damping very near 1 from 1, and a streamed graph has no float weights.
     s->single = !(streams && swr_csr_weighted(&graph->in)) &&
                 (solver->options.precision == SWR_PRECISION_SINGLE ||
@@ -99,12 +126,31 @@ swr_status swr_plan_method(const swr_solver *solver, const swr_pagerank_options 
     s->mixes = method == SWR_METHOD_ANDERSON                  ? SWR_YES
                : automatic && work_in(graph) >= FEWEST_TO_MIX ? SWR_AUTO
                                                               : SWR_NO;
-    // On an undirected graph, over-relaxing gains about as much as mixing does, and needs no pass of its own.
-    if (automatic && s->gauss_seidel && KNOB("SOR", solver->plan.symmetric && s->stride > 1))
+    // On a mesh, over-relaxing gains about as much as mixing does, and needs no pass of its own.
+    if (automatic && s->gauss_seidel && lanes == 1 && KNOB("SOR", solver->plan.mesh))
         s->overshoot = KNOB("OMEGA", 2 / (1 + sqrt(1 - options->damping * options->damping))) - 1;
     // A batch is bound by memory, and the linear form need not read its teleport vectors.
     s->linear = method == SWR_METHOD_JACOBI || s->overshoot > 0 || (automatic && s->gauss_seidel && lanes > 1);
     s->corrects = s->single || s->relaxes || s->extrapolates || s->mixes != SWR_NO;
     s->cold = KNOB("COLD", automatic && s->single && lanes == 1 && !swr_is_given(&options->start));
     return SWR_OK;
+}
+
+enum { PLAN_BYTES = sizeof((swr_ranking_summary *)0)->plan };
+
+void swr_describe_sweeps(const swr_solver *solver, const swr_strategy *s, bool corrected, bool mixed, char *plan) {
+    snprintf(plan, PLAN_BYTES, "all nodes in the loop, %s, in the %s layout; %s sweeps%s in %s precision",
+             solver->plan.order ? solver->plan.order : "as numbered", swr_layout_name(solver->summary.layout),
+             !corrected || !s->relaxes ? "power" : s->gauss_seidel ? "Gauss-Seidel" : "Jacobi",
+             mixed ? ", mixed," : !corrected ? "" : s->overshoot > 0 ? ", over-relaxed," : s->extrapolates ? ", extrapolated," : "",
+             corrected && s->single ? "single and double" : "double");
+}
+
+void swr_describe_one_pass(const swr_solver *solver, const char *core_plan, char *plan) {
+    const swr_core *core = &solver->core;
+    if (*core_plan)
+        snprintf(plan, PLAN_BYTES, "one pass in the order of the components; %s%.150s",
+                 swr_format_count(core->span.end - core->span.first).text, strchr(core_plan, ' '));
+    else
+        snprintf(plan, PLAN_BYTES, "one pass in the order of the components, in double precision; no node in the loop");
 }

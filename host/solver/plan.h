@@ -1,12 +1,17 @@
 // Every automatic choice: what is left out of the loop, the order and layout of the rows, the method and the
 // precision. They follow from the graph and the size of the caches, never from a clock, so results repeat.
 #pragma once
-#include "formats/graph/graph.h"
+#include "host/solver/core.h"
 #include "kernels/backend.h"
+
+// Finds the components and the core's span, if enough lies outside the core to repay that.
+swr_status swr_plan_core(const swr_graph *graph, swr_core *core, swr_error *error);
+// Whether a problem is solved by those components.
+bool swr_plan_one_pass(const swr_solver *solver, const swr_pagerank_options *options);
 
 typedef struct {
     const char *order; // in words
-    bool symmetric;    // nearly every arc has a twin
+    bool mesh;         // undirected, with short rows of near neighbours, like a road map
 } swr_layout_plan;
 
 // Completes a back end's request. The caller frees `order`, to which the request may point.
@@ -27,3 +32,7 @@ typedef struct {
 
 swr_status swr_plan_method(const swr_solver *solver, const swr_pagerank_options *options, int lanes,
                            swr_strategy *strategy, swr_error *error);
+
+// Each fills a ranking summary's `plan`.
+void swr_describe_sweeps(const swr_solver *solver, const swr_strategy *strategy, bool corrected, bool mixed, char *plan);
+void swr_describe_one_pass(const swr_solver *solver, const char *core_plan, char *plan);

@@ -32,17 +32,29 @@ static void detach(swr_solver *solver) {
     solver->cache = (swr_solver_cache){0};
 }
 
+static swr_status choose_backend(swr_solver *solver, swr_backend backend, swr_error *error) {
+    TRY(swr_find_backend(backend, &solver->table, error));
+    if (solver->table->gpu) TRY(swr_require_resident(solver->graph, "a GPU", error));
+    solver->info = (swr_device_info)SWR_DEVICE_INFO_INIT;
+    TRY(solver->table->query(solver->table->gpu ? solver->options.device : 0, &solver->info, error));
+    solver->summary = (swr_solver_summary){.backend = solver->table->id,
+                                           .layout = SWR_LAYOUT_CSR,
+                                           .threads = backend == SWR_BACKEND_REFERENCE ? 1 : solver->options.threads,
+                                           .emulated = solver->info.emulated,
+                                           .device = solver->info.name,
+                                           .fallback = solver->fallback.message,
+                                           .stored_entries = solver->graph->summary.arcs,
+                                           .prepare_seconds = solver->summary.prepare_seconds};
+    return SWR_OK;
+}
+
 static swr_status attach(swr_solver *solver, swr_backend backend, swr_error *error) {
     const swr_graph *graph = solver->graph;
-    double start = swr_seconds();
-    TRY(swr_find_backend(backend, &solver->table, error));
+    TRY(choose_backend(solver, backend, error));
     const swr_backend_table *table = solver->table;
-    if (table->gpu) TRY(swr_require_resident(graph, "a GPU", error));
     swr_device_settings settings = {table->gpu ? solver->options.device : 0, solver->options.threads,
                                     solver->tuning};
     const swr_tuning *tuning = &settings.tuning;
-    solver->info = (swr_device_info)SWR_DEVICE_INFO_INIT;
-    TRY(table->query(settings.device, &solver->info, error));
     if (backend == SWR_BACKEND_CUDA && !tuning->block_threads && !tuning->long_limit && !tuning->piece)
         swr_load_tuning(&solver->info, &settings.tuning);
     swr_matrix_request request = {.kind = solver->options.layout,
@@ -59,15 +71,27 @@ static swr_status attach(swr_solver *solver, swr_backend backend, swr_error *err
                          &solver->matrix, error));
     double laid_out = swr_seconds();
     TRY(table->create(&solver->matrix, &settings, &solver->device, error));
-    solver->summary = (swr_solver_summary){.backend = table->id,
-                                           .layout = solver->matrix.kind,
-                                           .threads = backend == SWR_BACKEND_REFERENCE ? 1 : settings.threads,
-                                           .emulated = solver->info.emulated,
-                                           .device = solver->info.name,
-                                           .fallback = solver->fallback.message,
-                                           .stored_entries = solver->matrix.entries,
-                                           .prepare_seconds = swr_seconds() - start,
-                                           .upload_seconds = table->gpu ? swr_seconds() - laid_out : 0};
+    solver->summary.layout = solver->matrix.kind;
+    solver->summary.stored_entries = solver->matrix.entries;
+    solver->summary.upload_seconds = table->gpu ? swr_seconds() - laid_out : 0;
+    return SWR_OK;
+}
+
+static swr_status create(const swr_graph *graph, swr_solver_options options, const swr_tuning *tuning, bool is_core,
+                         swr_solver **created, swr_error *error);
+
+static swr_status attach_cpu(swr_solver *solver, swr_error *error) {
+    swr_core *core = &solver->core;
+    swr_solver_options options = solver->options;
+    if (options.layout == SWR_LAYOUT_AUTO && options.precision != SWR_PRECISION_SINGLE) TRY(swr_plan_core(solver->graph, core, error));
+    if (!core->components.order) return attach(solver, SWR_BACKEND_OPENMP, error);
+    TRY(choose_backend(solver, SWR_BACKEND_OPENMP, error));
+    if (core->span.end == 0) return SWR_OK;
+    options.backend = SWR_BACKEND_OPENMP;
+    options.verify = SWR_NO;
+    TRY(swr_core_extract(solver->graph, core, error));
+    TRY(create(core->graph, options, &solver->tuning, true, &core->solver, error));
+    solver->summary.layout = core->solver->summary.layout;
     return SWR_OK;
 }
 
@@ -83,7 +107,26 @@ static swr_status attach_best(swr_solver *solver, swr_error *error) {
         return SWR_OK;
     }
     detach(solver);
-    return attach(solver, SWR_BACKEND_OPENMP, error);
+    return attach_cpu(solver, error);
+}
+
+static swr_status create(const swr_graph *graph, swr_solver_options options, const swr_tuning *tuning, bool is_core,
+                         swr_solver **created, swr_error *error) {
+    double start = swr_seconds();
+    SCOPED_SOLVER *solver = NULL;
+    NEW_ZEROED(solver, 1);
+    solver->graph = graph;
+    solver->options = options;
+    solver->end_row = graph->in.rows;
+    if (tuning) solver->tuning = *tuning;
+    for (int32_t node = 0; node < graph->in.rows; node++)
+        solver->longest_row = MAX(solver->longest_row, swr_csr_length(&graph->in, node));
+    TRY(options.backend == SWR_BACKEND_AUTO                   ? attach_best(solver, error)
+        : options.backend == SWR_BACKEND_OPENMP && !is_core ? attach_cpu(solver, error)
+                                                              : attach(solver, options.backend, error));
+    solver->summary.prepare_seconds = swr_seconds() - start;
+    *created = TAKE(solver);
+    return SWR_OK;
 }
 
 swr_status swr_solver_create_tuned(const swr_graph *graph, const swr_solver_options *given,
@@ -101,18 +144,7 @@ swr_status swr_solver_create_tuned(const swr_graph *graph, const swr_solver_opti
         return REFUSE("%d is not a choice for verifying", (int)options.verify);
     if (options.device < 0)
         return REFUSE("devices are numbered from 0, so there is no device %d", options.device);
-    SCOPED_SOLVER *solver = NULL;
-    NEW_ZEROED(solver, 1);
-    solver->graph = graph;
-    solver->options = options;
-    solver->end_row = graph->in.rows;
-    if (tuning) solver->tuning = *tuning;
-    for (int32_t node = 0; node < graph->in.rows; node++)
-        solver->longest_row = MAX(solver->longest_row, swr_csr_length(&graph->in, node));
-    TRY(options.backend == SWR_BACKEND_AUTO ? attach_best(solver, error)
-                                            : attach(solver, options.backend, error));
-    *created = TAKE(solver);
-    return SWR_OK;
+    return create(graph, options, tuning, false, created, error);
 }
 
 swr_status swr_solver_create(const swr_graph *graph, const swr_solver_options *options, swr_solver **solver,
@@ -123,6 +155,7 @@ swr_status swr_solver_create(const swr_graph *graph, const swr_solver_options *o
 void swr_solver_destroy(swr_solver *solver) {
     if (!solver) return;
     detach(solver);
+    swr_core_free(&solver->core);
     swr_csr_free(&solver->out);
     free(solver->aliases);
     free(solver);
@@ -147,9 +180,18 @@ static swr_status run_once(swr_solver *solver, swr_job job, void *context, swr_e
     return status;
 }
 
-swr_status swr_solver_run(swr_solver *solver, swr_job job, void *context, swr_error *error) {
+static swr_status require_idle(const swr_solver *solver, swr_error *error) {
     if (!solver) return REFUSE("the solver is NULL");
-    if (solver->busy) return REFUSE("the solver is in use; a callback must not call it");
+    return solver->busy ? REFUSE("the solver is in use; a callback must not call it") : SWR_OK;
+}
+
+swr_status swr_solver_run_on_host(swr_solver *solver, swr_job job, void *context, swr_error *error) {
+    TRY(require_idle(solver, error));
+    return run_once(solver, job, context, error);
+}
+
+swr_status swr_solver_run(swr_solver *solver, swr_job job, void *context, swr_error *error) {
+    TRY(require_idle(solver, error));
     swr_error own = {0};
     if (solver->device) {
         swr_status status = run_once(solver, job, context, &own);

@@ -22,6 +22,8 @@ struct swr_solver {
     swr_device_info info;
     swr_error fallback;
 
+    swr_core core; // with one, the whole graph is laid out only when a job first needs that
+
     const swr_backend_table *table;
     swr_device *device;
     swr_layout_plan plan;
@@ -61,6 +63,8 @@ swr_status swr_store_tuning(const swr_device_info *info, const swr_tuning *tunin
 // the CPU, and the job is run again.
 typedef swr_status (*swr_job)(swr_solver *solver, void *context, swr_error *error);
 swr_status swr_solver_run(swr_solver *solver, swr_job job, void *context, swr_error *error);
+// For a job that needs no back end.
+swr_status swr_solver_run_on_host(swr_solver *solver, swr_job job, void *context, swr_error *error);
 
 // The content is finite, and otherwise arbitrary.
 swr_status swr_borrow(swr_solver *solver, int lanes, bool single, const swr_vector **vector,

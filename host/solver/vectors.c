@@ -36,7 +36,19 @@ swr_status swr_iterate(swr_solver *solver, const swr_step *step, swr_step_result
     swr_mixing *mixing = step->mixing;
     if (!mixing || table->fuses) return table->iterate(solver->device, step, result, error);
     TRY(table->combine(solver->device, &mixing->start, error));
-    TRY(table->iterate(solver->device, step, result, error));
+    swr_step part = *step;
+    int64_t before = 0;
+    if (step->sweeps > 1) {
+        part.out = part.in;
+        part.sweeps--;
+        TRY(table->iterate(solver->device, &part, result, error));
+        before = result->sweeps;
+        part.out = step->out;
+        part.sweeps = 1;
+        part.resume = true;
+    }
+    TRY(table->iterate(solver->device, &part, result, error));
+    result->sweeps += before;
     if (!mixing->change) return SWR_OK;
     TRY(swr_blend(solver, mixing->change, 1, step->out, -1, step->in, error));
     return table->dots(solver->device, mixing->change, mixing->count, mixing->others, mixing->products, error);

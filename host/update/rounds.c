@@ -4,22 +4,9 @@
 
 #include <float.h>
 
-enum { PATIENCE = 8, BLOCK = 256, KEPT = 4, EXTRAPOLATION_PERIOD = 5 };
+enum { PATIENCE = 8, KEPT = 4, EXTRAPOLATION_PERIOD = 5 };
 // In passes over the arcs. Pushing an arc costs several times what sweeping it does.
 static const double trial_budget = 4, round_budget = 64;
-
-void swr_normalise(double *scores, int64_t count) {
-    swr_sum total = {0};
-    for (int64_t first = 0; first < count; first += BLOCK) {
-        double sum = 0;
-#pragma omp simd reduction(+ : sum)
-        for (int64_t i = first; i < MIN(first + BLOCK, count); i++)
-            sum += scores[i] = scores[i] > 0 ? scores[i] : 0;
-        swr_sum_add(&total, sum);
-    }
-    double factor = 1 / swr_sum_value(total);
-    for (int64_t i = 0; isfinite(factor) && i < count; i++) scores[i] *= factor;
-}
 
 // The resident matrix gets only the scores of nodes whose arcs have not changed.
 static double unpatched_score(const void *context, int32_t id) {

@@ -50,9 +50,6 @@ swr_status swr_aggregation_make(const swr_rounds *r, swr_aggregation *a, swr_err
 void swr_aggregate(swr_rounds *r, const swr_aggregation *a);
 void swr_aggregation_free(swr_aggregation *a);
 
-// Clips negative values, and makes the sum 1.
-void swr_normalise(double *scores, int64_t count);
-
 // Improves the updater's scores by pushing or by aggregation. With `gives_up`, it may stop early and set
 // that, when a fresh solve would be quicker.
 swr_status swr_run_rounds(swr_updater *updater, const swr_pagerank_options *options, bool *gives_up,

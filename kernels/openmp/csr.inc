@@ -35,7 +35,7 @@ ALWAYS_INLINE void OWN(sweep_csr)(const context *c, const OWN(csr_block) *b, int
         REAL each[SWR_STRIP_ROWS];
     } old, slopes, results;
     for (int64_t i = 0; first + i * WIDTH < end; i++) {
-        OWN(line) line = OWN(prepare)(c, first + i * WIDTH, false, in_place);
+        OWN(line) line = OWN(prepare)(c, first + i * WIDTH, false, in_place, (pack){0});
         old.all[i] = line.old;
         slopes.all[i] = line.slope;
         results.all[i] = line.rest;
@@ -56,6 +56,6 @@ ALWAYS_INLINE void OWN(sweep_batch_csr)(const context *c, const OWN(csr_block) *
                 OWN(add_to_batch)(c, at, OWN(csr_slot)(c, b, at, in_place), &piece);
             piece = OWN(add_piece)(&sum, piece);
         }
-        OWN(finish)(c, row, true, in_place, sum, t);
+        OWN(finish)(c, row, true, in_place, sum, (pack){0}, t);
     }
 }

@@ -6,6 +6,7 @@ typedef struct {
     const int32_t *indices;
     int64_t rows;
     uint32_t keep; // the bits of an index that count
+    int32_t stale;
     int term_count;
     bool keep_dangling, relaxes;
     REAL damping, overshoot;
@@ -39,7 +40,7 @@ typedef struct {
 } OWN(line);
 
 // In place, the old score is taken from its scaled copy, so that no sweep but the last has to store it.
-ALWAYS_INLINE OWN(line) OWN(prepare)(const context *c, int64_t row, bool batch, bool in_place) {
+ALWAYS_INLINE OWN(line) OWN(prepare)(const context *c, int64_t row, bool batch, bool in_place, pack overshoot) {
     int64_t at = batch ? row * WIDTH : row;
     OWN(line) line;
     EACH_PART {
@@ -50,7 +51,7 @@ ALWAYS_INLINE OWN(line) OWN(prepare)(const context *c, int64_t row, bool batch, 
         if (c->term_count > 1) y += c->factors[1].parts[part] * OWN(load)(c->terms[1], at, part);
         if (c->keep_dangling) y += OWN(if_dangling)(slope * x, scale);
         if (c->relaxes) {
-            vec relax = OWN(splat)(1 + c->overshoot);
+            vec relax = 1 + overshoot.parts[part];
             if (c->relax) relax *= OWN(of_row)(c->relax, row, batch, part);
             slope *= relax;
             y = relax * y + (1 - relax) * x;
@@ -83,8 +84,8 @@ ALWAYS_INLINE void OWN(commit)(const context *c, int64_t row, bool batch, pack o
     }
 }
 
-ALWAYS_INLINE void OWN(finish)(const context *c, int64_t row, bool batch, bool in_place, pack sum, tally *t) {
-    OWN(line) line = OWN(prepare)(c, row, batch, in_place);
+ALWAYS_INLINE void OWN(finish)(const context *c, int64_t row, bool batch, bool in_place, pack sum, pack overshoot, tally *t) {
+    OWN(line) line = OWN(prepare)(c, row, batch, in_place, overshoot);
     EACH_PART line.rest.parts[part] += line.slope.parts[part] * sum.parts[part];
     OWN(commit)(c, row, batch, line.old, line.rest, t);
 }

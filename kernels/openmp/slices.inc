@@ -1,4 +1,16 @@
 // ELL and sliced ELL. For one problem, a pack is a slice; for a batch, it is a row.
+
+// Over-relaxing is safe only for a row that reads no stale score.
+ALWAYS_INLINE pack OWN(overshoot)(const context *c, const int64_t *offsets) {
+    pack result;
+    EACH_PART {
+        OWN(slots) all = {0};
+        for (int64_t at = offsets[0]; at < offsets[1]; at += WIDTH) all |= ((const OWN(slots) *)(c->indices + at))[part];
+        result.parts[part] = OWN(keep)(OWN(splat)(c->overshoot), __builtin_convertvector(all < c->stale, OWN(bits)));
+    }
+    return result;
+}
+
 ALWAYS_INLINE void OWN(sweep_slices)(const context *c, const context *shared, const int64_t *offsets,
                                      OWN(long_rows) *long_rows, int64_t row, int64_t end, bool in_place, bool valued,
                                      tally *t) {
@@ -11,7 +23,7 @@ ALWAYS_INLINE void OWN(sweep_slices)(const context *c, const context *shared, co
             OWN(sum_long_rows)(shared, long_rows, row, row + WIDTH, false, (REAL *)&all);
             sum = all;
         }
-        OWN(finish)(c, row, false, in_place, sum, t);
+        OWN(finish)(c, row, false, in_place, sum, in_place && c->overshoot != 0 ? OWN(overshoot)(c, offsets) : (pack){0}, t);
     }
 }
 
@@ -26,6 +38,6 @@ ALWAYS_INLINE void OWN(sweep_batch_slices)(const context *c, const context *shar
             OWN(sum_long_rows)(shared, long_rows, row, row + 1, true, (REAL *)&all);
             sum = all;
         }
-        OWN(finish)(c, row, true, in_place, sum, t);
+        OWN(finish)(c, row, true, in_place, sum, (pack){0}, t);
     }
 }

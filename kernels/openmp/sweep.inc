@@ -68,6 +68,7 @@ static void OWN(sweep)(const swr_pass *pass, const swr_block_view *block, swr_pa
                  .indices = block->indices,
                  .rows = matrix->rows,
                  .keep = pass->in_place ? UINT32_MAX : (uint32_t)(matrix->blocks.stale - 1),
+                 .stale = (int32_t)MIN(matrix->blocks.stale, SWR_MOST_STALE),
                  .keep_dangling = step->keep_dangling,
                  .relaxes = step->relax || (pass->in_place && step->overshoot != 0),
                  .damping = (REAL)step->damping,

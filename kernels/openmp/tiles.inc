@@ -66,5 +66,5 @@ static void OWN(sum_tiles)(const swr_pass *pass, const swr_block_view *block, in
 
 ALWAYS_INLINE void OWN(finish_tiles)(const context *c, const pack *sums, int64_t row, int64_t end, bool batch, bool in_place,
                                      tally *t) {
-    for (; row < end; row += batch ? 1 : WIDTH) OWN(finish)(c, row, batch, in_place, sums[batch ? row : row / WIDTH], t);
+    for (; row < end; row += batch ? 1 : WIDTH) OWN(finish)(c, row, batch, in_place, sums[batch ? row : row / WIDTH], (pack){0}, t);
 }
