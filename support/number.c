@@ -1,14 +1,13 @@
 #include "support/number.h"
 
 #include "support/base.h"
+#include "support/shortest.h"
 
 #include <float.h>
 
-// Up to 10^22 these are exact in a double, and up to 10^27 in a long double.
-static const long double powers_of_ten[] = {
-    1e0L,  1e1L,  1e2L,  1e3L,  1e4L,  1e5L,  1e6L,  1e7L,  1e8L,  1e9L,  1e10L, 1e11L, 1e12L, 1e13L,
-    1e14L, 1e15L, 1e16L, 1e17L, 1e18L, 1e19L, 1e20L, 1e21L, 1e22L, 1e23L, 1e24L, 1e25L, 1e26L, 1e27L};
-enum { EXACT_DOUBLE_POWER = 22, EXACT_POWER = 27, LONGEST_NUMBER = 400 };
+// These are exact in a double.
+static const double powers_of_ten[] = {1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+enum { LONGEST_NUMBER = 400, PADDED_DIGITS = 24 };
 
 bool swr_parse_count(swr_span text, int64_t *value) {
     *value = 0;
@@ -54,8 +53,8 @@ static bool parse_magnitude(swr_span text, bool decimal_comma, double *value) {
         if (!swr_parse_count(rest, &written)) return false;
         exponent += MIN(written, 100000) * (negative ? -1 : 1);
     }
-    if (count <= 15 && llabs(exponent) <= EXACT_DOUBLE_POWER) {
-        double power = (double)powers_of_ten[llabs(exponent)];
+    if (count <= 15 && llabs(exponent) < COUNT_OF(powers_of_ten)) {
+        double power = powers_of_ten[llabs(exponent)];
         *value = exponent < 0 ? (double)mantissa / power : (double)mantissa * power;
         return true;
     }
@@ -78,68 +77,64 @@ bool swr_parse_real(swr_span text, bool decimal_comma, double *value) {
     return true;
 }
 
-char *swr_put_count(char *out, uint64_t value) {
-    char reversed[20];
+// Splits a number below 10^8 into halves, quarters and digits, side by side in one word.
+static void put_eight(char *out, uint64_t value) {
+    uint64_t word = value / 10000 | value % 10000 << 32, high = word * 10486 >> 20 & 0x0000007f0000007fu;
+    word = high | (word - 100 * high) << 16;
+    high = word * 103 >> 10 & 0x000f000f000f000fu;
+    word = (high | (word - 10 * high) << 8) | 0x3030303030303030u;
+#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
+    word = __builtin_bswap64(word);
+#endif
+    memcpy(out, &word, sizeof word);
+}
+
+// Writes the number so that it ends at `padded + PADDED_DIGITS`, and returns how many digits it has.
+static int put_padded(char *padded, uint64_t value) {
     int count = 0;
     do {
-        reversed[count++] = (char)('0' + value % 10);
-        value /= 10;
-    } while (value);
-    while (count) *out++ = reversed[--count];
-    return out;
+        put_eight(padded + PADDED_DIGITS - (count += 8), value % 100000000);
+    } while (value /= 100000000);
+    while (count > 1 && padded[PADDED_DIGITS - count] == '0') count--;
+    return count;
 }
 
-// The first 17 digits. Extended precision leaves them within 0.53 of a unit of the last, and a
-// double reads back from anywhere within 0.55.
-static uint64_t leading_digits(double value, int *exponent) {
-    *exponent = (int)floor(log10(value));
-    int shift = 16 - *exponent;
-    if (LDBL_MANT_DIG >= 64 && shift >= 0 && shift <= 2 * EXACT_POWER) {
-        long double scaled =
-            value * powers_of_ten[MIN(shift, EXACT_POWER)] * powers_of_ten[MAX(shift - EXACT_POWER, 0)];
-        if (scaled >= 1e16L && scaled < 1e17L - 1) return (uint64_t)(scaled + 0.5L);
-    }
-    char text[SWR_NUMBER_BYTES], *at = text;
-    snprintf(text, sizeof text, "%.16e", value);
-    uint64_t digits = 0;
-    for (; *at != 'e'; at++)
-        if (swr_is_digit(*at)) digits = digits * 10 + (uint64_t)(*at - '0');
-    *exponent = (int)strtol(at + 1, NULL, 10);
-    return digits;
-}
-
-static char *put_decimal(char *out, uint64_t digits, int exponent) {
-    char text[20];
-    int count = (int)(swr_put_count(text, digits) - text);
-    while (count > 1 && text[count - 1] == '0') count--;
-    bool scientific = exponent < -4 || exponent > 15;
-    int before_point = scientific ? 1 : exponent + 1;
-    if (before_point <= 0) *out++ = '0';
-    for (int i = MIN(before_point, 0); i < MAX(count, before_point); i++) {
-        if (i == before_point) *out++ = '.';
-        *out++ = (char)(i >= 0 && i < count ? text[i] : '0');
-    }
-    if (!scientific) return out;
-    *out++ = 'e';
-    *out++ = exponent < 0 ? '-' : '+';
-    if (abs(exponent) < 10) *out++ = '0';
-    return swr_put_count(out, (uint64_t)abs(exponent));
+char *swr_put_count(char *out, uint64_t value) {
+    char padded[PADDED_DIGITS];
+    int count = put_padded(padded, value);
+    return mempcpy(out, padded + PADDED_DIGITS - count, (size_t)count);
 }
 
 char *swr_put_real(char *out, double value) {
     if (value < 0) *out++ = '-';
     value = fabs(value);
     if (!isfinite(value)) return (char *)mempcpy(out, isnan(value) ? "nan" : "inf", 3);
-    if (value < 1e15 && value == floor(value)) return swr_put_count(out, (uint64_t)value);
-    int exponent;
-    uint64_t digits = leading_digits(value, &exponent), rounded = (digits + 50) / 100;
-    // Only digits this near to 15 places can read back from them.
-    if (llabs((int64_t)(rounded * 100 - digits)) <= 11) {
-        char *end = put_decimal(out, rounded, exponent + (rounded == 1000000000000000));
-        double back;
-        if (swr_parse_real(swr_span_between(out, end), false, &back) && back == value) return end;
+    if (value < 1e15 && value == (double)(int64_t)value) return swr_put_count(out, (uint64_t)value);
+    swr_decimal decimal = swr_shortest_decimal(value);
+    char padded[PADDED_DIGITS + 16] = {0};
+    int count = put_padded(padded, decimal.digits), exponent = decimal.exponent + count - 1;
+    const char *digits = padded + PADDED_DIGITS - count;
+    while (digits[count - 1] == '0') count--;
+    if (exponent >= -4 && exponent <= 15) {
+        int before_point = exponent + 1;
+        if (before_point <= 0) return mempcpy(mempcpy(out, "0.000", (size_t)(2 - before_point)), digits, (size_t)count);
+        for (int i = 0; i < MAX(count, before_point); i++) {
+            if (i == before_point) *out++ = '.';
+            *out++ = (char)(i < count ? digits[i] : '0');
+        }
+        return out;
     }
-    return put_decimal(out, digits, exponent);
+    out[0] = digits[0];
+    out[1] = '.';
+    memcpy(out + 2, digits + 1, 16);
+    out += count + (count > 1);
+    *out++ = 'e';
+    *out++ = exponent < 0 ? '-' : '+';
+    exponent = abs(exponent);
+    if (exponent >= 100) *out++ = (char)('0' + exponent / 100);
+    *out++ = (char)('0' + exponent / 10 % 10);
+    *out++ = (char)('0' + exponent % 10);
+    return out;
 }
 
 swr_number_text swr_format_real(double value) {

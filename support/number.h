@@ -15,7 +15,7 @@ bool swr_parse_real(swr_span text, bool decimal_comma, double *value);
 
 // These write no terminator, and return the end of what they wrote.
 char *swr_put_count(char *out, uint64_t value);
-// Reads back exactly, and is short where 15 digits are enough.
+// The fewest digits that read back exactly. It needs room for SWR_NUMBER_BYTES.
 char *swr_put_real(char *out, double value);
 
 swr_number_text swr_format_real(double value);

@@ -14,7 +14,7 @@
 #define ZLIB_CONST
 #include <zlib.h>
 
-enum { BUFFER_BYTES = 1 << 16, GZIP_WINDOW = 15 + 16, IN_MEMORY = -1 };
+enum { BUFFER_BYTES = 1 << 16, SYNC_BYTES = 2 << 20, GZIP_WINDOW = 15 + 16, IN_MEMORY = -1 };
 
 static swr_status copy_text(const char *text, char **copy, swr_error *error) {
     NEW(*copy, (int64_t)strlen(text) + 1);
@@ -82,12 +82,18 @@ swr_status swr_output_open(swr_output *output, const char *path, swr_error *erro
 }
 
 static void write_all(swr_output *output, swr_span bytes) {
+    output->unsynced += bytes.size;
     while (bytes.size && !output->failure) {
         ssize_t written = write(output->file, bytes.data, bytes.size);
         if (written >= 0)
             bytes = swr_span_after(bytes, (size_t)written);
         else if (errno != EINTR)
             output->failure = errno;
+    }
+    // The disk starts now, so that committing has little left to wait for.
+    if (output->target && output->unsynced >= SYNC_BYTES && !getenv("NOSYNC")) {
+        sync_file_range(output->file, 0, 0, SYNC_FILE_RANGE_WRITE);
+        output->unsynced = 0;
     }
 }
 

@@ -6,7 +6,7 @@
 
 typedef struct {
     char *buffer;
-    size_t used, capacity;
+    size_t used, capacity, unsynced;
     int file;
     int failure; // an errno
     bool owned;

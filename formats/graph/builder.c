@@ -3,8 +3,6 @@
 #include "support/machine.h"
 #include "support/number.h"
 
-#include <sched.h>
-
 // Slabs grow, so that a small graph costs little and a large one lies on huge pages.
 enum { FIRST_SLAB_ARCS = 1 << 10, LARGEST_SLAB_ARCS = 1 << 22 };
 // The graph and the least that any use of it needs.
@@ -19,7 +17,7 @@ swr_status swr_builder_create(const swr_graph_options *options, swr_builder **cr
     NEW_ZEROED(*created, 1);
     swr_builder *builder = *created;
     builder->options = adopted;
-    builder->seed = swr_hash_seed();
+    swr_name_set_start(&builder->texts);
     NEW_ZEROED(builder->sinks, adopted.threads);
     for (int i = 0; i < adopted.threads; i++) {
         builder->sinks[i].mirror_all = adopted.undirected;
@@ -40,7 +38,7 @@ static void release_arcs(void *owner) {
 }
 
 static void release_names(swr_builder *builder) {
-    for (int i = 0; i < SWR_SHARDS; i++) swr_dictionary_free(&builder->shards[i].names);
+    swr_name_set_empty(&builder->texts);
     swr_strings_free(&builder->labels);
     free(TAKE(builder->declared.items));
 }
@@ -60,24 +58,14 @@ swr_status swr_builder_text_key(swr_builder *builder, swr_span name, swr_key *ke
     if (builder->options.id_range)
         return REFUSE("--id-range needs plain integers from 0 to %d, and \"%.*s\" is not one", INT32_MAX - 1,
                       SHOWN(name));
-    uint64_t hash = swr_hash_text(name, builder->seed);
-    uint32_t shard_number = (uint32_t)(hash >> (64 - SWR_SHARD_BITS));
-    swr_shard *shard = &builder->shards[shard_number];
-    for (int spins = 0; atomic_flag_test_and_set_explicit(&shard->busy, memory_order_acquire); spins++)
-        if (spins > 200) sched_yield();
-    int32_t number = 0;
-    swr_status status = swr_dictionary_add_hashed(&shard->names, name, hash, &number, error);
-    atomic_flag_clear_explicit(&shard->busy, memory_order_release);
-    if (number >> (31 - SWR_SHARD_BITS))
-        return REFUSE("there are too many nodes; the limit is %d", INT32_MAX);
-    *key = SWR_TEXT_KEY | (uint32_t)number << SWR_SHARD_BITS | shard_number;
-    return status;
+    TRY(swr_name_set_add(&builder->texts, name, key, error));
+    *key |= SWR_TEXT_KEY;
+    return SWR_OK;
 }
 
 swr_span swr_builder_key_name(const swr_builder *builder, swr_key key, char buffer[SWR_NAME_BUFFER]) {
     if (key < SWR_TEXT_KEY) return swr_span_between(buffer, swr_put_count(buffer, key));
-    return swr_strings_at(&builder->shards[key % SWR_SHARDS].names.strings,
-                          (key - SWR_TEXT_KEY) >> SWR_SHARD_BITS);
+    return swr_name_set_at(&builder->texts, key - SWR_TEXT_KEY);
 }
 
 swr_status swr_builder_declare_range(swr_builder *builder, int64_t first, int64_t count, swr_error *error) {

@@ -5,13 +5,10 @@
 // not.
 #pragma once
 #include "formats/graph/graph.h"
-
-#include <stdatomic.h>
+#include "formats/graph/name_set.h"
 
 typedef uint32_t swr_key;
 #define SWR_TEXT_KEY 0x80000000u
-
-enum { SWR_SHARD_BITS = 6, SWR_SHARDS = 1 << SWR_SHARD_BITS };
 
 // One thread's arcs, in slabs that are never moved.
 typedef struct {
@@ -30,11 +27,6 @@ typedef struct {
 } swr_declaration;
 
 typedef struct {
-    _Alignas(64) atomic_flag busy;
-    swr_dictionary names;
-} swr_shard;
-
-typedef struct {
     swr_graph_options options;
     const char *format;
     bool weighted, undirected; // as the input says
@@ -46,8 +38,7 @@ typedef struct {
     swr_strings labels;
     int64_t next_sequence;
     swr_sink *sinks; // one for each thread; serial readers use the first
-    uint64_t seed;
-    swr_shard shards[SWR_SHARDS];
+    swr_name_set texts;
 } swr_builder;
 
 swr_status swr_builder_create(const swr_graph_options *options, swr_builder **builder, swr_error *error);

@@ -52,8 +52,9 @@ static swr_status enlarge(swr_dictionary *dictionary, swr_error *error) {
     return SWR_OK;
 }
 
-swr_status swr_dictionary_add_hashed(swr_dictionary *dictionary, swr_span text, uint64_t hash,
-                                     int32_t *number, swr_error *error) {
+swr_status swr_dictionary_add(swr_dictionary *dictionary, swr_span text, int32_t *number, swr_error *error) {
+    if (!dictionary->slots) dictionary->seed = swr_hash_seed();
+    uint64_t hash = swr_hash_text(text, dictionary->seed);
     int64_t count = swr_strings_count(&dictionary->strings);
     if (2 * count >= dictionary->slot_count) TRY(enlarge(dictionary, error));
     uint64_t *slot = probe(dictionary, text, (uint32_t)hash);
@@ -64,11 +65,6 @@ swr_status swr_dictionary_add_hashed(swr_dictionary *dictionary, swr_span text, 
     }
     *number = (int32_t)((uint32_t)*slot - 1);
     return SWR_OK;
-}
-
-swr_status swr_dictionary_add(swr_dictionary *dictionary, swr_span text, int32_t *number, swr_error *error) {
-    if (!dictionary->slots) dictionary->seed = swr_hash_seed();
-    return swr_dictionary_add_hashed(dictionary, text, swr_hash_text(text, dictionary->seed), number, error);
 }
 
 int32_t swr_dictionary_find(const swr_dictionary *dictionary, swr_span text) {

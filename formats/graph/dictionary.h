@@ -35,9 +35,6 @@ static inline uint64_t swr_hash_number(uint64_t number, uint64_t seed) {
 
 // A zeroed dictionary is empty.
 swr_status swr_dictionary_add(swr_dictionary *dictionary, swr_span text, int32_t *number, swr_error *error);
-// For a caller that has hashed the text already, always with one seed.
-swr_status swr_dictionary_add_hashed(swr_dictionary *dictionary, swr_span text, uint64_t hash,
-                                     int32_t *number, swr_error *error);
 // -1 if it is absent.
 int32_t swr_dictionary_find(const swr_dictionary *dictionary, swr_span text);
 void swr_dictionary_free(swr_dictionary *dictionary);

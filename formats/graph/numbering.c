@@ -65,9 +65,13 @@ static swr_status admit(numbering *n, swr_key key, swr_error *error) {
     return SWR_OK;
 }
 
-ALWAYS_INLINE swr_status meet(numbering *n, swr_key key, swr_error *error) {
+ALWAYS_INLINE bool is_seen(const numbering *n, swr_key key) {
     uint32_t cell = cell_of(n, key);
-    return !is_sparse(n, key) && n->seen[cell / 64] >> cell % 64 & 1 ? SWR_OK : admit(n, key, error);
+    return !is_sparse(n, key) && n->seen[cell / 64] >> cell % 64 & 1;
+}
+
+ALWAYS_INLINE swr_status meet(numbering *n, swr_key key, swr_error *error) {
+    return is_seen(n, key) ? SWR_OK : admit(n, key, error);
 }
 
 ALWAYS_INLINE uint32_t node_of(const numbering *n, swr_key key) {
@@ -84,10 +88,8 @@ ALWAYS_INLINE void prefetch(const numbering *n, swr_key key, bool dense_too) {
 }
 
 static swr_status start(numbering *n, const swr_builder *builder, int64_t arcs, swr_error *error) {
-    int64_t id_end = swr_builder_id_end(builder), text_cells = 0;
+    int64_t id_end = swr_builder_id_end(builder), text_cells = swr_name_set_end(&builder->texts);
     if (id_end > CELLS_AN_ARC * (arcs + builder->declared.count) + SPARE_CELLS) id_end = builder->range_end;
-    for (int i = 0; i < SWR_SHARDS; i++)
-        text_cells = MAX(text_cells, SWR_SHARDS * swr_strings_count(&builder->shards[i].names.strings));
     n->id_end = (uint32_t)id_end;
     NEW_ZEROED(n->seen, (id_end + text_cells) / 64 + 1);
     NEW(n->nodes, id_end + text_cells);
@@ -98,21 +100,27 @@ static swr_status start(numbering *n, const swr_builder *builder, int64_t arcs, 
     return SWR_OK;
 }
 
+static swr_status meet_run(numbering *n, swr_arc_run run, swr_error *error) {
+    // What the test reads never changes, and as a copy it stays in registers.
+    const numbering fixed = {.id_end = n->id_end, .seen = n->seen};
+    for (int64_t at = 0; at < run.count; at++) {
+        swr_arc arc = run.arcs[at];
+        if (is_seen(&fixed, arc.from) && is_seen(&fixed, arc.to)) continue;
+        if (n->sparse && at + PREFETCH_AHEAD < run.count) {
+            prefetch(n, run.arcs[at + PREFETCH_AHEAD].from, false);
+            prefetch(n, run.arcs[at + PREFETCH_AHEAD].to, false);
+        }
+        TRY(meet(n, arc.from, error));
+        TRY(meet(n, arc.to, error));
+    }
+    return SWR_OK;
+}
+
 static swr_status meet_all(numbering *n, swr_builder *builder, const swr_arc_run *runs, int64_t run_count,
                            swr_error *error) {
     int64_t early = builder->declared.count - builder->declared_late;
     for (int64_t i = 0; i < early; i++) TRY(meet(n, builder->declared.items[i].key, error));
-    for (int64_t run = 0; run < run_count; run++) {
-        const swr_arc *arcs = runs[run].arcs;
-        for (int64_t at = 0, count = runs[run].count; at < count; at++) {
-            if (n->sparse && at + PREFETCH_AHEAD < count) {
-                prefetch(n, arcs[at + PREFETCH_AHEAD].from, false);
-                prefetch(n, arcs[at + PREFETCH_AHEAD].to, false);
-            }
-            TRY(meet(n, arcs[at].from, error));
-            TRY(meet(n, arcs[at].to, error));
-        }
-    }
+    for (int64_t run = 0; run < run_count; run++) TRY(meet_run(n, runs[run], error));
     int64_t before = n->keys.count;
     for (int64_t i = early; i < builder->declared.count; i++)
         TRY(meet(n, builder->declared.items[i].key, error));
@@ -173,12 +181,12 @@ static swr_status make_labels(const numbering *n, const swr_builder *builder, sw
 swr_status swr_number_nodes(swr_builder *builder, const swr_arc_run *runs, int64_t run_count,
                             swr_names *names, swr_error *error) {
     CLEANUP(numbering_free)
-    numbering n = {.runs = runs, .seed = builder->seed,
+    numbering n = {.runs = runs, .seed = builder->texts.seed,
                    .range_first = builder->range_first,
                    .range_count = builder->range_end - builder->range_first};
     *names = (swr_names){.count = (int32_t)n.range_count, .first = (int32_t)n.range_first};
     bool only_range = n.range_first == 0 && swr_builder_id_end(builder) == builder->range_end;
-    for (int i = 0; i < SWR_SHARDS; i++) only_range &= !builder->shards[i].names.slots;
+    only_range &= swr_name_set_count(&builder->texts) == 0;
     if (only_range && builder->declared.count == 0) return SWR_OK;
 
     int64_t arcs = 0;

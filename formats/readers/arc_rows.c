@@ -1,8 +1,9 @@
 // Threads take turns to read a block, and parse their blocks side by side, so reading and
-// decompressing overlap with parsing. Lines of plain integers take a short cut; any other line
-// goes the general way.
+// decompressing overlap with parsing. Simple lines take a short cut; any other line goes the
+// general way.
 #include "formats/readers/arc_rows.h"
 
+#include "formats/readers/simple_rows.h"
 #include "support/threads.h"
 
 #include <pthread.h>
@@ -15,81 +16,6 @@ typedef struct {
     swr_row row;
     swr_arc_tally tally;
 } worker;
-
-// Reads a plain integer, eight digits at a time. Returns its end, or NULL.
-ALWAYS_INLINE const char *scan_id(const char *at, uint32_t *id) {
-    uint64_t word;
-    memcpy(&word, at, sizeof word);
-#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
-    word = __builtin_bswap64(word);
-#endif
-    word ^= 0x3030303030303030u;
-    uint64_t others = (word | (word + 0x0606060606060606u)) & 0xf0f0f0f0f0f0f0f0u;
-    int digits = others ? __builtin_ctzll(others) / 8 : 8;
-    if (digits == 0 || ((*at == '0') & (digits > 1))) return NULL;
-    word <<= 64 - 8 * digits;
-    word = (word * 2561) >> 8 & 0x00ff00ff00ff00ffu;
-    word = (word * 6553601) >> 16 & 0x0000ffff0000ffffu;
-    word = (word * 42949672960001u) >> 32;
-    for (at += digits; !others && swr_is_digit(*at); at++)
-        if ((word = word * 10 + (uint64_t)(*at - '0')) >= INT32_MAX) return NULL;
-    *id = (uint32_t)word;
-    return at;
-}
-
-static bool has_short_cut(const swr_arc_plan *plan) {
-    return plan->from == 0 && plan->to == 1 && plan->type < 0 && !plan->bipartite && !plan->keys &&
-           !plan->python_attributes && (plan->weight < 0 || plan->weight == 2);
-}
-
-// Parses until a line is not of the simple kind, or the slab is full.
-ALWAYS_INLINE const char *parse_simple(worker *w, const char *at, bool third, bool mirror) {
-    const swr_arc_plan *plan = w->plan;
-    swr_sink *sink = w->sink;
-    char delimiter = plan->dialect.delimiter, alike = delimiter == ' ' ? '\t' : delimiter;
-    uint32_t first = (uint32_t)plan->first_node,
-             span = plan->numbered_nodes ? (uint32_t)plan->numbered_nodes : INT32_MAX;
-    uint32_t largest = 0, least = INT32_MAX;
-    swr_arc *arcs = sink->arcs;
-    double *weights = sink->weights;
-    int64_t used = sink->used, room = sink->capacity - 1, rows = 0;
-    for (; used < room; rows++) {
-        uint32_t from, to;
-        double weight = 1;
-        const char *next = scan_id(at, &from);
-        if (!next || (*next != delimiter && *next != alike) || !(next = scan_id(next + 1, &to))) break;
-        if (third) {
-            if (*next != delimiter && *next != alike) break;
-            const char *begin = next + 1;
-            next = rawmemchr(begin, '\n');
-            if (!swr_parse_real(swr_span_between(begin, next), false, &weight)) break;
-            if (plan->weight < 0 || sink->unweighted) weight = 1;
-            if (!(weight >= 0) || isinf(weight) || (weight != 1 && !weights)) break;
-        }
-        if (*next != '\n' || from - first >= span || to - first >= span) break;
-        largest = MAX(largest, MAX(from, to));
-        least = MIN(least, MIN(from, to));
-        if (weights) weights[used] = weights[used + 1] = weight;
-        arcs[used++] = (swr_arc){from, to};
-        if (mirror && from != to) arcs[used++] = (swr_arc){to, from};
-        at = next + 1;
-    }
-    if (rows) swr_sink_see(sink, largest);
-    sink->used = used;
-    w->tally.rows += rows;
-    w->tally.saw_zero |= least == 0;
-    return at;
-}
-
-static const char *take_short_cut(worker *w, const char *at) {
-    const swr_arc_plan *plan = w->plan;
-    bool mirror = plan->undirected || w->sink->mirror_all;
-    if (plan->fewest_fields <= 2 && (plan->weight < 0 || plan->weight_optional))
-        at = mirror ? parse_simple(w, at, false, true) : parse_simple(w, at, false, false);
-    if (plan->fewest_fields <= 3 && plan->most_fields >= 3 && !plan->dialect.decimal_comma)
-        at = parse_simple(w, at, true, mirror);
-    return at;
-}
 
 swr_status swr_side_key(swr_builder *builder, bool right, swr_span id, swr_key *key, swr_error *error) {
     char name[64];
@@ -176,10 +102,9 @@ static swr_status parse_row(worker *w, swr_span *rest, swr_error *error) {
 
 // On failure, `rest` is left at the row that failed.
 static swr_status parse_lines(worker *w, swr_span *rest, swr_error *error) {
-    bool short_cut = has_short_cut(w->plan);
     const char *end = rest->data + rest->size;
     while (rest->size) {
-        if (short_cut) *rest = swr_span_between(take_short_cut(w, rest->data), end);
+        *rest = swr_span_between(swr_parse_simple_rows(w->builder, w->plan, w->sink, &w->tally, rest->data), end);
         swr_span after = *rest;
         if (rest->size) TRY(parse_row(w, &after, error));
         *rest = after;

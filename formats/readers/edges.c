@@ -103,12 +103,6 @@ static swr_status read_labels(swr_reader *reader, int64_t nodes, swr_strings *la
     return swr_text_refill(reader->text, error);
 }
 
-static int64_t text_names(const swr_builder *builder) {
-    int64_t count = 0;
-    for (int i = 0; i < SWR_SHARDS; i++) count += swr_strings_count(&builder->shards[i].names.strings);
-    return count;
-}
-
 static swr_status declare_counted(swr_reader *reader, const counts_line *counts, int64_t first_id,
                                   const swr_strings *labels, swr_error *error) {
     TRY(swr_builder_declare_range(reader->builder, first_id, counts->nodes, error));
@@ -123,7 +117,7 @@ static swr_status settle_counts(swr_reader *reader, const counts_line *counts, c
     swr_builder *builder = reader->builder;
     swr_span line = {counts->text, strlen(counts->text) - 1};
     int64_t nodes = counts->nodes, arcs = counts->arcs, id_end = swr_builder_id_end(builder),
-            named = text_names(builder);
+            named = swr_name_set_count(&builder->texts);
     if (first_id < 0) first_id = !tally->saw_zero;
     bool fits = named ? id_end == 0 && named <= nodes : id_end - first_id <= nodes;
     bool as_arc =
@@ -214,7 +208,7 @@ swr_status swr_read_edges(swr_reader *reader, swr_error *error) {
     counts_line counts = {.nodes = -1};
     if (swr_span_starts(reader->text->rest, SWR_EDGES_MARK)) return swr_read_plain_edges(reader, error);
     // A later part of a graph has no counts of its own.
-    bool first_part = swr_builder_id_end(reader->builder) == 0 && text_names(reader->builder) == 0;
+    bool first_part = swr_builder_id_end(reader->builder) == 0 && swr_name_set_count(&reader->builder->texts) == 0;
     if (first_part && !options->from_column && !options->to_column && options->header != SWR_YES)
         find_counts(reader, &counts, false);
     return read_table(reader, &counts, error);

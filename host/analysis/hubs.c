@@ -36,8 +36,8 @@ static swr_status start(swr_solver *solver, swr_ranking **hubs, swr_ranking **au
     TRY(swr_require_resident(solver->graph, "finding hubs and authorities", error));
     if (solver->graph->summary.arcs == 0)
         return REFUSE("the graph has no arcs, so it has no hubs and no authorities");
-    TRY(swr_ranking_create(solver->graph->summary.nodes, hubs, error));
-    return swr_ranking_create(solver->graph->summary.nodes, authorities, error);
+    TRY(swr_ranking_create(solver->graph->summary.nodes, solver->options.threads, hubs, error));
+    return swr_ranking_create(solver->graph->summary.nodes, solver->options.threads, authorities, error);
 }
 
 static void sum_up(const swr_solver *solver, swr_ranking *hubs, swr_ranking *authorities,

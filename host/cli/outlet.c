@@ -1,11 +1,13 @@
 #include "host/cli/outlet.h"
 
+#include "formats/graph/graph.h"
+#include "host/pagerank/ranking.h"
 #include "support/machine.h"
 
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { BATCH_ROWS = 1 << 13, WIDEST_NAME = 48 };
+enum { BATCH_ROWS = 1 << 11, LOOK_AHEAD = 16, WIDEST_NAME = 48 };
 
 swr_status swr_protect_inputs(const swr_settings *settings, const char *path, swr_error *error) {
     struct stat output, input;
@@ -102,6 +104,45 @@ typedef struct {
     bool labels;
 } row_format;
 
+// A plain line, of which a file has millions. An integer needs no quotes.
+static void put_line(swr_outlet *outlet, const swr_names *names, int32_t node, swr_span score) {
+    char line[2 * SWR_NUMBER_BYTES + 2], *end = line;
+    if (swr_names_are_text(names)) {
+        swr_put_field(outlet, swr_strings_at(&names->text, node).data, 0, false);
+    } else {
+        end = swr_put_count(end, swr_names_number(names, node));
+        *end++ = outlet->style == SWR_AS_CSV ? ',' : '\t';
+    }
+    memcpy(end, score.data, SWR_NUMBER_BYTES);
+    end[score.size] = '\n';
+    swr_put_span(&outlet->output, swr_span_between(line, end + score.size + 1));
+}
+
+static void put_lines(const void *context, int64_t first, int64_t end, swr_output *out) {
+    const row_format *format = context;
+    const swr_listing *listing = format->listing;
+    const swr_names *names = &listing->graph->names;
+    swr_outlet outlet = {*out, .style = format->style};
+    char number[SWR_NUMBER_BYTES] = "";
+    swr_span text = {number, 0};
+    double shown = NAN;
+    for (int64_t place = first; place < end; place++) {
+        // The nodes come in no order, so each would miss the cache.
+        int32_t node = listing->nodes[place], later = listing->nodes[MIN(place + LOOK_AHEAD, end - 1)];
+        if (!listing->ranking->nodes) __builtin_prefetch(listing->ranking->scores + later);
+        if (names->numbers) __builtin_prefetch(names->numbers + later);
+        if (swr_names_are_text(names)) {
+            __builtin_prefetch(names->text.offsets.items + later);
+            __builtin_prefetch(swr_strings_at(&names->text, listing->nodes[MIN(place + LOOK_AHEAD / 2, end - 1)]).data);
+        }
+        double score = listing->factor * swr_ranking_score(listing->ranking, node);
+        if (score != shown) text = swr_span_between(number, swr_put_real(number, shown = score));
+        if (format->group) swr_put_field(&outlet, format->group, 0, false);
+        put_line(&outlet, names, node, text);
+    }
+    *out = outlet.output;
+}
+
 static void put_rows(const void *context, int64_t first, int64_t end, swr_output *out) {
     const row_format *format = context;
     const swr_listing *listing = format->listing;
@@ -169,7 +210,8 @@ void swr_put_listing(const swr_settings *settings, swr_outlet *outlet, const swr
                        format.name_width, "node", format.labels ? "score        label" : "score");
     }
     int threads = settings->solver.threads;
+    bool plain = outlet->style != SWR_AS_TABLE && outlet->style != SWR_AS_JSON && !format.labels;
     swr_resolve_threads(&threads, NULL);
-    swr_put_parallel(&outlet->output, count, BATCH_ROWS, threads, put_rows, &format);
+    swr_put_parallel(&outlet->output, count, BATCH_ROWS, threads, plain ? put_lines : put_rows, &format);
     if (outlet->style == SWR_AS_JSON) swr_json_close(&outlet->json, ']');
 }

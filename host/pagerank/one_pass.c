@@ -122,7 +122,7 @@ swr_status swr_rank_in_one_pass(swr_solver *solver, const swr_pagerank_options *
     swr_model model;
     TRY(swr_model_make(graph, options->damping, &teleport, &options->dangling, &unused, &model, error));
     TRY(swr_spread_make(graph, &options->teleport, "teleport", &teleport, error));
-    TRY(swr_ranking_create(nodes, &ranking, error));
+    TRY(swr_ranking_create(nodes, solver->options.threads, &ranking, error));
     NEW_ZEROED(scores, nodes);
     memset(ranking->scores, 0, (size_t)nodes * sizeof *scores);
     swr_spread_add(&teleport, 1, scores);

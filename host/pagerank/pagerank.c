@@ -153,7 +153,7 @@ static swr_status harvest(feeder *f, swr_error *error) {
     EACH_BUSY_LANE(run, lane) {
         if (!lane->ended) continue;
         swr_ranking **ranking = &f->waiting[lane->query % WAITING];
-        TRY(swr_ranking_create(run->solver->graph->summary.nodes, ranking, error));
+        TRY(swr_ranking_create(run->solver->graph->summary.nodes, run->solver->options.threads, ranking, error));
         scores[lane - run->lanes] = (*ranking)->scores;
         any = true;
     }

@@ -1,14 +1,14 @@
 #include "host/pagerank/ranking.h"
 
-enum { DIGIT_BITS = 11, DIGITS = 1 << DIGIT_BITS, HEAP_SHARE = 16 };
+#include "host/pagerank/sort.h"
 
-typedef struct {
-    double score;
-    int32_t node;
-} place;
+enum { HEAP_SHARE = 32, HEAP_PLACES = 1024 };
 
-swr_status swr_ranking_create(int32_t nodes, swr_ranking **ranking, swr_error *error) {
+typedef swr_place place;
+
+swr_status swr_ranking_create(int32_t nodes, int threads, swr_ranking **ranking, swr_error *error) {
     NEW_ZEROED(*ranking, 1);
+    (*ranking)->threads = threads;
     (*ranking)->count = (*ranking)->summary.nodes = nodes;
     (*ranking)->summary.error_bound = (*ranking)->summary.error_estimate = NAN;
     NEW((*ranking)->scores, nodes);
@@ -83,39 +83,13 @@ static void select_by_heap(const swr_ranking *ranking, int64_t count, place *bes
     }
 }
 
-// Ascending keys are descending scores.
-static uint64_t key_of(double score) {
-    uint64_t bits;
-    score += 0.0;
-    memcpy(&bits, &score, sizeof bits);
-    return bits >> 63 ? bits : ~bits ^ (uint64_t)1 << 63;
-}
-
-// A stable radix sort. The number of passes is even, so the result ends where it began.
-static swr_status sort_all(const swr_ranking *ranking, place *all, swr_error *error) {
-    SCOPED place *spare = NULL;
-    NEW(spare, ranking->count);
-    for (int32_t node = 0; node < ranking->count; node++) all[node] = (place){ranking->scores[node], node};
-    place *from = all, *to = spare;
-    for (int shift = 0; shift < 64; shift += DIGIT_BITS) {
-        int64_t cursors[DIGITS + 1] = {0};
-        for (int64_t i = 0; i < ranking->count; i++) cursors[(key_of(from[i].score) >> shift) % DIGITS + 1]++;
-        for (int digit = 0; digit < DIGITS; digit++) cursors[digit + 1] += cursors[digit];
-        for (int64_t i = 0; i < ranking->count; i++)
-            to[cursors[(key_of(from[i].score) >> shift) % DIGITS]++] = from[i];
-        to = from;
-        from = from == all ? spare : all;
-    }
-    return SWR_OK;
-}
-
 // The best `count` places, and the next if there is one: the last of them is proven only against it.
 static swr_status select_places(const swr_ranking *ranking, int32_t count, place **best, int64_t *found,
                                 swr_error *error) {
     *found = MIN((int64_t)count + 1, ranking->summary.nodes);
-    bool few = ranking->nodes || *found <= ranking->count / HEAP_SHARE + DIGITS;
+    bool few = ranking->nodes || *found <= ranking->count / HEAP_SHARE + HEAP_PLACES;
     NEW(*best, few ? *found : ranking->count);
-    if (!few) return sort_all(ranking, *best, error);
+    if (!few) return swr_sort_scores(ranking->scores, (int32_t)ranking->count, MAX(ranking->threads, 1), *best, error);
     select_by_heap(ranking, *found, *best);
     return SWR_OK;
 }

@@ -7,13 +7,14 @@ struct swr_ranking {
     int64_t count;
     int32_t *nodes; // ascending, and all others score 0. NULL: every node has a score
     double *scores;
+    int threads; // that may sort them
 };
 
 static inline void swr_ranking_cleanup(swr_ranking **ranking) { swr_ranking_destroy(*ranking); }
 #define SCOPED_RANKING CLEANUP(swr_ranking_cleanup) swr_ranking
 
 // With room for a score for every node. On failure, the caller destroys what is there.
-swr_status swr_ranking_create(int32_t nodes, swr_ranking **ranking, swr_error *error);
+swr_status swr_ranking_create(int32_t nodes, int threads, swr_ranking **ranking, swr_error *error);
 // The least difference between neighbours among the best `count` and the next; infinite with one node.
 swr_status swr_ranking_least_gap(const swr_ranking *ranking, int32_t count, double *gap, swr_error *error);
 // The L1 distance between two rankings of the same nodes.

@@ -186,7 +186,7 @@ swr_status swr_update(swr_updater *u, const swr_pagerank_options *given, swr_ran
     checked.method = method;
     if (options.iterations >= 0 || options.certify_top || options.set_size < 0)
         return REFUSE("an update takes no fixed iterations, no order to certify and no negative set size");
-    TRY(swr_ranking_create(u->overlay.view->summary.nodes, &ranking, error));
+    TRY(swr_ranking_create(u->overlay.view->summary.nodes, u->options.threads, &ranking, error));
     TRY(improve(u, &checked, &summary, error));
     for (int32_t node = 0; node < summary.nodes; node++)
         ranking->scores[node] = u->scores[u->overlay.id_of_node[node]];

@@ -1,12 +1,15 @@
 // ELL and sliced ELL. For one problem, a pack is a slice; for a batch, it is a row.
 
-// Over-relaxing is safe only for a row that reads no stale score.
-ALWAYS_INLINE pack OWN(overshoot)(const context *c, const int64_t *offsets) {
+// Over-relaxing is safe only for a row that reads no stale score, and none from its own slice.
+ALWAYS_INLINE pack OWN(overshoot)(const context *c, const int64_t *offsets, int32_t row) {
     pack result;
     EACH_PART {
-        OWN(slots) all = {0};
-        for (int64_t at = offsets[0]; at < offsets[1]; at += WIDTH) all |= ((const OWN(slots) *)(c->indices + at))[part];
-        result.parts[part] = OWN(keep)(OWN(splat)(c->overshoot), __builtin_convertvector(all < c->stale, OWN(bits)));
+        OWN(slots) unsafe = {0};
+        for (int64_t at = offsets[0]; at < offsets[1]; at += WIDTH) {
+            OWN(slots) slots = ((const OWN(slots) *)(c->indices + at))[part];
+            unsafe |= (slots >= c->stale) | ((slots & -WIDTH) == row);
+        }
+        result.parts[part] = OWN(keep)(OWN(splat)(c->overshoot), __builtin_convertvector(~unsafe, OWN(bits)));
     }
     return result;
 }
@@ -23,7 +26,7 @@ ALWAYS_INLINE void OWN(sweep_slices)(const context *c, const context *shared, co
             OWN(sum_long_rows)(shared, long_rows, row, row + WIDTH, false, (REAL *)&all);
             sum = all;
         }
-        OWN(finish)(c, row, false, in_place, sum, in_place && c->overshoot != 0 ? OWN(overshoot)(c, offsets) : (pack){0}, t);
+        OWN(finish)(c, row, false, in_place, sum, in_place && c->overshoot != 0 ? OWN(overshoot)(c, offsets, (int32_t)row) : (pack){0}, t);
     }
 }
 

@@ -1,0 +1,130 @@
+#include "formats/readers/simple_rows.h"
+
+typedef struct {
+    swr_builder *builder;
+    const swr_arc_plan *plan;
+    swr_sink *sink;
+    swr_arc_tally *tally;
+    char delimiter, alike; // the second is a tab where blanks separate
+} parser;
+
+// Reads a plain integer, eight digits at a time. Returns its end, or NULL.
+ALWAYS_INLINE const char *scan_id(const char *at, uint32_t *id) {
+    uint64_t word;
+    memcpy(&word, at, sizeof word);
+#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
+    word = __builtin_bswap64(word);
+#endif
+    word ^= 0x3030303030303030u;
+    uint64_t others = (word | (word + 0x0606060606060606u)) & 0xf0f0f0f0f0f0f0f0u;
+    int digits = others ? __builtin_ctzll(others) / 8 : 8;
+    if (digits == 0 || ((*at == '0') & (digits > 1))) return NULL;
+    word <<= 64 - 8 * digits;
+    word = (word * 2561) >> 8 & 0x00ff00ff00ff00ffu;
+    word = (word * 6553601) >> 16 & 0x0000ffff0000ffffu;
+    word = (word * 42949672960001u) >> 32;
+    for (at += digits; !others && swr_is_digit(*at); at++)
+        if ((word = word * 10 + (uint64_t)(*at - '0')) >= INT32_MAX) return NULL;
+    *id = (uint32_t)word;
+    return at;
+}
+
+// Where a name ends: at a separator, a quote or a control character.
+ALWAYS_INLINE const char *end_of_name(const char *at, char delimiter) {
+    typedef uint8_t bytes __attribute__((vector_size(16)));
+    for (bytes next;; at += sizeof next) {
+        memcpy(&next, at, sizeof next);
+        next = (bytes)((next < ' ') | (next == '"') | (next == (uint8_t)delimiter));
+        uint64_t halves[2];
+        memcpy(halves, &next, sizeof halves);
+        if (!(halves[0] | halves[1])) continue;
+        uint64_t half = halves[0] ? halves[0] : halves[1];
+#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
+        half = __builtin_bswap64(half);
+#endif
+        return at + (halves[0] ? 0 : 8) + __builtin_ctzll(half) / 8;
+    }
+}
+
+// Whether the general way would take it as it stands: it is not padded, and no comment or blank row starts so.
+ALWAYS_INLINE bool is_plain(swr_span name) {
+    char first = name.data[0];
+    return name.size && name.data[name.size - 1] != ' ' &&
+           ((uint8_t)first > ';' || swr_is_digit(first) ||
+            !(first == ' ' || first == ',' || first == ';' || swr_is_mark(first) || (first == '/' && name.data[1] == '/')));
+}
+
+// Reads the third field, and returns its end or NULL.
+ALWAYS_INLINE const char *scan_weight(const parser *p, const char *at, double *weight) {
+    if (*at != p->delimiter && *at != p->alike) return NULL;
+    const char *end = rawmemchr(at, '\n');
+    if (!swr_parse_real(swr_span_between(at + 1, end), false, weight)) return NULL;
+    if (p->plan->weight < 0 || p->sink->unweighted) *weight = 1;
+    return *weight >= 0 && !isinf(*weight) && (*weight == 1 || p->sink->weights) ? end : NULL;
+}
+
+ALWAYS_INLINE const char *parse_integers(const parser *p, const char *at, bool third, bool mirror) {
+    const swr_arc_plan *plan = p->plan;
+    swr_sink *sink = p->sink;
+    char delimiter = p->delimiter, alike = p->alike;
+    uint32_t first = (uint32_t)plan->first_node, span = plan->numbered_nodes ? (uint32_t)plan->numbered_nodes : INT32_MAX;
+    uint32_t largest = 0, least = INT32_MAX;
+    swr_arc *arcs = sink->arcs;
+    double *weights = sink->weights;
+    int64_t used = sink->used, room = sink->capacity - 1, rows = 0;
+    for (; used < room; rows++) {
+        uint32_t from, to;
+        double weight = 1;
+        const char *next = scan_id(at, &from);
+        if (!next || (*next != delimiter && *next != alike) || !(next = scan_id(next + 1, &to))) break;
+        if (third && !(next = scan_weight(p, next, &weight))) break;
+        if (*next != '\n' || from - first >= span || to - first >= span) break;
+        largest = MAX(largest, MAX(from, to));
+        least = MIN(least, MIN(from, to));
+        if (weights) weights[used] = weights[used + 1] = weight;
+        arcs[used++] = (swr_arc){from, to};
+        if (mirror && from != to) arcs[used++] = (swr_arc){to, from};
+        at = next + 1;
+    }
+    if (rows) swr_sink_see(sink, largest);
+    sink->used = used;
+    p->tally->rows += rows;
+    p->tally->saw_zero |= least == 0;
+    return at;
+}
+
+// A failure is left for the general way to meet and report.
+static const char *parse_names(const parser *p, const char *at, bool two_fields, bool three_fields) {
+    swr_span last = {0};
+    swr_key from = 0, to;
+    for (const char *next;; at = next + 1) {
+        swr_span source = swr_span_between(at, next = end_of_name(at, p->delimiter));
+        if (*next != p->delimiter && *next != p->alike) return at;
+        swr_span target = swr_span_between(next + 1, end_of_name(next + 1, p->delimiter));
+        double weight = 1;
+        next = target.data + target.size;
+        if (*next == '\n' ? !two_fields : !three_fields || !(next = scan_weight(p, next, &weight))) return at;
+        if (!is_plain(source) || !is_plain(target) || swr_span_equal(swr_span_between(at, next), p->plan->header)) return at;
+        // Lists are mostly sorted by their first column.
+        if (!swr_span_equal(source, last) && swr_builder_key(p->builder, last = source, &from, NULL) != SWR_OK) return at;
+        if (swr_builder_key(p->builder, target, &to, NULL) != SWR_OK || (from | to) < SWR_TEXT_KEY ||
+            p->sink->used + 2 > p->sink->capacity || swr_sink_add(p->sink, from, to, weight, p->plan->undirected, NULL) != SWR_OK)
+            return at;
+        p->tally->rows++;
+        p->tally->saw_zero |= from == 0 || to == 0;
+    }
+}
+
+const char *swr_parse_simple_rows(swr_builder *builder, const swr_arc_plan *plan, swr_sink *sink, swr_arc_tally *tally, const char *at) {
+    if (plan->from != 0 || plan->to != 1 || plan->type >= 0 || plan->bipartite || plan->keys || plan->python_attributes ||
+        (plan->weight >= 0 && plan->weight != 2))
+        return at;
+    char delimiter = plan->dialect.delimiter;
+    const parser p = {builder, plan, sink, tally, delimiter, (char)(delimiter == ' ' ? '\t' : delimiter)};
+    bool mirror = plan->undirected || sink->mirror_all,
+         two_fields = plan->fewest_fields <= 2 && (plan->weight < 0 || plan->weight_optional),
+         three_fields = plan->fewest_fields <= 3 && plan->most_fields >= 3 && !plan->dialect.decimal_comma;
+    if (two_fields) at = mirror ? parse_integers(&p, at, false, true) : parse_integers(&p, at, false, false);
+    if (three_fields) at = parse_integers(&p, at, true, mirror);
+    return plan->numbered_nodes ? at : parse_names(&p, at, two_fields, three_fields);
+}
