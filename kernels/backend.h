@@ -16,7 +16,8 @@ typedef struct {
 // The passes over vectors that mixing puts around its sweeps. A back end that `fuses` does them on the way;
 // for the others, swr_iterate does.
 typedef struct {
-    swr_combination start;    // what the sweeps begin from, all in their precision. `in` is its `out`, and scratch
+    swr_combination
+        start; // what the sweeps begin from, all in their precision. `in` is its `out`, and scratch
     const swr_vector *change; // gets what the last sweep changed; may be NULL
     int count;
     const swr_vector *others[SWR_MOST_TERMS];
@@ -33,7 +34,7 @@ typedef struct {
     const swr_vector *relax;    // one lane; with it, the result is x + relax * (y - x)
     bool keep_dangling;         // a dangling node links to itself
     bool gauss_seidel;          // rows may use results of the same sweep; the threshold may be ignored
-    double overshoot;           // with that, on slices of one problem: changes may be made larger by this share
+    double overshoot;           // with that: each change may be made larger by this share
     bool resume;                // `in` is the last call's `out`, untouched, and the step is of the same kind
     int64_t sweeps;             // at most; with 0, only the mass and total of `in` are taken
     swr_lanes threshold;        // it stops once no lane's change is above this

@@ -3,11 +3,14 @@
 #include "support/base.h"
 #include "support/shortest.h"
 
+#include <endian.h>
 #include <float.h>
 
 // These are exact in a double.
-static const double powers_of_ten[] = {1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
-enum { LONGEST_NUMBER = 400, PADDED_DIGITS = 24 };
+static const double powers_of_ten[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,  1e9,  1e10, 1e11,
+                                       1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+enum { LONGEST_NUMBER = 400 };
+#define E8 UINT64_C(100000000)
 
 bool swr_parse_count(swr_span text, int64_t *value) {
     *value = 0;
@@ -77,32 +80,48 @@ bool swr_parse_real(swr_span text, bool decimal_comma, double *value) {
     return true;
 }
 
-// Splits a number below 10^8 into halves, quarters and digits, side by side in one word.
-static void put_eight(char *out, uint64_t value) {
+// Splits a number below 10^8 into halves, quarters and digits, side by side. The first digit is the low byte.
+static uint64_t eight_digits(uint64_t value) {
     uint64_t word = value / 10000 | value % 10000 << 32, high = word * 10486 >> 20 & 0x0000007f0000007fu;
     word = high | (word - 100 * high) << 16;
     high = word * 103 >> 10 & 0x000f000f000f000fu;
-    word = (high | (word - 10 * high) << 8) | 0x3030303030303030u;
-#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
-    word = __builtin_bswap64(word);
-#endif
-    memcpy(out, &word, sizeof word);
+    return high | (word - 10 * high) << 8;
 }
 
-// Writes the number so that it ends at `padded + PADDED_DIGITS`, and returns how many digits it has.
-static int put_padded(char *padded, uint64_t value) {
-    int count = 0;
-    do {
-        put_eight(padded + PADDED_DIGITS - (count += 8), value % 100000000);
-    } while (value /= 100000000);
-    while (count > 1 && padded[PADDED_DIGITS - count] == '0') count--;
-    return count;
+static char *put_eight(char *out, uint64_t digits) {
+    digits = htole64(digits | 0x3030303030303030u);
+    return mempcpy(out, &digits, sizeof digits);
 }
 
 char *swr_put_count(char *out, uint64_t value) {
-    char padded[PADDED_DIGITS];
-    int count = put_padded(padded, value);
-    return mempcpy(out, padded + PADDED_DIGITS - count, (size_t)count);
+    uint64_t leading = value < E8        ? value
+                       : value < E8 * E8 ? value / E8
+                                         : value / (E8 * E8),
+             digits = eight_digits(leading);
+    int zeros = __builtin_ctzll(digits | (uint64_t)1 << 56) / 8;
+    out = put_eight(out, digits >> 8 * zeros) - zeros;
+    if (value >= E8 * E8) out = put_eight(out, eight_digits(value / E8 % E8));
+    return value < E8 ? out : put_eight(out, eight_digits(value % E8));
+}
+
+// Writes a point after the first digit, and returns how many digits come before the final zeros.
+static int put_seventeen(char *out, uint64_t value) {
+    uint64_t middle = eight_digits(value / E8 % E8), last = eight_digits(value % E8);
+    out[0] = (char)('0' + value / (E8 * E8));
+    out[1] = '.';
+    put_eight(put_eight(out + 2, middle), last);
+    return last ? 17 - __builtin_clzll(last) / 8 : middle ? 9 - __builtin_clzll(middle) / 8 : 1;
+}
+
+static char *put_without_exponent(char *out, int count, int exponent) {
+    char digits[17] = {out[0]};
+    memcpy(digits + 1, out + 2, 16);
+    if (exponent < 0) return mempcpy(mempcpy(out, "0.000", (size_t)(1 - exponent)), digits, (size_t)count);
+    for (int i = 0; i < MAX(count, exponent + 1); i++) {
+        if (i == exponent + 1) *out++ = '.';
+        *out++ = digits[i];
+    }
+    return out;
 }
 
 char *swr_put_real(char *out, double value) {
@@ -111,22 +130,12 @@ char *swr_put_real(char *out, double value) {
     if (!isfinite(value)) return (char *)mempcpy(out, isnan(value) ? "nan" : "inf", 3);
     if (value < 1e15 && value == (double)(int64_t)value) return swr_put_count(out, (uint64_t)value);
     swr_decimal decimal = swr_shortest_decimal(value);
-    char padded[PADDED_DIGITS + 16] = {0};
-    int count = put_padded(padded, decimal.digits), exponent = decimal.exponent + count - 1;
-    const char *digits = padded + PADDED_DIGITS - count;
-    while (digits[count - 1] == '0') count--;
-    if (exponent >= -4 && exponent <= 15) {
-        int before_point = exponent + 1;
-        if (before_point <= 0) return mempcpy(mempcpy(out, "0.000", (size_t)(2 - before_point)), digits, (size_t)count);
-        for (int i = 0; i < MAX(count, before_point); i++) {
-            if (i == before_point) *out++ = '.';
-            *out++ = (char)(i < count ? digits[i] : '0');
-        }
-        return out;
-    }
-    out[0] = digits[0];
-    out[1] = '.';
-    memcpy(out + 2, digits + 1, 16);
+    for (; decimal.digits < E8 * E8 / 100; decimal.exponent--) decimal.digits *= 10;
+    // Nearly all have 15 to 17 digits, in no pattern that a branch could learn.
+    int short_by = (decimal.digits < E8 * E8) + (decimal.digits < E8 * E8 / 10),
+        exponent = decimal.exponent + 16 - short_by;
+    int count = put_seventeen(out, decimal.digits * (const uint8_t[]){1, 10, 100}[short_by]);
+    if (exponent >= -4 && exponent <= 15) return put_without_exponent(out, count, exponent);
     out += count + (count > 1);
     *out++ = 'e';
     *out++ = exponent < 0 ? '-' : '+';

@@ -13,7 +13,7 @@ bool swr_parse_count(swr_span text, int64_t *value);
 // A decimal number, "inf" or "nan". One too small for a double becomes the smallest, never zero.
 bool swr_parse_real(swr_span text, bool decimal_comma, double *value);
 
-// These write no terminator, and return the end of what they wrote.
+// These write no terminator, and return the end of the number. The first needs room for at least 8 bytes.
 char *swr_put_count(char *out, uint64_t value);
 // The fewest digits that read back exactly. It needs room for SWR_NUMBER_BYTES.
 char *swr_put_real(char *out, double value);

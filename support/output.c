@@ -91,7 +91,7 @@ static void write_all(swr_output *output, swr_span bytes) {
             output->failure = errno;
     }
     // The disk starts now, so that committing has little left to wait for.
-    if (output->target && output->unsynced >= SYNC_BYTES && !getenv("NOSYNC")) {
+    if (output->target && output->unsynced >= SYNC_BYTES) {
         sync_file_range(output->file, 0, 0, SYNC_FILE_RANGE_WRITE);
         output->unsynced = 0;
     }
@@ -234,7 +234,8 @@ void swr_put_parallel(swr_output *output, int64_t count, int64_t batch, int thre
     }
     waves w = {output, buffers, buffers + wave, 0, count, batch, wave, format, context};
     for (swr_error failure; w.first < count + wave * batch && !output->failure; w.first += wave * batch) {
-        if (swr_run_tasks(threads, wave + 1, format_or_write, &w, &failure) != SWR_OK) output->failure = ENOMEM;
+        if (swr_run_tasks(threads, wave + 1, format_or_write, &w, &failure) != SWR_OK)
+            output->failure = ENOMEM;
         swr_output *written = w.made;
         w.made = w.making;
         w.making = written;

@@ -31,7 +31,8 @@ static void make_powers(void) {
         if (power > 0 && -power >= LEAST_POWER) powers[-power - LEAST_POWER] = leading_bits(falling, true);
         wide carry = 0, remainder = 0;
         for (int i = 0; i < LIMBS; i++, carry >>= 64) rising[i] = (uint64_t)(carry += (wide)rising[i] * 5);
-        for (int i = LIMBS - 1; i >= 0; i--, remainder %= 5) falling[i] = (uint64_t)((remainder = remainder << 64 | falling[i]) / 5);
+        for (int i = LIMBS - 1; i >= 0; i--, remainder %= 5)
+            falling[i] = (uint64_t)((remainder = remainder << 64 | falling[i]) / 5);
     }
 }
 
@@ -51,10 +52,12 @@ swr_decimal swr_shortest_decimal(double value) {
     // Below a power of two, the next double is half as far away.
     bool narrow = fraction == 0 && biased > 1;
     // The constants are log10(2), log10(4/3) and log2(10) in fixed point.
-    int exponent = (binary * 1262611 - narrow * 524031) >> 22, shift = binary + (-exponent * 1741647 >> 19) + 1;
+    int exponent = (binary * 1262611 - narrow * 524031) >> 22,
+        shift = binary + (-exponent * 1741647 >> 19) + 1;
     wide power = powers[-exponent - LEAST_POWER];
     // A tie rounds to the even double, so an odd one does not own its ends.
-    uint64_t middle = scale(power, quarters << shift), low = scale(power, (quarters - 2 + narrow) << shift) + bits % 2,
+    uint64_t middle = scale(power, quarters << shift),
+             low = scale(power, (quarters - 2 + narrow) << shift) + bits % 2,
              high = scale(power, (quarters + 2) << shift) - bits % 2;
     uint64_t below = middle / 4, tens = below / 10;
     bool down = low <= 40 * tens, up = 40 * (tens + 1) <= high;

@@ -6,5 +6,6 @@ typedef struct {
     int exponent;    // of ten, for the last digit
 } swr_decimal;
 
-// The decimal with the fewest digits that reads back as this positive, finite double; of several, the nearest.
+// The decimal with the fewest digits that reads back as this positive, finite double; of several, the
+// nearest.
 swr_decimal swr_shortest_decimal(double value);

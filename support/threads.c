@@ -18,7 +18,8 @@
 #include <unistd.h>
 
 enum { TASK_BITS = 48, RANGES_A_THREAD = 8, SPINS = 128, MOST_TEAMS = 16 };
-// Waking a sleeper takes about 50 microseconds. A thread that waits gives its core to any other that wants it.
+// Waking a sleeper takes about 50 microseconds. A thread that waits gives its core to any other that wants
+// it.
 static const double helper_patience = 1e-3, caller_patience = 1e-4;
 
 typedef struct board board;
@@ -68,7 +69,8 @@ static bool linger(wait *w, double patience) {
 }
 
 static int64_t open_tasks(uint64_t tickets, int worker) {
-    return (uint64_t)worker < tickets >> TASK_BITS ? (int64_t)(tickets & (((uint64_t)1 << TASK_BITS) - 1)) : 0;
+    return (uint64_t)worker < tickets >> TASK_BITS ? (int64_t)(tickets & (((uint64_t)1 << TASK_BITS) - 1))
+                                                   : 0;
 }
 
 // The job may be read only after a claim, which keeps it from ending.
@@ -134,10 +136,12 @@ static void forget_board(void) {
 }
 
 static void set_up(void) {
-    has_key = pthread_key_create(&board_key, close_board) == 0 && pthread_atfork(NULL, NULL, forget_board) == 0;
+    has_key =
+        pthread_key_create(&board_key, close_board) == 0 && pthread_atfork(NULL, NULL, forget_board) == 0;
     // The helpers sleep in this code, so dlclose must leave it, and the OpenMP runtime, in place.
     Dl_info self;
-    if (dladdr(&board_key, &self) && self.dli_fname && !dlopen(self.dli_fname, RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE))
+    if (dladdr(&board_key, &self) && self.dli_fname &&
+        !dlopen(self.dli_fname, RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE))
         dlerror();
 }
 
@@ -194,7 +198,8 @@ swr_status swr_run_tasks(int threads, int64_t count, swr_task task, void *contex
         wake_all(&b->posted);
     }
     in_task = true;
-    while (take_task(b, 0)) {}
+    while (take_task(b, 0)) {
+    }
     in_task = false;
     for (wait w = {0}; atomic_load(&b->unfinished);) {
         if (linger(&w, caller_patience)) continue;

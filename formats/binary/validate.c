@@ -99,8 +99,8 @@ static swr_status check_bytes(const swr_binary_image *image, int64_t first, int6
     SCOPED char **buffers = NULL;
     NEW_ZEROED(buffers, threads);
     block_check c = {image, first / SWR_BINARY_BLOCK, buffers};
-    swr_status status =
-        swr_run_tasks(threads, swr_divide_up(end, SWR_BINARY_BLOCK) - c.first_block, check_next_block, &c, error);
+    swr_status status = swr_run_tasks(threads, swr_divide_up(end, SWR_BINARY_BLOCK) - c.first_block,
+                                      check_next_block, &c, error);
     for (int i = 0; i < threads; i++) free(buffers[i]);
     *total = c.sum;
     return status;

@@ -18,8 +18,8 @@ static swr_status produce_batch(void *context, int64_t batch, int worker, swr_er
 
 swr_status swr_builder_produce(swr_builder *builder, int64_t batches, swr_producer produce,
                                const void *context, swr_error *error) {
-    TRY(swr_run_tasks(builder->options.threads, batches, produce_batch, &(production){builder, produce, context},
-                      error));
+    TRY(swr_run_tasks(builder->options.threads, batches, produce_batch,
+                      &(production){builder, produce, context}, error));
     builder->next_sequence += batches;
     return SWR_OK;
 }

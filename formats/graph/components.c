@@ -17,7 +17,8 @@ void swr_components_free(swr_components *components) {
     *components = (swr_components){0};
 }
 
-swr_status swr_find_components(const swr_csr *in, int32_t small, int64_t most_arcs, swr_components *found, swr_error *error) {
+swr_status swr_find_components(const swr_csr *in, int32_t small, int64_t most_arcs, swr_components *found,
+                               swr_error *error) {
     // The lowest open place that a node is known to reach: 0 before its visit, UINT32_MAX once it is closed.
     SCOPED uint32_t *low = NULL;
     SCOPED int32_t *order = NULL;
@@ -48,8 +49,10 @@ swr_status swr_find_components(const swr_csr *in, int32_t small, int64_t most_ar
             path.count--;
             if (least != top->place) continue;
             if (large) most_arcs -= arcs;
-            if (open.count > least) PUSH(found->cycles, (swr_component){closed, (int32_t)(closed + open.count - least + 1)});
-            for (int64_t i = least - 1; i < open.count; i++) low[order[closed++] = open.items[i].node] = UINT32_MAX;
+            if (open.count > least)
+                PUSH(found->cycles, (swr_component){closed, (int32_t)(closed + open.count - least + 1)});
+            for (int64_t i = least - 1; i < open.count; i++)
+                low[order[closed++] = open.items[i].node] = UINT32_MAX;
             open.count = least - 1;
             open_arcs -= arcs;
         }

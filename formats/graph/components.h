@@ -13,5 +13,6 @@ typedef struct {
 
 // Gives up, and leaves `order` NULL, once components of more than `small` nodes are known to take in more
 // than `most_arcs`.
-swr_status swr_find_components(const swr_csr *in, int32_t small, int64_t most_arcs, swr_components *found, swr_error *error);
+swr_status swr_find_components(const swr_csr *in, int32_t small, int64_t most_arcs, swr_components *found,
+                               swr_error *error);
 void swr_components_free(swr_components *components);

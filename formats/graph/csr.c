@@ -82,7 +82,8 @@ static swr_status count_entries(void *context, int64_t share, UNUSED int worker,
     int64_t entries = swr_csr_entries(s.csr), end = swr_share_start(entries, share + 1, s.shares);
     for (int64_t at = swr_share_start(entries, share, s.shares); at < end; at++) {
         if (at + PREFETCH_AHEAD < end) __builtin_prefetch(counters + columns[at + PREFETCH_AHEAD], 1);
-        if (++counters[columns[at]] == 0) atomic_fetch_add_explicit(&s.wraps[columns[at]], 1, memory_order_relaxed);
+        if (++counters[columns[at]] == 0)
+            atomic_fetch_add_explicit(&s.wraps[columns[at]], 1, memory_order_relaxed);
     }
     return SWR_OK;
 }

@@ -32,8 +32,10 @@ void swr_name_set_empty(swr_name_set *set) {
 // The name's record, or NULL and the slot where it belongs.
 ALWAYS_INLINE const swr_name_record *probe(table *t, swr_span name, uint32_t hash, slot **place) {
     for (uint64_t at = hash; t; at++) {
-        const swr_name_record *record = atomic_load_explicit(*place = &t->slots[at & t->mask], memory_order_acquire);
-        if (!record || (record->hash == hash && swr_span_equal((swr_span){record->text, record->size}, name))) return record;
+        const swr_name_record *record =
+            atomic_load_explicit(*place = &t->slots[at & t->mask], memory_order_acquire);
+        if (!record || (record->hash == hash && swr_span_equal((swr_span){record->text, record->size}, name)))
+            return record;
     }
     return NULL;
 }
@@ -47,7 +49,8 @@ static swr_status new_block(swr_shard *shard, size_t bytes, char **block, swr_er
 
 static swr_status enlarge(swr_name_set *set, uint32_t index, swr_error *error) {
     swr_shard *shard = &set->shards[index];
-    size_t slots = MAX(8 * (size_t)shard->records.count, FIRST_SLOTS), bytes = sizeof(table) + slots * sizeof(slot);
+    size_t slots = MAX(8 * (size_t)shard->records.count, FIRST_SLOTS),
+           bytes = sizeof(table) + slots * sizeof(slot);
     char *block;
     TRY(new_block(shard, bytes, &block, error));
     table *larger = memset(block, 0, bytes);
@@ -61,10 +64,12 @@ static swr_status enlarge(swr_name_set *set, uint32_t index, swr_error *error) {
     return SWR_OK;
 }
 
-static swr_status add_locked(swr_name_set *set, uint32_t index, swr_span name, uint32_t hash, uint32_t *number, swr_error *error) {
+static swr_status add_locked(swr_name_set *set, uint32_t index, swr_span name, uint32_t hash,
+                             uint32_t *number, swr_error *error) {
     swr_shard *shard = &set->shards[index];
     int64_t count = shard->records.count;
-    if (!set->tables[index] || 2 * (uint64_t)count > set->tables[index]->mask) TRY(enlarge(set, index, error));
+    if (!set->tables[index] || 2 * (uint64_t)count > set->tables[index]->mask)
+        TRY(enlarge(set, index, error));
     slot *place = NULL;
     const swr_name_record *found = probe(set->tables[index], name, hash, &place);
     *number = found ? found->number : (uint32_t)count << SWR_SHARD_BITS | index;
@@ -91,7 +96,8 @@ swr_status swr_name_set_add(swr_name_set *set, swr_span name, uint32_t *number, 
     uint64_t hash = swr_hash_text(name, set->seed);
     uint32_t index = (uint32_t)(hash >> (64 - SWR_SHARD_BITS));
     slot *place;
-    const swr_name_record *found = probe(atomic_load_explicit(&set->tables[index], memory_order_acquire), name, (uint32_t)hash, &place);
+    const swr_name_record *found =
+        probe(atomic_load_explicit(&set->tables[index], memory_order_acquire), name, (uint32_t)hash, &place);
     if (found) {
         *number = found->number;
         return SWR_OK;

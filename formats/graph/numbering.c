@@ -181,7 +181,8 @@ static swr_status make_labels(const numbering *n, const swr_builder *builder, sw
 swr_status swr_number_nodes(swr_builder *builder, const swr_arc_run *runs, int64_t run_count,
                             swr_names *names, swr_error *error) {
     CLEANUP(numbering_free)
-    numbering n = {.runs = runs, .seed = builder->texts.seed,
+    numbering n = {.runs = runs,
+                   .seed = builder->texts.seed,
                    .range_first = builder->range_first,
                    .range_count = builder->range_end - builder->range_first};
     *names = (swr_names){.count = (int32_t)n.range_count, .first = (int32_t)n.range_first};

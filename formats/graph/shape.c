@@ -28,8 +28,10 @@ typedef struct {
 } arc;
 
 static arc sampled_arc(const swr_csr *in, int sample) {
-    int64_t at = MIN(swr_share_start(swr_csr_entries(in), 2 * sample + 1, 2 * SAMPLED_ARCS), swr_csr_entries(in) - 1);
-    return (arc){in->columns[at], (int32_t)swr_lower_bound(in->offsets, in->rows, at + 1) - 1, swr_csr_weight(in, at)};
+    int64_t at =
+        MIN(swr_share_start(swr_csr_entries(in), 2 * sample + 1, 2 * SAMPLED_ARCS), swr_csr_entries(in) - 1);
+    return (arc){in->columns[at], (int32_t)swr_lower_bound(in->offsets, in->rows, at + 1) - 1,
+                 swr_csr_weight(in, at)};
 }
 
 swr_locality swr_sample_locality(const swr_csr *in, const uint32_t *ids) {

@@ -58,7 +58,8 @@ static swr_status measure_weak_components(const swr_csr *in, swr_graph_statistic
     return SWR_OK;
 }
 
-static swr_status measure_strong_components(const swr_csr *in, swr_graph_statistics *result, swr_error *error) {
+static swr_status measure_strong_components(const swr_csr *in, swr_graph_statistics *result,
+                                            swr_error *error) {
     CLEANUP(swr_components_free) swr_components found = {0};
     TRY(swr_find_components(in, 1, INT64_MAX, &found, error));
     result->strong_components = in->rows;

@@ -3,8 +3,7 @@
 #include "formats/layouts/building.h"
 
 // A block must be worth handing out, and small enough to stream.
-enum { ROW_COST = 4, LEAST_COST = 1 << 13, MOST_COST = 1 << 17, TURNS = 8, TILE_TURNS = 4 };
-#define KNOB(name, value) (getenv(name) ? atof(getenv(name)) : (value))
+enum { ROW_COST = 4, LEAST_COST = 1 << 13, AMPLE_COST = 1 << 16, MOST_COST = 1 << 17, FEWEST_TURNS = 8 };
 
 // The work in all groups before this one.
 static int64_t cost_before(const swr_matrix *matrix, int64_t group) {
@@ -38,6 +37,16 @@ static int64_t cut_at_cost(const swr_layout_job *job, int64_t cost, int64_t slac
     return MIN(over, under) > slack ? group_at_cost(matrix, 1, cost) : over < under ? after : before;
 }
 
+static int64_t cut_given_turn(const swr_layout_job *job, int64_t turn, int64_t block) {
+    const swr_matrix *matrix = job->matrix;
+    int64_t first = job->request.turn_rows[turn] / matrix->height;
+    if (block == 0) return first;
+    if (turn + 1 == job->request.turns) return matrix->groups;
+    int64_t before = cost_before(matrix, first),
+            cost = cost_before(matrix, job->request.turn_rows[turn + 1] / matrix->height) - before;
+    return group_at_cost(matrix, 1, before + swr_share_start(cost, block, matrix->blocks.width));
+}
+
 swr_status swr_cut_blocks(const swr_layout_job *job, swr_error *error) {
     swr_matrix *matrix = job->matrix;
     swr_blocks *b = &matrix->blocks;
@@ -46,16 +55,20 @@ swr_status swr_cut_blocks(const swr_layout_job *job, swr_error *error) {
     int64_t total = cost_before(matrix, matrix->groups),
             least = job->request.block_cost ? job->request.block_cost : LEAST_COST,
             wanted = tiles ? matrix->groups : swr_divide_up(total, MOST_COST);
-    b->turns = tiles ? KNOB("TT", TILE_TURNS) : KNOB("TURNS", TURNS);
+    b->turns = job->request.turns ? job->request.turns
+               : tiles            ? FEWEST_TURNS
+                       : MIN(MAX(total / job->request.threads / AMPLE_COST, FEWEST_TURNS), 2 * FEWEST_TURNS);
     b->threads = (int)MAX(MIN(job->request.threads, total / b->turns / least), 1);
     b->width = b->threads == 1 && !tiles ? 1 : swr_round_up(swr_divide_up(wanted, b->turns), b->threads);
-    if (b->width == 1) b->turns = wanted;
+    if (b->width == 1 && !job->request.turns) b->turns = wanted;
     b->stale = (int64_t)1 << swr_bit_length((uint64_t)matrix->slots - 1);
     int64_t count = swr_block_count(matrix);
     NEW(b->groups, count + 1);
     for (int64_t block = 0; block < count; block++)
-        b->groups[block] = tiles ? swr_share_start(matrix->groups, block, count)
-                                 : cut_at_cost(job, swr_share_start(total, block, count), total / count / 8);
+        b->groups[block] = job->request.turns ? cut_given_turn(job, block / b->width, block % b->width)
+                           : tiles
+                               ? swr_share_start(matrix->groups, block, count)
+                               : cut_at_cost(job, swr_share_start(total, block, count), total / count / 8);
     b->groups[count] = matrix->groups;
     return SWR_OK;
 }

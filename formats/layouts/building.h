@@ -11,7 +11,7 @@ typedef struct {
     swr_matrix *matrix;
     bool has_values;
     int threads;
-    atomic_bool has_loops;
+    atomic_bool has_loops, has_stale;
 } swr_layout_job;
 
 static inline int64_t swr_row_length(const swr_layout_job *job, int64_t slot) {

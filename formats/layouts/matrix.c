@@ -2,7 +2,6 @@
 
 // Tiles sum a row in one accumulator, so their limit is set by rounding; the others' by padding.
 enum { LONG_IN_TILES = 1 << 16, LONG_IN_SLICES = 32, WINDOW = 1024, BAND_ARCS = 1 << 21 };
-#define KNOB(name, value) (getenv(name) ? atof(getenv(name)) : (value))
 
 void swr_matrix_free(swr_matrix *matrix) {
     if (!matrix->borrowed) {
@@ -58,7 +57,8 @@ swr_status swr_allocate_entries(swr_layout_job *job, int64_t body, swr_error *er
 
 void swr_copy_long_rows(swr_layout_job *job, int64_t first, int64_t end) {
     const swr_matrix *matrix = job->matrix;
-    for (int64_t i = swr_first_long_row(matrix, first); i < matrix->long_count && matrix->long_rows[i].row < end; i++) {
+    for (int64_t i = swr_first_long_row(matrix, first);
+         i < matrix->long_count && matrix->long_rows[i].row < end; i++) {
         swr_long_row row = matrix->long_rows[i];
         swr_copy_row(job, row.row, row.begin, 1);
         for (int64_t at = row.begin + swr_row_length(job, row.row); at < row.end; at++) {
@@ -73,7 +73,8 @@ static void look_at_rows(void *context, int64_t first, int64_t end) {
     const swr_csr *in = job->in;
     for (int64_t row = first; row < end; row++) {
         int loops = 0;
-        for (int64_t at = in->offsets[row]; at < in->offsets[row + 1]; at++) loops |= in->columns[at] == (int32_t)row;
+        for (int64_t at = in->offsets[row]; at < in->offsets[row + 1]; at++)
+            loops |= in->columns[at] == (int32_t)row;
         if (loops) swr_note_loops(job, row);
     }
     for (int64_t at = in->offsets[first]; job->has_values && at < in->offsets[end]; at++)
@@ -108,7 +109,7 @@ static void scale_slots(void *context, int64_t first, int64_t end) {
 static swr_status lay_out(swr_layout_job *job, swr_error *error) {
     swr_matrix_request *request = &job->request;
     swr_matrix *matrix = job->matrix;
-    if (!request->window) request->window = request->blocks ? KNOB("WINDOW", 256) : WINDOW;
+    if (!request->window) request->window = request->blocks ? SWR_BLOCK_WINDOW : WINDOW;
     if (!request->band_rows) request->band_rows = 1 << SWR_TILE_BITS;
     // Enough bands to keep every thread busy.
     if (!request->band_arcs)
@@ -117,7 +118,7 @@ static swr_status lay_out(swr_layout_job *job, swr_error *error) {
     matrix->height = request->height;
     matrix->long_limit = request->long_limit                ? request->long_limit
                          : matrix->kind == SWR_LAYOUT_TILES ? LONG_IN_TILES
-                                                            : KNOB("LONG", LONG_IN_SLICES);
+                                                            : LONG_IN_SLICES;
     // Sorted as a whole, the slices pad about one slice of the longest rows, which a small graph would feel.
     if (matrix->kind == SWR_LAYOUT_SELL && !request->tiles)
         matrix->long_limit = MIN(matrix->long_limit, swr_csr_entries(job->in) / matrix->height / 16 + 4);
@@ -127,6 +128,7 @@ static swr_status lay_out(swr_layout_job *job, swr_error *error) {
         TRY(borrow_csr(job, error));
     else
         TRY(matrix->kind == SWR_LAYOUT_TILES ? swr_build_tiles(job, error) : swr_build_slices(job, error));
+    matrix->blocks.any_stale = matrix->kind == SWR_LAYOUT_CSR || job->has_stale;
     if (!job->has_loops) swr_free_pages(TAKE(matrix->loops));
     NEW(matrix->scale, matrix->slots);
     swr_run_ranges(job->threads, matrix->slots, scale_slots, job);

@@ -1,12 +1,12 @@
 // The transition matrix, laid out for sweeps. Row i lists the sources of the arcs into i.
 //
-// A node has a slot, its place in every vector. Vectors end in at least one slot that always holds zero, which
-// is where padding points. Rows longer than `long_limit` are not in the body but listed apart, so that
+// A node has a slot, its place in every vector. Vectors end in at least one slot that always holds zero,
+// which is where padding points. Rows longer than `long_limit` are not in the body but listed apart, so that
 // they neither pad their neighbours nor pile up rounding errors.
 #pragma once
 #include "formats/graph/csr.h"
 
-enum { SWR_TILE_BITS = 16, SWR_SLOT_STEP = 32 };
+enum { SWR_TILE_BITS = 16, SWR_SLOT_STEP = 32, SWR_MOST_TURNS = 8, SWR_BLOCK_WINDOW = 256 };
 // Beyond this an index has no bit to spare, and Gauss-Seidel gives way to Jacobi.
 enum { SWR_MOST_STALE = 1 << 30 };
 
@@ -25,6 +25,7 @@ typedef struct {
     int threads;          // that are worth waking
     int64_t *groups;      // where each block begins, and the last ends
     int64_t stale;        // a power of two above every slot. Slices add it to the indices of those exceptions
+    bool any_stale;
 } swr_blocks;
 
 typedef struct {
@@ -60,6 +61,8 @@ typedef struct {
     int64_t long_limit;
     int64_t window; // SELL sorts this many rows at a time by length
     int64_t band_rows, band_arcs, block_cost;
+    int turns; // 0: the turns are cut by cost. Otherwise they begin at these rows, and the last is one block
+    int32_t turn_rows[SWR_MOST_TURNS];
     bool tiles;  // the back end has them
     bool blocks; // it needs them
     bool vendor; // for cuSPARSE: repeats merged, values always, padding at -1, no long rows

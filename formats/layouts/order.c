@@ -22,7 +22,9 @@ ALWAYS_INLINE swr_status sort_nodes(classes c, int64_t count, int64_t (*class_of
     return SWR_OK;
 }
 
-static int64_t id_class(classes c, int32_t node) { return (c.graph->names.numbers[node] - c.least_id) >> c.shift; }
+static int64_t id_class(classes c, int32_t node) {
+    return (c.graph->names.numbers[node] - c.least_id) >> c.shift;
+}
 
 swr_status swr_order_by_id(const swr_graph *graph, int32_t **order, swr_error *error) {
     classes c = {graph, UINT32_MAX};
@@ -51,6 +53,7 @@ swr_status swr_reverse_order(const swr_graph *graph, int32_t **order, swr_error 
     SCOPED int32_t *forward = TAKE(*order);
     int32_t nodes = graph->in.rows;
     NEW(*order, nodes);
-    for (int32_t place = 0; place < nodes; place++) (*order)[nodes - 1 - place] = forward ? forward[place] : place;
+    for (int32_t place = 0; place < nodes; place++)
+        (*order)[nodes - 1 - place] = forward ? forward[place] : place;
     return SWR_OK;
 }

@@ -45,7 +45,8 @@ static void fill_slices(void *context, int64_t first, int64_t end) {
     const swr_matrix *matrix = job->matrix;
     int32_t padding = job->request.vendor ? -1 : matrix->columns, *indices = matrix->indices;
     int height = matrix->height;
-    for (int64_t at = matrix->offsets[first], stop = matrix->offsets[end]; at < stop; at++) indices[at] = padding;
+    for (int64_t at = matrix->offsets[first], stop = matrix->offsets[end]; at < stop; at++)
+        indices[at] = padding;
     if (matrix->values)
         memset(matrix->values + matrix->offsets[first], 0,
                (size_t)(matrix->offsets[end] - matrix->offsets[first]) * sizeof(double));
@@ -56,9 +57,10 @@ static void fill_slices(void *context, int64_t first, int64_t end) {
     swr_copy_long_rows(job, swr_group_row(matrix, first), swr_group_row(matrix, end));
 }
 
-static void mark_stale(const swr_matrix *matrix, swr_block_rows rows, int64_t at, int64_t end) {
-    int32_t *indices = matrix->indices, stale = (int32_t)matrix->blocks.stale;
-    for (; at < end; at++) indices[at] |= swr_is_stale(rows, indices[at]) ? stale : 0;
+static void mark_stale(swr_layout_job *job, swr_block_rows rows, int64_t at, int64_t end) {
+    int32_t *indices = job->matrix->indices, stale = (int32_t)job->matrix->blocks.stale, all = 0;
+    for (; at < end; at++) all |= indices[at] |= swr_is_stale(rows, indices[at]) ? stale : 0;
+    if (all & stale) job->has_stale = true;
 }
 
 static swr_status fill_block(void *context, int64_t block, UNUSED int worker, UNUSED swr_error *error) {
@@ -67,9 +69,11 @@ static swr_status fill_block(void *context, int64_t block, UNUSED int worker, UN
     swr_block_rows rows = swr_rows_of_block(matrix, block);
     fill_slices(context, groups[0], groups[1]);
     if (matrix->blocks.width == 1 || matrix->blocks.stale > SWR_MOST_STALE) return SWR_OK;
-    mark_stale(matrix, rows, matrix->offsets[groups[0]], matrix->offsets[groups[1]]);
-    int64_t first = swr_first_long_row(matrix, rows.first), end = swr_first_long_row(matrix, rows.first + rows.count);
-    if (first < end) mark_stale(matrix, rows, matrix->long_rows[first].begin, matrix->long_rows[end - 1].end);
+    mark_stale(context, rows, matrix->offsets[groups[0]], matrix->offsets[groups[1]]);
+    int64_t first = swr_first_long_row(matrix, rows.first),
+            end = swr_first_long_row(matrix, rows.first + rows.count);
+    if (first < end)
+        mark_stale(context, rows, matrix->long_rows[first].begin, matrix->long_rows[end - 1].end);
     return SWR_OK;
 }
 
@@ -81,7 +85,8 @@ swr_status swr_build_slices(swr_layout_job *job, swr_error *error) {
     TRY(measure(job, error));
     TRY(swr_allocate_entries(job, matrix->offsets[matrix->groups], error));
     TRY(swr_cut_blocks(job, error));
-    if (job->request.blocks) return swr_run_tasks(job->threads, swr_block_count(matrix), fill_block, job, error);
+    if (job->request.blocks)
+        return swr_run_tasks(job->threads, swr_block_count(matrix), fill_block, job, error);
     swr_run_ranges(job->threads, matrix->groups, fill_slices, job);
     return SWR_OK;
 }

@@ -3,7 +3,6 @@
 #include "formats/layouts/building.h"
 
 enum { CLASSES = 1024, COLOURS = 8, COLOURED_WINDOW = 1024, COLOURED_LENGTH = 8 };
-#define KNOB(name, value) (getenv(name) ? atof(getenv(name)) : (value))
 
 // Exact for short rows, and within 7% for longer ones. The long rows have the class after the limit's.
 static int length_class(int64_t length, int64_t long_limit) {
@@ -17,10 +16,12 @@ static int32_t node_at(const swr_layout_job *job, int64_t place) {
     return job->request.order ? job->request.order[place] : (int32_t)place;
 }
 
-// Rows of one slice cannot use each other's new scores under Gauss-Seidel, and a few such pairs slow the whole
-// iteration. So rows get colours that differ from their neighbours', and one length's rows are sorted by colour.
+// Rows of one slice cannot use each other's new scores under Gauss-Seidel, and a few such pairs slow the
+// whole iteration. So rows get colours that differ from their neighbours', and one length's rows are sorted
+// by colour.
 static void colour_window(const swr_layout_job *job, int64_t first, int64_t end, uint8_t *colours) {
-    const int32_t *places = job->request.order ? job->matrix->slot_of_node : NULL, *columns = job->in->columns;
+    const int32_t *places = job->request.order ? job->matrix->slot_of_node : NULL,
+                  *columns = job->in->columns;
     const int64_t *offsets = job->in->offsets;
     uint32_t count = (uint32_t)(end - first);
     // A bit for each colour. The last entry stands for all rows outside.
@@ -38,7 +39,7 @@ static void colour_window(const swr_layout_job *job, int64_t first, int64_t end,
 static void sort_window(const swr_layout_job *job, int64_t first, int64_t end) {
     const swr_matrix *matrix = job->matrix;
     uint8_t colours[COLOURED_WINDOW + 1];
-    bool coloured = job->request.blocks && end - first <= COLOURED_WINDOW && KNOB("COL", 1);
+    bool coloured = job->request.blocks && !job->request.turns && end - first <= COLOURED_WINDOW;
     int shades = coloured ? COLOURS : 1, classes = (length_class(INT64_MAX, matrix->long_limit) + 1) * shades;
     int32_t cursors[CLASSES * COLOURS], at = (int32_t)first;
     memset(cursors, 0, (size_t)classes * sizeof *cursors);
@@ -67,7 +68,8 @@ static void sort_windows(void *context, int64_t first, int64_t end) {
 
 static void invert(void *context, int64_t first, int64_t end) {
     const swr_matrix *matrix = context;
-    for (int64_t slot = first; slot < end; slot++) matrix->slot_of_node[matrix->node_of_slot[slot]] = (int32_t)slot;
+    for (int64_t slot = first; slot < end; slot++)
+        matrix->slot_of_node[matrix->node_of_slot[slot]] = (int32_t)slot;
 }
 
 swr_status swr_assign_slots(swr_layout_job *job, bool sorts, swr_error *error) {
@@ -77,7 +79,8 @@ swr_status swr_assign_slots(swr_layout_job *job, bool sorts, swr_error *error) {
     NEW(matrix->node_of_slot, matrix->columns);
     for (int32_t node = matrix->rows; node < matrix->columns; node++)
         matrix->slot_of_node[node] = matrix->node_of_slot[node] = node;
-    if (job->request.order) {
+    // Colouring a window needs to know who is in it.
+    if (job->request.order && !job->request.turns) {
         memcpy(matrix->node_of_slot, job->request.order, (size_t)matrix->rows * sizeof *matrix->node_of_slot);
         swr_run_ranges(job->threads, matrix->rows, invert, matrix);
     }

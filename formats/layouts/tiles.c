@@ -100,7 +100,8 @@ swr_status swr_build_tiles(swr_layout_job *job, swr_error *error) {
     TRY(cut_bands(job, error));
     TRY(swr_cut_blocks(job, error));
     NEW_ZEROED(scratches, job->threads);
-    swr_status status = swr_run_tasks(job->threads, job->matrix->groups, fill_band, &(filling){job, scratches}, error);
+    swr_status status =
+        swr_run_tasks(job->threads, job->matrix->groups, fill_band, &(filling){job, scratches}, error);
     for (int i = 0; i < job->threads; i++) {
         free(scratches[i].columns.items);
         free(scratches[i].cursors.items);

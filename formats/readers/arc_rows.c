@@ -104,7 +104,8 @@ static swr_status parse_row(worker *w, swr_span *rest, swr_error *error) {
 static swr_status parse_lines(worker *w, swr_span *rest, swr_error *error) {
     const char *end = rest->data + rest->size;
     while (rest->size) {
-        *rest = swr_span_between(swr_parse_simple_rows(w->builder, w->plan, w->sink, &w->tally, rest->data), end);
+        *rest =
+            swr_span_between(swr_parse_simple_rows(w->builder, w->plan, w->sink, &w->tally, rest->data), end);
         swr_span after = *rest;
         if (rest->size) TRY(parse_row(w, &after, error));
         *rest = after;

@@ -208,7 +208,8 @@ swr_status swr_read_edges(swr_reader *reader, swr_error *error) {
     counts_line counts = {.nodes = -1};
     if (swr_span_starts(reader->text->rest, SWR_EDGES_MARK)) return swr_read_plain_edges(reader, error);
     // A later part of a graph has no counts of its own.
-    bool first_part = swr_builder_id_end(reader->builder) == 0 && swr_name_set_count(&reader->builder->texts) == 0;
+    bool first_part =
+        swr_builder_id_end(reader->builder) == 0 && swr_name_set_count(&reader->builder->texts) == 0;
     if (first_part && !options->from_column && !options->to_column && options->header != SWR_YES)
         find_counts(reader, &counts, false);
     return read_table(reader, &counts, error);

@@ -46,12 +46,14 @@ ALWAYS_INLINE const char *end_of_name(const char *at, char delimiter) {
     }
 }
 
-// Whether the general way would take it as it stands: it is not padded, and no comment or blank row starts so.
+// Whether the general way would take it as it stands: it is not padded, and no comment or blank row starts
+// so.
 ALWAYS_INLINE bool is_plain(swr_span name) {
     char first = name.data[0];
     return name.size && name.data[name.size - 1] != ' ' &&
            ((uint8_t)first > ';' || swr_is_digit(first) ||
-            !(first == ' ' || first == ',' || first == ';' || swr_is_mark(first) || (first == '/' && name.data[1] == '/')));
+            !(first == ' ' || first == ',' || first == ';' || swr_is_mark(first) ||
+              (first == '/' && name.data[1] == '/')));
 }
 
 // Reads the third field, and returns its end or NULL.
@@ -67,7 +69,8 @@ ALWAYS_INLINE const char *parse_integers(const parser *p, const char *at, bool t
     const swr_arc_plan *plan = p->plan;
     swr_sink *sink = p->sink;
     char delimiter = p->delimiter, alike = p->alike;
-    uint32_t first = (uint32_t)plan->first_node, span = plan->numbered_nodes ? (uint32_t)plan->numbered_nodes : INT32_MAX;
+    uint32_t first = (uint32_t)plan->first_node,
+             span = plan->numbered_nodes ? (uint32_t)plan->numbered_nodes : INT32_MAX;
     uint32_t largest = 0, least = INT32_MAX;
     swr_arc *arcs = sink->arcs;
     double *weights = sink->weights;
@@ -104,20 +107,26 @@ static const char *parse_names(const parser *p, const char *at, bool two_fields,
         double weight = 1;
         next = target.data + target.size;
         if (*next == '\n' ? !two_fields : !three_fields || !(next = scan_weight(p, next, &weight))) return at;
-        if (!is_plain(source) || !is_plain(target) || swr_span_equal(swr_span_between(at, next), p->plan->header)) return at;
+        if (!is_plain(source) || !is_plain(target) ||
+            swr_span_equal(swr_span_between(at, next), p->plan->header))
+            return at;
         // Lists are mostly sorted by their first column.
-        if (!swr_span_equal(source, last) && swr_builder_key(p->builder, last = source, &from, NULL) != SWR_OK) return at;
+        if (!swr_span_equal(source, last) &&
+            swr_builder_key(p->builder, last = source, &from, NULL) != SWR_OK)
+            return at;
         if (swr_builder_key(p->builder, target, &to, NULL) != SWR_OK || (from | to) < SWR_TEXT_KEY ||
-            p->sink->used + 2 > p->sink->capacity || swr_sink_add(p->sink, from, to, weight, p->plan->undirected, NULL) != SWR_OK)
+            p->sink->used + 2 > p->sink->capacity ||
+            swr_sink_add(p->sink, from, to, weight, p->plan->undirected, NULL) != SWR_OK)
             return at;
         p->tally->rows++;
         p->tally->saw_zero |= from == 0 || to == 0;
     }
 }
 
-const char *swr_parse_simple_rows(swr_builder *builder, const swr_arc_plan *plan, swr_sink *sink, swr_arc_tally *tally, const char *at) {
-    if (plan->from != 0 || plan->to != 1 || plan->type >= 0 || plan->bipartite || plan->keys || plan->python_attributes ||
-        (plan->weight >= 0 && plan->weight != 2))
+const char *swr_parse_simple_rows(swr_builder *builder, const swr_arc_plan *plan, swr_sink *sink,
+                                  swr_arc_tally *tally, const char *at) {
+    if (plan->from != 0 || plan->to != 1 || plan->type >= 0 || plan->bipartite || plan->keys ||
+        plan->python_attributes || (plan->weight >= 0 && plan->weight != 2))
         return at;
     char delimiter = plan->dialect.delimiter;
     const parser p = {builder, plan, sink, tally, delimiter, (char)(delimiter == ' ' ? '\t' : delimiter)};

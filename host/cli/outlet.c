@@ -133,7 +133,8 @@ static void put_lines(const void *context, int64_t first, int64_t end, swr_outpu
         if (names->numbers) __builtin_prefetch(names->numbers + later);
         if (swr_names_are_text(names)) {
             __builtin_prefetch(names->text.offsets.items + later);
-            __builtin_prefetch(swr_strings_at(&names->text, listing->nodes[MIN(place + LOOK_AHEAD / 2, end - 1)]).data);
+            __builtin_prefetch(
+                swr_strings_at(&names->text, listing->nodes[MIN(place + LOOK_AHEAD / 2, end - 1)]).data);
         }
         double score = listing->factor * swr_ranking_score(listing->ranking, node);
         if (score != shown) text = swr_span_between(number, swr_put_real(number, shown = score));

@@ -16,7 +16,8 @@ static swr_status sweep(swr_round *r, const swr_vector *out, int64_t sweeps, boo
 }
 
 static swr_status sweep_plainly(swr_round *r, int64_t count, bool resume, swr_error *error) {
-    for (int64_t start = r->run->sweeps; r->run->sweeps - start < count && !swr_pace_is_over(r); resume = true)
+    for (int64_t start = r->run->sweeps; r->run->sweeps - start < count && !swr_pace_is_over(r);
+         resume = true)
         TRY(sweep(r, r->iterate, MIN(swr_pace_queue(r), count - (r->run->sweeps - start)), resume, error));
     return SWR_OK;
 }
@@ -37,7 +38,8 @@ static swr_status mix_while_it_pays(swr_round *r, swr_error *error) {
             wanted[lane] = r->last.change.lane[lane] > r->step.threshold.lane[lane] / 4;
         swr_mixer_learn(mixer, &mixing, wanted);
         TRY(swr_pace_note(r, &mixer->gain, error));
-    } while (!swr_pace_is_over(r) && (mixer->count > 1 || !swr_pace_is_fast(r)) && !swr_pace_lags(r, 2 * run->strategy.stride * mixer->depth, step.damping));
+    } while (!swr_pace_is_over(r) && (mixer->count > 1 || !swr_pace_is_fast(r)) &&
+             !swr_pace_lags(r, 2 * run->strategy.stride * mixer->depth, step.damping));
     run->used_mixing |= mixer->count > 1;
     mixing = (swr_mixing){swr_mixture(mixer, r->iterate)};
     step = (swr_step){.in = r->iterate, .out = r->iterate, .mixing = &mixing};
@@ -61,7 +63,7 @@ static swr_status mix(swr_round *r, swr_error *error) {
     return SWR_OK;
 }
 
-// Rows that are swept side by side can spoil over-relaxation, and then mixing takes over for good.
+// The graph was only sampled for symmetry, so over-relaxing may fail. Then mixing takes over for good.
 static swr_status overshoot(swr_round *r, swr_error *error) {
     double rival = r->step.damping * r->step.damping;
     for (bool resume = false; !swr_pace_is_over(r); resume = true) {

@@ -88,7 +88,8 @@ swr_status swr_round_pose(swr_round *r, swr_error *error) {
     step->overshoot = strategy->overshoot;
     if (strategy->relaxes) TRY(find_relaxation(run, &step->relax, error));
     TRY(swr_borrow(run->solver, run->lane_count, strategy->single, &r->iterate, error));
-    if (r->cold) return swr_blend(run->solver, r->iterate, 1 / run->unit.lane[0], run->scores, 0, NULL, error);
+    if (r->cold)
+        return swr_blend(run->solver, r->iterate, 1 / run->unit.lane[0], run->scores, 0, NULL, error);
     TRY(swr_borrow(run->solver, run->lane_count, strategy->single, &step->residual, error));
     TRY(make_residual(run, step->residual, follows_sum, error));
     return run->mixer.count ? SWR_OK : swr_blend(run->solver, r->iterate, 1, step->residual, 0, NULL, error);
@@ -97,9 +98,11 @@ swr_status swr_round_pose(swr_round *r, swr_error *error) {
 swr_status swr_round_apply(swr_round *r, swr_error *error) {
     swr_run *run = r->run;
     // Negative scores are rounding, and the proof needs none.
-    swr_combination sum = {.out = run->scores, .count = 2 - r->cold, .vectors = {r->iterate, run->previous}, .clip = true};
+    swr_combination sum = {
+        .out = run->scores, .count = 2 - r->cold, .vectors = {r->iterate, run->previous}, .clip = true};
     for (int lane = 0; lane < run->lane_count; lane++) {
-        double total = (r->cold ? 0 : total_before(run, lane)) + run->unit.lane[lane] * r->last.total.lane[lane];
+        double total =
+            (r->cold ? 0 : total_before(run, lane)) + run->unit.lane[lane] * r->last.total.lane[lane];
         if (!isfinite(total))
             return FAIL(SWR_ERROR_VERIFICATION, "the %s back end gave scores that are not numbers",
                         swr_backend_name(run->solver->table->id));
@@ -112,6 +115,7 @@ swr_status swr_round_apply(swr_round *r, swr_error *error) {
 void swr_round_give_back(swr_round *r) {
     swr_solver *solver = r->run->solver;
     for (int i = 0; i < r->step.term_count; i++)
-        if (r->step.terms[i].vector && r->run->strategy.single) swr_give_back(solver, r->step.terms[i].vector);
+        if (r->step.terms[i].vector && r->run->strategy.single)
+            swr_give_back(solver, r->step.terms[i].vector);
     if (r->step.residual) swr_give_back(solver, r->step.residual);
 }

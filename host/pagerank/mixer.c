@@ -14,7 +14,8 @@ swr_combination swr_mixture(const swr_mixer *mixer, const swr_vector *iterate) {
     return mixture;
 }
 
-swr_status swr_mixer_aim(swr_solver *solver, swr_mixer *mixer, swr_step *step, swr_mixing *mixing, swr_error *error) {
+swr_status swr_mixer_aim(swr_solver *solver, swr_mixer *mixer, swr_step *step, swr_mixing *mixing,
+                         swr_error *error) {
     int next = (int)(mixer->count % mixer->depth);
     if (!mixer->results[next]) {
         TRY(swr_borrow(solver, step->in->lanes, step->in->single, &mixer->results[next], error));
@@ -52,18 +53,22 @@ static bool best_weights(const swr_mixer *mixer, int count, int lane, double rid
 
 void swr_mixer_learn(swr_mixer *mixer, const swr_mixing *mixing, const bool *wanted) {
     int newest = (int)(mixer->count++ % mixer->depth), count = held(mixer);
-    for (int i = 0; i < count; i++) mixer->products[i][newest] = mixer->products[newest][i] = mixing->products[i];
+    for (int i = 0; i < count; i++)
+        mixer->products[i][newest] = mixer->products[newest][i] = mixing->products[i];
     for (int lane = 0; lane < mixing->change->lanes; lane++) {
         double weights[SWR_MOST_MIXED], square = 0;
-        bool mixed = wanted[lane] && best_weights(mixer, count, lane, mixing->change->single ? 1e-7 : 1e-13, weights);
+        bool mixed =
+            wanted[lane] && best_weights(mixer, count, lane, mixing->change->single ? 1e-7 : 1e-13, weights);
         for (int i = 0; i < count; i++) mixer->weights[i].lane[lane] = mixed ? weights[i] : i == newest;
         for (int i = 0; mixed && i < count * count; i++)
-            square += weights[i / count] * weights[i % count] * mixer->products[i / count][i % count].lane[lane];
+            square +=
+                weights[i / count] * weights[i % count] * mixer->products[i / count][i % count].lane[lane];
         mixer->gain.lane[lane] = square > 0 ? sqrt(square / mixer->products[newest][newest].lane[lane]) : 1;
     }
 }
 
 swr_status swr_mixer_shift(swr_solver *solver, swr_mixer *mixer, const swr_vector *origin, swr_error *error) {
-    for (int i = 0; i < held(mixer); i++) TRY(swr_blend(solver, mixer->results[i], 1, mixer->results[i], -1, origin, error));
+    for (int i = 0; i < held(mixer); i++)
+        TRY(swr_blend(solver, mixer->results[i], 1, mixer->results[i], -1, origin, error));
     return SWR_OK;
 }

@@ -15,7 +15,8 @@ typedef struct {
 // The mixture, for `iterate`. With no result yet, it is `iterate` itself.
 swr_combination swr_mixture(const swr_mixer *mixer, const swr_vector *iterate);
 // Has the step start from the mixture, and leave its result here. The step's `in` is the iterate.
-swr_status swr_mixer_aim(swr_solver *solver, swr_mixer *mixer, swr_step *step, swr_mixing *mixing, swr_error *error);
+swr_status swr_mixer_aim(swr_solver *solver, swr_mixer *mixer, swr_step *step, swr_mixing *mixing,
+                         swr_error *error);
 // Takes that result in, and finds new weights. A lane that is not `wanted` has the result alone.
 void swr_mixer_learn(swr_mixer *mixer, const swr_mixing *mixing, const bool *wanted);
 // Subtracts `origin` from the results, so that they hold for the problem of correcting it.

@@ -1,5 +1,6 @@
-// Dangling score that follows the teleport only scales the ranks, so this solves y = damping * P y + teleport.
-// There a node needs only the nodes that lead to it. One sweep over the whole graph then proves the result.
+// Dangling score that follows the teleport only scales the ranks, so this solves y = damping * P y +
+// teleport. There a node needs only the nodes that lead to it. One sweep over the whole graph then proves the
+// result.
 #include "host/pagerank/one_pass.h"
 
 #include "host/pagerank/verify.h"
@@ -53,12 +54,14 @@ static void solve_small(const pass *p, const int32_t *nodes, int size, uint8_t *
         for (int j = 0; j <= size; j++) system[i][j] = j == i + 1;
         system[i][size + 1] = inflow(p, nodes[i], &stays);
         for (int64_t at = in->offsets[nodes[i]]; at < in->offsets[nodes[i] + 1]; at++)
-            system[i][places[in->columns[at]]] -= p->model->damping * (swr_csr_weight(in, at) / p->graph->out_weight[in->columns[at]]);
+            system[i][places[in->columns[at]]] -=
+                p->model->damping * (swr_csr_weight(in, at) / p->graph->out_weight[in->columns[at]]);
     }
     for (int pivot = 0; pivot < size; pivot++)
         for (int i = pivot + 1; i < size; i++) {
             double factor = system[i][pivot + 1] / system[pivot][pivot + 1];
-            for (int j = pivot + 2; factor != 0 && j <= size + 1; j++) system[i][j] -= factor * system[pivot][j];
+            for (int j = pivot + 2; factor != 0 && j <= size + 1; j++)
+                system[i][j] -= factor * system[pivot][j];
         }
     for (int i = size - 1; i >= 0; i--) {
         double score = system[i][size + 1];
@@ -79,15 +82,18 @@ static swr_status solve_core(const pass *p, const swr_core *core, swr_pagerank_o
     double total = 0, stays, damping = options.damping;
     for (int32_t i = 0; i < size; i++) total += inflows[i] = inflow(p, nodes[i], &stays);
     if (total == 0) return SWR_OK;
-    options.teleport = (swr_distribution){.kind = SWR_DISTRIBUTION_VALUES, .count = size + 1, .values = inflows};
+    options.teleport =
+        (swr_distribution){.kind = SWR_DISTRIBUTION_VALUES, .count = size + 1, .values = inflows};
     // Dividing by the sum of the scores may double the residual.
     options.tolerance /= 2;
     swr_error own;
     swr_status status = swr_pagerank(core->solver, &options, &ranking, &own);
     if (status != SWR_OK && status != SWR_NOT_CONVERGED) return swr_error_forward(&own, error);
     double returned = 0;
-    for (int32_t i = 0; p->model->dangling && i <= size; i++) returned += core->graph->out_weight[i] == 0 ? ranking->scores[i] : 0;
-    for (int32_t i = 0; i < size; i++) settle(p, nodes[i], ranking->scores[i] * total / (1 - damping + damping * returned));
+    for (int32_t i = 0; p->model->dangling && i <= size; i++)
+        returned += core->graph->out_weight[i] == 0 ? ranking->scores[i] : 0;
+    for (int32_t i = 0; i < size; i++)
+        settle(p, nodes[i], ranking->scores[i] * total / (1 - damping + damping * returned));
     *summary = ranking->summary;
     return SWR_OK;
 }
@@ -113,7 +119,8 @@ static swr_status solve_in_order(const pass *p, const swr_core *core, const swr_
     return SWR_OK;
 }
 
-swr_status swr_rank_in_one_pass(swr_solver *solver, const swr_pagerank_options *options, swr_ranking **made, swr_error *error) {
+swr_status swr_rank_in_one_pass(swr_solver *solver, const swr_pagerank_options *options, swr_ranking **made,
+                                swr_error *error) {
     const swr_graph *graph = solver->graph;
     int32_t nodes = graph->summary.nodes;
     SCOPED_SPREAD teleport = {0}, unused = {0};
@@ -130,7 +137,8 @@ swr_status swr_rank_in_one_pass(swr_solver *solver, const swr_pagerank_options *
     swr_pagerank_options inner = *options;
     inner.max_sweeps -= 2 + verifies;
     inner.certify_top = 0;
-    swr_ranking_summary core = {.method = SWR_METHOD_GAUSS_SEIDEL, .precision = SWR_PRECISION_DOUBLE, .converged = true};
+    swr_ranking_summary core = {
+        .method = SWR_METHOD_GAUSS_SEIDEL, .precision = SWR_PRECISION_DOUBLE, .converged = true};
     TRY(solve_in_order(&(pass){graph, &model, scores, ranking->scores}, &solver->core, &inner, &core, error));
     swr_normalise(scores, nodes);
     swr_host_sweep proof;
@@ -138,10 +146,13 @@ swr_status swr_rank_in_one_pass(swr_solver *solver, const swr_pagerank_options *
     double bound = (options->damping * proof.change + proof.rounding) / (1 - options->damping);
     if (core.converged && !(bound <= options->tolerance)) return SWR_OK;
     if (verifies) TRY(swr_verify(solver, &model, ranking->scores, bound, error));
-    ranking->summary = (swr_ranking_summary){nodes, core.method, core.precision, bound <= options->tolerance, verifies,
-                                             core.sweeps + 2 + verifies, bound, .error_estimate = NAN};
+    ranking->summary = (swr_ranking_summary){nodes,          core.method,
+                                             core.precision, bound <= options->tolerance,
+                                             verifies,       core.sweeps + 2 + verifies,
+                                             bound,          .error_estimate = NAN};
     swr_describe_one_pass(solver, core.plan, ranking->summary.plan);
-    TRY(swr_report_progress(options->progress, options->user_data, (swr_progress){"solving", 1, ranking->summary.sweeps, bound}, error));
+    TRY(swr_report_progress(options->progress, options->user_data,
+                            (swr_progress){"solving", 1, ranking->summary.sweeps, bound}, error));
     *made = TAKE(ranking);
     return SWR_OK;
 }

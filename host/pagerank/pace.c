@@ -1,14 +1,15 @@
 #include "host/pagerank/round.h"
-#define KNOB(name, value) (getenv(name) ? atof(getenv(name)) : (value))
 
 enum { PATIENCE = 40 };
 // How far one round in single precision can bring a residual down, at a damping of 0.85.
 static const double single_reach = 3e-6;
+static const double fast_rate = 0.3, float_noise = 3e-7;
 
 // Shares what is left to gain evenly among the rounds that it needs.
 void swr_pace_start(swr_round *r) {
     swr_run *run = r->run;
-    double reach = run->strategy.single ? fmin(single_reach * 0.15 / (1 - run->options.damping), 0.01) : 1e-13;
+    double reach =
+        run->strategy.single ? fmin(single_reach * 0.15 / (1 - run->options.damping), 0.01) : 1e-13;
     r->first_sweep = r->least_sweep = r->trial_sweep = run->sweeps;
     r->end_sweep = run->sweeps + swr_sweeps_left(run) - 1;
     r->rate = run->options.damping;
@@ -17,7 +18,8 @@ void swr_pace_start(swr_round *r) {
     EACH_BUSY_LANE(run, lane) {
         int64_t i = lane - run->lanes;
         double gain = fmin(lane->target / lane->change, 1), rounds = fmax(ceil(log(gain) / log(reach)), 1);
-        r->threshold.lane[i] = run->options.iterations >= 0 ? -1 : fmax(lane->change * pow(gain, 1 / rounds), lane->target);
+        r->threshold.lane[i] =
+            run->options.iterations >= 0 ? -1 : fmax(lane->change * pow(gain, 1 / rounds), lane->target);
         r->step.threshold.lane[i] = r->threshold.lane[i] / (lane->trust * run->unit.lane[i]);
         r->distance = fmax(r->distance, lane->change / r->threshold.lane[i]);
     }
@@ -31,9 +33,9 @@ swr_status swr_pace_note(swr_round *r, const swr_lanes *gain, swr_error *error) 
     run->sweeps += r->last.sweeps;
     EACH_BUSY_LANE(run, lane) {
         int64_t i = lane - run->lanes;
-        lane->expected = change.lane[i] = r->last.change.lane[i] * run->unit.lane[i] * (gain ? gain->lane[i] : 1);
+        lane->expected = change.lane[i] =
+            r->last.change.lane[i] * run->unit.lane[i] * (gain ? gain->lane[i] : 1);
         distance = fmax(distance, lane->expected * lane->trust / r->threshold.lane[i]);
-        if (getenv("TRACE")) fprintf(stderr, "%3d %.3g gain %.2f trust %.2f\n", (int)run->sweeps, lane->expected, gain ? gain->lane[i] : 1, lane->trust);
     }
     r->rate = pow(distance / r->distance, 1 / (double)r->last.sweeps);
     r->distance = distance;
@@ -52,7 +54,8 @@ bool swr_pace_is_over(const swr_round *r) {
 }
 
 bool swr_pace_start_was_right(const swr_round *r) {
-    return r->cold && r->run->sweeps - r->first_sweep == r->last.sweeps && r->run->lanes[0].expected < 3e-7;
+    return r->cold && r->run->sweeps - r->first_sweep == r->last.sweeps &&
+           r->run->lanes[0].expected < float_noise;
 }
 
 bool swr_pace_lags(swr_round *r, int64_t sweeps, double rate) {
@@ -64,7 +67,9 @@ bool swr_pace_lags(swr_round *r, int64_t sweeps, double rate) {
     return lags;
 }
 
-bool swr_pace_is_fast(const swr_round *r) { return r->run->strategy.mixes == SWR_AUTO && r->rate < KNOB("FAST", 0.3); }
+bool swr_pace_is_fast(const swr_round *r) {
+    return r->run->strategy.mixes == SWR_AUTO && r->rate < fast_rate;
+}
 
 int64_t swr_pace_stride(const swr_round *r) {
     return r->distance * r->rate < 1 ? 1 : MIN(r->run->strategy.stride, r->end_sweep - r->run->sweeps);

@@ -78,7 +78,7 @@ static swr_status refill(feeder *f, bool *any, swr_error *error) {
                        .first_sweep = run->sweeps,
                        .start_seconds = swr_seconds(),
                        .least_change = INFINITY,
- .trust = run->strategy.linear ? 2 * run->options.damping : run->options.damping,
+                       .trust = run->strategy.linear ? 2 * run->options.damping : run->options.damping,
                        .tolerance = q->options.certify_top ? fmax(q->options.tolerance, first_order_tolerance)
                                                            : q->options.tolerance};
         swr_lane_aim(run, lane, 0);
@@ -101,9 +101,9 @@ static swr_status refill(feeder *f, bool *any, swr_error *error) {
 
 static swr_method method_used(const swr_run *run) {
     if (run->options.iterations < 0 && run->options.method != SWR_METHOD_AUTO) return run->options.method;
-    return run->used_mixing         ? SWR_METHOD_ANDERSON
+    return run->used_mixing                                ? SWR_METHOD_ANDERSON
            : run->correction && run->strategy.gauss_seidel ? SWR_METHOD_GAUSS_SEIDEL
-                                    : SWR_METHOD_POWER;
+                                                           : SWR_METHOD_POWER;
 }
 
 // Completes the lane's ranking; or, if the order that is wanted is not yet proven, sets the lane off again.
@@ -129,17 +129,18 @@ static swr_status conclude(feeder *f, swr_lane *lane, swr_ranking **made, swr_er
     swr_model model = {options->damping, &lane->teleport,
                        run->model.dangling == run->model.teleport ? &lane->teleport : run->model.dangling};
     if (verifies) TRY(swr_verify(run->solver, &model, ranking->scores, lane->bound, error));
-    ranking->summary =
-        (swr_ranking_summary){.nodes = ranking->summary.nodes,
-                              .method = method_used(run),
-                              .precision = run->correction && run->strategy.single ? SWR_PRECISION_SINGLE : SWR_PRECISION_DOUBLE,
-                              .converged = converged,
-                              .verified = verifies,
-                              .sweeps = sweeps + verifies,
-                              .error_bound = lane->bound,
-                              .error_estimate = NAN,
-                              .solve_seconds = swr_seconds() - lane->start_seconds};
-    swr_describe_sweeps(run->solver, &run->strategy, run->correction != NULL, run->used_mixing, ranking->summary.plan);
+    ranking->summary = (swr_ranking_summary){
+        .nodes = ranking->summary.nodes,
+        .method = method_used(run),
+        .precision = run->correction && run->strategy.single ? SWR_PRECISION_SINGLE : SWR_PRECISION_DOUBLE,
+        .converged = converged,
+        .verified = verifies,
+        .sweeps = sweeps + verifies,
+        .error_bound = lane->bound,
+        .error_estimate = NAN,
+        .solve_seconds = swr_seconds() - lane->start_seconds};
+    swr_describe_sweeps(run->solver, &run->strategy, run->correction != NULL, run->used_mixing,
+                        ranking->summary.plan);
     swr_spread_free(&lane->teleport);
     lane->query = -1;
     run->fraction_done = (double)++f->ended * run->fraction_each;
@@ -153,7 +154,8 @@ static swr_status harvest(feeder *f, swr_error *error) {
     EACH_BUSY_LANE(run, lane) {
         if (!lane->ended) continue;
         swr_ranking **ranking = &f->waiting[lane->query % WAITING];
-        TRY(swr_ranking_create(run->solver->graph->summary.nodes, run->solver->options.threads, ranking, error));
+        TRY(swr_ranking_create(run->solver->graph->summary.nodes, run->solver->options.threads, ranking,
+                               error));
         scores[lane - run->lanes] = (*ranking)->scores;
         any = true;
     }
@@ -214,7 +216,8 @@ static swr_status solve_in_one_pass(swr_solver *solver, void *context, swr_error
     request *q = context;
     if (!swr_plan_one_pass(solver, &q->options)) return SWR_OK;
     TRY(swr_rank_in_one_pass(solver, &q->options, &q->kept, error));
-    return q->kept && !q->kept->summary.converged ? swr_explain_miss(&q->kept->summary, &q->options, error) : SWR_OK;
+    return q->kept && !q->kept->summary.converged ? swr_explain_miss(&q->kept->summary, &q->options, error)
+                                                  : SWR_OK;
 }
 
 swr_status swr_check_pagerank_options(const swr_pagerank_options *given, swr_pagerank_options *options,

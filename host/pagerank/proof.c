@@ -175,7 +175,6 @@ static swr_status correct_and_prove(swr_run *run, swr_error *error) {
         lane->plain = !(lane->change < 0.7 * before.lane[lane - run->lanes]) && lane->change > lane->target;
         // A proof that fails costs more than one sweep too many.
         lane->trust = fmax(fmin(1.15 * lane->change / lane->expected, 4), 0.25);
-        if (getenv("TRACE")) fprintf(stderr, "proof %.3g target %.3g\n", lane->change, lane->target);
     }
     return SWR_OK;
 }

@@ -89,7 +89,9 @@ static swr_status select_places(const swr_ranking *ranking, int32_t count, place
     *found = MIN((int64_t)count + 1, ranking->summary.nodes);
     bool few = ranking->nodes || *found <= ranking->count / HEAP_SHARE + HEAP_PLACES;
     NEW(*best, few ? *found : ranking->count);
-    if (!few) return swr_sort_scores(ranking->scores, (int32_t)ranking->count, MAX(ranking->threads, 1), *best, error);
+    if (!few)
+        return swr_sort_scores(ranking->scores, (int32_t)ranking->count, MAX(ranking->threads, 1), *best,
+                               error);
     select_by_heap(ranking, *found, *best);
     return SWR_OK;
 }

@@ -27,7 +27,8 @@ void swr_pace_start(swr_round *round);
 // Takes in `last`. `gain` is what mixing adds to that sweep, or NULL.
 swr_status swr_pace_note(swr_round *round, const swr_lanes *gain, swr_error *error);
 bool swr_pace_is_over(const swr_round *round);
-// Whether the last `sweeps` or more gained less than `rate` each. It judges a stretch once, and starts the next.
+// Whether the last `sweeps` or more gained less than `rate` each. It judges a stretch once, and starts the
+// next.
 bool swr_pace_lags(swr_round *round, int64_t sweeps, double rate);
 // Whether the first sweep of a cold round found its start right, as far as a float can tell.
 bool swr_pace_start_was_right(const swr_round *round);

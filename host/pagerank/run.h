@@ -15,7 +15,8 @@ typedef struct {
     double tolerance; // for now; it starts looser when only an order is wanted
     double first_change, change, bound;
     double target; // the change that would meet the tolerance
-    double expected, trust; // the change that a correction promised, and what the next promise is multiplied by
+    double expected,
+        trust; // the change that a correction promised, and what the next promise is multiplied by
     double least_change;
     int64_t least_sweep;
     bool plain; // corrections have stopped helping

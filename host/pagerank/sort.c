@@ -23,7 +23,9 @@ static void widen(key_range *range, uint64_t key) {
     range->most = MAX(range->most, key);
 }
 
-static int shift_for(key_range range, int bits) { return MAX(swr_bit_length(range.most - range.least) - bits, 0); }
+static int shift_for(key_range range, int bits) {
+    return MAX(swr_bit_length(range.most - range.least) - bits, 0);
+}
 
 static void insert_each(swr_place *places, int32_t count) {
     for (int32_t i = 1, at; i < count; i++) {
@@ -44,7 +46,8 @@ static void sort_bucket(swr_place *places, int32_t count, swr_place *spare) {
     memcpy(spare, places, (size_t)count * sizeof *places);
     for (int32_t i = 0; i < count; i++) cursors[((key_of(spare[i].score) - range.least) >> shift) + 1]++;
     for (int digit = 0; digit < 1 << bits; digit++) cursors[digit + 1] += cursors[digit];
-    for (int32_t i = 0; i < count; i++) places[cursors[(key_of(spare[i].score) - range.least) >> shift]++] = spare[i];
+    for (int32_t i = 0; i < count; i++)
+        places[cursors[(key_of(spare[i].score) - range.least) >> shift]++] = spare[i];
     for (int32_t digit = 0, first = 0; digit < 1 << bits; first = cursors[digit++])
         if (cursors[digit] - first > FEW) sort_bucket(places + first, cursors[digit] - first, spare);
     insert_each(places, count);
@@ -91,13 +94,16 @@ static swr_status sort_digit(void *context, int64_t digit, int worker, swr_error
     return SWR_OK;
 }
 
-swr_status swr_sort_scores(const double *scores, int32_t count, int threads, swr_place *places, swr_error *error) {
+swr_status swr_sort_scores(const double *scores, int32_t count, int threads, swr_place *places,
+                           swr_error *error) {
     SCOPED share *shares = NULL;
     threads = swr_threads_for(8 * (int64_t)count, threads);
     NEW_ZEROED(shares, threads);
     sorter s = {scores, places, count, threads, shares, MEASURE, {UINT64_MAX, 0}};
     TRY(swr_run_tasks(threads, threads, visit_share, &s, error));
-    for (int i = 0; i < threads; i++) s.range = (key_range){MIN(s.range.least, shares[i].range.least), MAX(s.range.most, shares[i].range.most)};
+    for (int i = 0; i < threads; i++)
+        s.range =
+            (key_range){MIN(s.range.least, shares[i].range.least), MAX(s.range.most, shares[i].range.most)};
     s.step = COUNT;
     TRY(swr_run_tasks(threads, threads, visit_share, &s, error));
     for (int32_t digit = 0, total = 0; digit < DIGITS; digit++)

@@ -7,4 +7,5 @@ typedef struct __attribute__((packed, aligned(4))) {
     int32_t node;
 } swr_place;
 
-swr_status swr_sort_scores(const double *scores, int32_t count, int threads, swr_place *places, swr_error *error);
+swr_status swr_sort_scores(const double *scores, int32_t count, int threads, swr_place *places,
+                           swr_error *error);

@@ -5,7 +5,13 @@
 #include <float.h>
 
 // A row is summed in short plain pieces, and the pieces with compensation, so its rounding has a limit.
-enum { BLOCK_ROWS = 1024, LOOK_AHEAD = 32, PIECE = 16, ROUNDINGS = 16 + PIECE / 4 + 4, CACHED_NODES = 1 << 19 };
+enum {
+    BLOCK_ROWS = 1024,
+    LOOK_AHEAD = 32,
+    PIECE = 16,
+    ROUNDINGS = 16 + PIECE / 4 + 4,
+    CACHED_NODES = 1 << 19
+};
 
 typedef struct {
     swr_sum mass;
@@ -27,7 +33,8 @@ static swr_status share_out(void *context, int64_t block, UNUSED int worker, UNU
     const sweep s = *(const sweep *)context;
     const swr_graph *graph = s.solver->graph;
     tally t = {0};
-    for (int64_t node = block * BLOCK_ROWS, end = MIN(node + BLOCK_ROWS, graph->summary.nodes); node < end; node++) {
+    for (int64_t node = block * BLOCK_ROWS, end = MIN(node + BLOCK_ROWS, graph->summary.nodes); node < end;
+         node++) {
         t.size += fabs(s.scores[node]);
         s.next[node] = 0;
         if (graph->out_weight[node] == 0)
@@ -39,13 +46,16 @@ static swr_status share_out(void *context, int64_t block, UNUSED int worker, UNU
     return SWR_OK;
 }
 
-ALWAYS_INLINE double arc_flow(const sweep *s, const swr_csr_window *window, int64_t at, int64_t prefetch_end) {
+ALWAYS_INLINE double arc_flow(const sweep *s, const swr_csr_window *window, int64_t at,
+                              int64_t prefetch_end) {
     int32_t from = window->columns[at];
     if (at < prefetch_end) __builtin_prefetch(s->shares + window->columns[at + LOOK_AHEAD]);
-    return s->shares ? s->shares[from] : s->scores[from] * (window->weights[at] / s->solver->graph->out_weight[from]);
+    return s->shares ? s->shares[from]
+                     : s->scores[from] * (window->weights[at] / s->solver->graph->out_weight[from]);
 }
 
-ALWAYS_INLINE double sum_piece(const sweep *s, const swr_csr_window *window, int64_t at, int64_t end, int64_t prefetch_end) {
+ALWAYS_INLINE double sum_piece(const sweep *s, const swr_csr_window *window, int64_t at, int64_t end,
+                               int64_t prefetch_end) {
     double sums[4] = {0};
     for (; at + 4 <= end; at += 4)
 #pragma GCC unroll 4
@@ -54,13 +64,15 @@ ALWAYS_INLINE double sum_piece(const sweep *s, const swr_csr_window *window, int
     return (sums[0] + sums[1]) + (sums[2] + sums[3]);
 }
 
-ALWAYS_INLINE double sweep_rows(const sweep *s, const swr_csr_window *window, int64_t first, int64_t end, int64_t prefetch_end) {
+ALWAYS_INLINE double sweep_rows(const sweep *s, const swr_csr_window *window, int64_t first, int64_t end,
+                                int64_t prefetch_end) {
     const swr_graph *graph = s->solver->graph;
     double residual = 0, damping = s->model->damping;
     for (int64_t row = first; row < end; row++) {
         int64_t at = graph->in.offsets[row], stop = graph->in.offsets[row + 1];
         swr_sum sum = {sum_piece(s, window, at, MIN(at + PIECE, stop), prefetch_end), 0};
-        while ((at += PIECE) < stop) swr_sum_add(&sum, sum_piece(s, window, at, MIN(at + PIECE, stop), prefetch_end));
+        while ((at += PIECE) < stop)
+            swr_sum_add(&sum, sum_piece(s, window, at, MIN(at + PIECE, stop), prefetch_end));
         double kept = !s->model->dangling && graph->out_weight[row] == 0 ? s->scores[row] : 0;
         s->next[row] = damping * (swr_sum_value(sum) + kept) + (s->next[row] + s->even_inflow);
         residual += fabs(s->next[row] - s->scores[row]);
@@ -71,13 +83,15 @@ ALWAYS_INLINE double sweep_rows(const sweep *s, const swr_csr_window *window, in
 static swr_status sweep_block(void *context, int64_t block, int worker, swr_error *error) {
     const sweep s = *(const sweep *)context;
     const swr_csr *in = &s.solver->graph->in;
-    int64_t first = s.solver->first_row + block * BLOCK_ROWS, end = MIN(first + BLOCK_ROWS, s.solver->end_row);
+    int64_t first = s.solver->first_row + block * BLOCK_ROWS,
+            end = MIN(first + BLOCK_ROWS, s.solver->end_row);
     TRY(swr_csr_view(in, in->offsets[first], in->offsets[end], &s.windows[worker], error));
     const swr_csr_window window = s.windows[worker];
     // NOLINTNEXTLINE(bugprone-branch-clone): each branch is compiled for its own case
-    s.tallies[block].residual = !s.shares                 ? sweep_rows(&s, &window, first, end, INT64_MIN)
-                                : in->rows < CACHED_NODES ? sweep_rows(&s, &window, first, end, INT64_MIN)
-                                                          : sweep_rows(&s, &window, first, end, in->offsets[end] - LOOK_AHEAD);
+    s.tallies[block].residual = !s.shares ? sweep_rows(&s, &window, first, end, INT64_MIN)
+                                : in->rows < CACHED_NODES
+                                    ? sweep_rows(&s, &window, first, end, INT64_MIN)
+                                    : sweep_rows(&s, &window, first, end, in->offsets[end] - LOOK_AHEAD);
     return SWR_OK;
 }
 
@@ -88,8 +102,8 @@ static void add_inflow(sweep *s, const swr_spread *spread, double factor) {
         s->even_inflow += factor / (double)spread->count;
 }
 
-swr_status swr_sweep_on_host(const swr_solver *solver, const swr_model *model, const double *scores, double *next,
-                             swr_host_sweep *found, swr_error *error) {
+swr_status swr_sweep_on_host(const swr_solver *solver, const swr_model *model, const double *scores,
+                             double *next, swr_host_sweep *found, swr_error *error) {
     const swr_graph *graph = solver->graph;
     int threads = swr_threads_for(graph->summary.arcs, solver->options.threads);
     int64_t blocks = swr_divide_up(graph->summary.nodes, BLOCK_ROWS),

@@ -7,8 +7,8 @@ typedef struct {
 } swr_host_sweep;
 
 // next = G(scores), for this process's rows.
-swr_status swr_sweep_on_host(const swr_solver *solver, const swr_model *model, const double *scores, double *next,
-                             swr_host_sweep *found, swr_error *error);
+swr_status swr_sweep_on_host(const swr_solver *solver, const swr_model *model, const double *scores,
+                             double *next, swr_host_sweep *found, swr_error *error);
 // The bound that this sweep proves for `scores`, and the part of it that is for rounding.
 swr_status swr_prove_on_host(const swr_solver *solver, const swr_model *model, const double *scores,
                              double *bound, double *rounding, swr_error *error);

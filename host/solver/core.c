@@ -8,7 +8,8 @@ void swr_core_free(swr_core *core) {
 }
 
 // Appends the arcs into `node` that come from the core. It may write one entry too many.
-static int64_t copy_arcs(const swr_csr *in, int32_t node, const int32_t *numbers, swr_csr *own, int64_t used) {
+static int64_t copy_arcs(const swr_csr *in, int32_t node, const int32_t *numbers, swr_csr *own,
+                         int64_t used) {
     for (int64_t at = in->offsets[node], end = in->offsets[node + 1]; at < end; at++) {
         int32_t number = own->columns[used] = numbers[in->columns[at]] - 1;
         if (in->weights) own->weights[used] = in->weights[at];
@@ -19,7 +20,8 @@ static int64_t copy_arcs(const swr_csr *in, int32_t node, const int32_t *numbers
 
 swr_status swr_core_extract(const swr_graph *graph, swr_core *core, swr_error *error) {
     const swr_csr *in = &graph->in;
-    int32_t *order = core->components.order, *members = order + core->span.first, size = core->span.end - core->span.first;
+    int32_t *order = core->components.order, *members = order + core->span.first,
+            size = core->span.end - core->span.first;
     SCOPED int32_t *numbers = NULL; // in the core, from 1
     NEW_ZEROED(numbers, in->rows);
     for (int32_t i = 0; i < size; i++) numbers[members[i]] = 1;

@@ -1,11 +1,11 @@
 #include "host/solver/plan.h"
 
 #include "formats/graph/shape.h"
+#include "formats/layouts/colouring.h"
 #include "formats/layouts/order.h"
 #include "host/solver/solver.h"
 #include "support/machine.h"
 #include "support/number.h"
-#define KNOB(name, value) (getenv(name) ? atof(getenv(name)) : (value))
 
 // In arcs and nodes. Below the first, a solve takes microseconds whatever is done. Below the second, it is
 // still so quick that exact ties, which Gauss-Seidel would break, are worth more than its speed.
@@ -18,18 +18,19 @@ swr_status swr_plan_core(const swr_graph *graph, swr_core *core, swr_error *erro
     const swr_csr *in = &graph->in;
     int64_t arcs = graph->summary.arcs;
     bool small = work_in(graph) < FEWEST_TO_REORDER;
-    if (in->file || graph->ghosts || (!small && swr_reciprocity(in) > 0.1) || !KNOB("CORE", 1)) return SWR_OK;
+    if (in->file || graph->ghosts || (!small && swr_reciprocity(in) > 0.1)) return SWR_OK;
     // Where most arcs run one way, as citations do, the search goes on for long. Otherwise a large component
     // is likely to be most of the graph, and it stops at the first sign of one.
     bool one_way = !small && fabs(swr_sample_locality(in, NULL).forward - 0.5) > 0.2;
-    int64_t most = small ? 0 : one_way ? arcs * KNOB("MOST", 0.25) : MIN(arcs / 32, 1 << 18), inside = 0;
+    int64_t most = small ? 0 : one_way ? arcs / 8 : MIN(arcs / 32, 1 << 18), inside = 0;
     TRY(swr_find_components(in, small ? 1 : SWR_SMALL_COMPONENT, most, &core->components, error));
     for (int64_t i = 0; core->components.order && i < core->components.cycles.count; i++) {
         swr_component next = core->components.cycles.items[i];
         if (next.end - next.first > SWR_SMALL_COMPONENT)
             core->span = (swr_component){core->span.end ? core->span.first : next.first, next.end};
     }
-    for (int32_t place = core->span.first; place < core->span.end; place++) inside += swr_csr_length(in, core->components.order[place]);
+    for (int32_t place = core->span.first; place < core->span.end; place++)
+        inside += swr_csr_length(in, core->components.order[place]);
     if (!core->components.order || inside > arcs / 2) swr_core_free(core);
     return SWR_OK;
 }
@@ -64,8 +65,9 @@ static const uint32_t *local_ids(const swr_graph *graph, bool symmetric) {
     const uint32_t *ids = graph->names.numbers;
     if (!ids || work_in(graph) < FEWEST_TO_REORDER) return NULL;
     // In a directed graph they tend to follow the arcs too, which saves sweeps, so less of a gain will do.
-    double gain = swr_sample_locality(&graph->in, NULL).distance - swr_sample_locality(&graph->in, ids).distance;
-    return KNOB("IDS", gain > (symmetric ? 1 : 0.2)) ? ids : NULL;
+    double gain =
+        swr_sample_locality(&graph->in, NULL).distance - swr_sample_locality(&graph->in, ids).distance;
+    return gain > (symmetric ? 1 : 0.2) ? ids : NULL;
 }
 
 swr_status swr_plan_layout(const swr_graph *graph, const swr_tuning *tuning, swr_matrix_request *request,
@@ -73,7 +75,8 @@ swr_status swr_plan_layout(const swr_graph *graph, const swr_tuning *tuning, swr
     *plan = (swr_layout_plan){.order = "as numbered"};
     if (graph->in.file) {
         if (request->kind != SWR_LAYOUT_AUTO && request->kind != SWR_LAYOUT_CSR)
-            return FAIL(SWR_ERROR_MEMORY, "the arcs do not fit in memory, and can be streamed only in the csr layout");
+            return FAIL(SWR_ERROR_MEMORY,
+                        "the arcs do not fit in memory, and can be streamed only in the csr layout");
         request->kind = SWR_LAYOUT_CSR;
         return SWR_OK;
     }
@@ -88,14 +91,18 @@ swr_status swr_plan_layout(const swr_graph *graph, const swr_tuning *tuning, swr
         plan->order = "by id";
         TRY(swr_order_by_id(graph, order, error));
     }
-    if (request->kind == SWR_LAYOUT_SELL && request->blocks && large) {
-        swr_locality locality = swr_sample_locality(&graph->in, ids);
-        plan->mesh = symmetric && locality.distance < 8 && graph->summary.arcs < 8 * (int64_t)graph->summary.nodes;
+    bool in_turns = request->kind == SWR_LAYOUT_SELL && request->blocks && large;
+    // A dense graph would need too many colours.
+    plan->coloured = in_turns && symmetric && !graph->ghosts && !request->window &&
+                     graph->summary.arcs < 8 * (int64_t)graph->summary.nodes;
+    if (plan->coloured) {
+        plan->order = ids ? "by colour and id" : "by colour";
+        request->window = SWR_BLOCK_WINDOW;
+        TRY(swr_order_by_colour(&graph->in, request, order, error));
+    } else if (in_turns && swr_sample_locality(&graph->in, ids).forward < 1.0 / 3) {
         // Gauss-Seidel carries a new score only along arcs that lead forward.
-        if (locality.forward < 1.0 / 3) {
-            plan->order = ids ? "by falling id" : "reversed";
-            TRY(swr_reverse_order(graph, order, error));
-        }
+        plan->order = ids ? "by falling id" : "reversed";
+        TRY(swr_reverse_order(graph, order, error));
     }
     request->order = *order;
     return SWR_OK;
@@ -111,38 +118,48 @@ swr_status swr_plan_method(const swr_solver *solver, const swr_pagerank_options 
                     "Gauss-Seidel takes rows in order, so only the openmp and reference back ends have it");
     // Where memory allows only plain steps, nothing automatic asks for more.
     bool streams = solver->matrix.borrowed && graph->in.file,
-         lean = streams && graph->mapped_bytes + (int64_t)SWR_SOLVE_BYTES_A_NODE * graph->summary.nodes > graph->memory_limit;
+         lean = streams && graph->mapped_bytes + (int64_t)SWR_SOLVE_BYTES_A_NODE * graph->summary.nodes >
+                               graph->memory_limit;
     bool large = work_in(graph) >= FEWEST_TO_REORDER && !lean, automatic = method == SWR_METHOD_AUTO && !lean;
-    *s = (swr_strategy){.extrapolates = method == SWR_METHOD_EXTRAPOLATED, .depth = KNOB("DEPTH", MIXED_RESULTS)};
+    *s = (swr_strategy){.extrapolates = method == SWR_METHOD_EXTRAPOLATED, .depth = MIXED_RESULTS};
     // Mixing after every second sweep costs half as much, and gains nearly the same.
-    s->stride = KNOB("STRIDE", graph->summary.arcs >= 20 * (int64_t)graph->summary.nodes ? 1 : 2);
+    s->stride = graph->summary.arcs >= 20 * (int64_t)graph->summary.nodes ? 1 : 2;
     // A float cannot tell a damping very near 1 from 1, and a streamed graph has no float weights.
     s->single = !(streams && swr_csr_weighted(&graph->in)) &&
                 (solver->options.precision == SWR_PRECISION_SINGLE ||
                  (solver->options.precision == SWR_PRECISION_AUTO && large && options->iterations < 0 &&
                   options->damping < 0.9999 && table->id != SWR_BACKEND_REFERENCE));
-    s->gauss_seidel = KNOB("GS", method == SWR_METHOD_GAUSS_SEIDEL || (automatic && large && table->gauss_seidel));
+    s->gauss_seidel = method == SWR_METHOD_GAUSS_SEIDEL || (automatic && large && table->gauss_seidel);
     s->relaxes = s->gauss_seidel || method == SWR_METHOD_JACOBI;
     s->mixes = method == SWR_METHOD_ANDERSON                  ? SWR_YES
                : automatic && work_in(graph) >= FEWEST_TO_MIX ? SWR_AUTO
                                                               : SWR_NO;
-    // On a mesh, over-relaxing gains about as much as mixing does, and needs no pass of its own.
-    if (automatic && s->gauss_seidel && lanes == 1 && KNOB("SOR", solver->plan.mesh))
-        s->overshoot = KNOB("OMEGA", 2 / (1 + sqrt(1 - options->damping * options->damping))) - 1;
+    // On an undirected graph with colours, over-relaxing gains about as much as mixing does, and needs no
+    // pass of its own.
+    if (automatic && s->gauss_seidel && lanes == 1 && solver->plan.coloured)
+        s->overshoot = 2 / (1 + sqrt(1 - options->damping * options->damping)) - 1;
     // A batch is bound by memory, and the linear form need not read its teleport vectors.
-    s->linear = method == SWR_METHOD_JACOBI || s->overshoot > 0 || (automatic && s->gauss_seidel && lanes > 1);
+    s->linear =
+        method == SWR_METHOD_JACOBI || s->overshoot > 0 || (automatic && s->gauss_seidel && lanes > 1);
     s->corrects = s->single || s->relaxes || s->extrapolates || s->mixes != SWR_NO;
-    s->cold = KNOB("COLD", automatic && s->single && lanes == 1 && !swr_is_given(&options->start));
+    s->cold = automatic && s->single && lanes == 1 && !swr_is_given(&options->start);
     return SWR_OK;
 }
 
 enum { PLAN_BYTES = sizeof((swr_ranking_summary *)0)->plan };
 
-void swr_describe_sweeps(const swr_solver *solver, const swr_strategy *s, bool corrected, bool mixed, char *plan) {
+void swr_describe_sweeps(const swr_solver *solver, const swr_strategy *s, bool corrected, bool mixed,
+                         char *plan) {
     snprintf(plan, PLAN_BYTES, "all nodes in the loop, %s, in the %s layout; %s sweeps%s in %s precision",
              solver->plan.order ? solver->plan.order : "as numbered", swr_layout_name(solver->summary.layout),
-             !corrected || !s->relaxes ? "power" : s->gauss_seidel ? "Gauss-Seidel" : "Jacobi",
-             mixed ? ", mixed," : !corrected ? "" : s->overshoot > 0 ? ", over-relaxed," : s->extrapolates ? ", extrapolated," : "",
+             !corrected || !s->relaxes ? "power"
+             : s->gauss_seidel         ? "Gauss-Seidel"
+                                       : "Jacobi",
+             mixed              ? ", mixed,"
+             : !corrected       ? ""
+             : s->overshoot > 0 ? ", over-relaxed,"
+             : s->extrapolates  ? ", extrapolated,"
+                                : "",
              corrected && s->single ? "single and double" : "double");
 }
 
@@ -152,5 +169,6 @@ void swr_describe_one_pass(const swr_solver *solver, const char *core_plan, char
         snprintf(plan, PLAN_BYTES, "one pass in the order of the components; %s%.150s",
                  swr_format_count(core->span.end - core->span.first).text, strchr(core_plan, ' '));
     else
-        snprintf(plan, PLAN_BYTES, "one pass in the order of the components, in double precision; no node in the loop");
+        snprintf(plan, PLAN_BYTES,
+                 "one pass in the order of the components, in double precision; no node in the loop");
 }

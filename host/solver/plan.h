@@ -11,7 +11,7 @@ bool swr_plan_one_pass(const swr_solver *solver, const swr_pagerank_options *opt
 
 typedef struct {
     const char *order; // in words
-    bool mesh;         // undirected, with short rows of near neighbours, like a road map
+    bool coloured;     // the graph is undirected, and no two neighbours are swept at once
 } swr_layout_plan;
 
 // Completes a back end's request. The caller frees `order`, to which the request may point.
@@ -34,5 +34,6 @@ swr_status swr_plan_method(const swr_solver *solver, const swr_pagerank_options 
                            swr_strategy *strategy, swr_error *error);
 
 // Each fills a ranking summary's `plan`.
-void swr_describe_sweeps(const swr_solver *solver, const swr_strategy *strategy, bool corrected, bool mixed, char *plan);
+void swr_describe_sweeps(const swr_solver *solver, const swr_strategy *strategy, bool corrected, bool mixed,
+                         char *plan);
 void swr_describe_one_pass(const swr_solver *solver, const char *core_plan, char *plan);

@@ -32,7 +32,8 @@ static void check_rows(void *context, int64_t first, int64_t end) {
             swr_sum_add(&sum, c->x(c->context, in->columns[at]) *
                                   (swr_csr_weight(in, at) / c->graph->out_weight[in->columns[at]]));
         double expected = swr_sum_value(sum);
-        if (!(fabs(c->product[row] - expected) <= (double)(swr_csr_length(in, row) + 16) * DBL_EPSILON * expected + 1e-290))
+        if (!(fabs(c->product[row] - expected) <=
+              (double)(swr_csr_length(in, row) + 16) * DBL_EPSILON * expected + 1e-290))
             c->wrong++;
     }
 }
@@ -42,7 +43,8 @@ swr_status swr_check_product(const swr_solver *solver, swr_node_value x, const v
     const swr_graph *graph = solver->graph;
     product_check c = {graph, x, context, product};
     if (!swr_solver_verifies(solver)) return SWR_OK;
-    swr_run_ranges(swr_threads_for(graph->summary.arcs, solver->options.threads), graph->in.rows, check_rows, &c);
+    swr_run_ranges(swr_threads_for(graph->summary.arcs, solver->options.threads), graph->in.rows, check_rows,
+                   &c);
     int32_t wrong = c.wrong;
     if (wrong == 0) return SWR_OK;
     return FAIL(SWR_ERROR_VERIFICATION,

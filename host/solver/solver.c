@@ -37,14 +37,15 @@ static swr_status choose_backend(swr_solver *solver, swr_backend backend, swr_er
     if (solver->table->gpu) TRY(swr_require_resident(solver->graph, "a GPU", error));
     solver->info = (swr_device_info)SWR_DEVICE_INFO_INIT;
     TRY(solver->table->query(solver->table->gpu ? solver->options.device : 0, &solver->info, error));
-    solver->summary = (swr_solver_summary){.backend = solver->table->id,
-                                           .layout = SWR_LAYOUT_CSR,
-                                           .threads = backend == SWR_BACKEND_REFERENCE ? 1 : solver->options.threads,
-                                           .emulated = solver->info.emulated,
-                                           .device = solver->info.name,
-                                           .fallback = solver->fallback.message,
-                                           .stored_entries = solver->graph->summary.arcs,
-                                           .prepare_seconds = solver->summary.prepare_seconds};
+    solver->summary =
+        (swr_solver_summary){.backend = solver->table->id,
+                             .layout = SWR_LAYOUT_CSR,
+                             .threads = backend == SWR_BACKEND_REFERENCE ? 1 : solver->options.threads,
+                             .emulated = solver->info.emulated,
+                             .device = solver->info.name,
+                             .fallback = solver->fallback.message,
+                             .stored_entries = solver->graph->summary.arcs,
+                             .prepare_seconds = solver->summary.prepare_seconds};
     return SWR_OK;
 }
 
@@ -77,13 +78,14 @@ static swr_status attach(swr_solver *solver, swr_backend backend, swr_error *err
     return SWR_OK;
 }
 
-static swr_status create(const swr_graph *graph, swr_solver_options options, const swr_tuning *tuning, bool is_core,
-                         swr_solver **created, swr_error *error);
+static swr_status create(const swr_graph *graph, swr_solver_options options, const swr_tuning *tuning,
+                         bool is_core, swr_solver **created, swr_error *error);
 
 static swr_status attach_cpu(swr_solver *solver, swr_error *error) {
     swr_core *core = &solver->core;
     swr_solver_options options = solver->options;
-    if (options.layout == SWR_LAYOUT_AUTO && options.precision != SWR_PRECISION_SINGLE) TRY(swr_plan_core(solver->graph, core, error));
+    if (options.layout == SWR_LAYOUT_AUTO && options.precision != SWR_PRECISION_SINGLE)
+        TRY(swr_plan_core(solver->graph, core, error));
     if (!core->components.order) return attach(solver, SWR_BACKEND_OPENMP, error);
     TRY(choose_backend(solver, SWR_BACKEND_OPENMP, error));
     if (core->span.end == 0) return SWR_OK;
@@ -110,8 +112,8 @@ static swr_status attach_best(swr_solver *solver, swr_error *error) {
     return attach_cpu(solver, error);
 }
 
-static swr_status create(const swr_graph *graph, swr_solver_options options, const swr_tuning *tuning, bool is_core,
-                         swr_solver **created, swr_error *error) {
+static swr_status create(const swr_graph *graph, swr_solver_options options, const swr_tuning *tuning,
+                         bool is_core, swr_solver **created, swr_error *error) {
     double start = swr_seconds();
     SCOPED_SOLVER *solver = NULL;
     NEW_ZEROED(solver, 1);
@@ -121,9 +123,9 @@ static swr_status create(const swr_graph *graph, swr_solver_options options, con
     if (tuning) solver->tuning = *tuning;
     for (int32_t node = 0; node < graph->in.rows; node++)
         solver->longest_row = MAX(solver->longest_row, swr_csr_length(&graph->in, node));
-    TRY(options.backend == SWR_BACKEND_AUTO                   ? attach_best(solver, error)
+    TRY(options.backend == SWR_BACKEND_AUTO                 ? attach_best(solver, error)
         : options.backend == SWR_BACKEND_OPENMP && !is_core ? attach_cpu(solver, error)
-                                                              : attach(solver, options.backend, error));
+                                                            : attach(solver, options.backend, error));
     solver->summary.prepare_seconds = swr_seconds() - start;
     *created = TAKE(solver);
     return SWR_OK;

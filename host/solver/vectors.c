@@ -51,7 +51,8 @@ swr_status swr_iterate(swr_solver *solver, const swr_step *step, swr_step_result
     result->sweeps += before;
     if (!mixing->change) return SWR_OK;
     TRY(swr_blend(solver, mixing->change, 1, step->out, -1, step->in, error));
-    return table->dots(solver->device, mixing->change, mixing->count, mixing->others, mixing->products, error);
+    return table->dots(solver->device, mixing->change, mixing->count, mixing->others, mixing->products,
+                       error);
 }
 
 double swr_array_value(const void *array, int32_t node) { return ((const double *)array)[node]; }
@@ -77,7 +78,8 @@ static void fill_nodes(void *context, int64_t first, int64_t end) {
 swr_status swr_fill(swr_solver *solver, const swr_vector *vector, int lane, swr_node_value value,
                     const void *context, swr_error *error) {
     const swr_matrix *matrix = &solver->matrix;
-    transfer t = {matrix, NULL, vector->lanes, MAX(lane, 0), lane < 0 ? vector->lanes : lane + 1, value, context};
+    transfer t = {matrix, NULL,   vector->lanes, MAX(lane, 0), lane < 0 ? vector->lanes : lane + 1,
+                  value,  context};
     TRY(solver->table->map(solver->device, vector, t.end_lane - t.first_lane < t.lanes, &t.view, error));
     swr_run_ranges(swr_threads_for(matrix->rows, solver->options.threads), matrix->rows, fill_nodes, &t);
     return solver->table->upload(solver->device, vector, error);

@@ -132,14 +132,16 @@ static swr_status normalise(swr_deposits *d, int threads, swr_ranking *ranking, 
     energies e = {d->halves};
     threads = swr_threads_for(d->count, threads);
     swr_run_ranges(threads, d->count, add_energies, &e);
-    if (e.size == 0) return REFUSE("the particles' energies cancel on every node, so there is nothing to rank");
+    if (e.size == 0)
+        return REFUSE("the particles' energies cancel on every node, so there is nothing to rank");
     NEW(ranking->scores, d->count);
     e.scores = ranking->scores;
     swr_run_ranges(threads, d->count, score_energies, &e);
     ranking->count = d->count;
     ranking->nodes = TAKE(d->nodes);
     // With all particles in one half, there is nothing to compare.
-    ranking->summary.error_estimate = llabs(e.imbalance) == e.size ? NAN : 4 * (double)e.spread / (double)e.size;
+    ranking->summary.error_estimate =
+        llabs(e.imbalance) == e.size ? NAN : 4 * (double)e.spread / (double)e.size;
     return SWR_OK;
 }
 

@@ -51,7 +51,8 @@ static dense_job start_job(const swr_device *device, int lanes) {
 static swr_status combine_part(void *context, int64_t part, UNUSED int worker, UNUSED swr_error *error) {
     const dense_job *job = context;
     const swr_combination *c = job->combination;
-    int64_t first = share_start(job->elements, part, job->parts), end = share_start(job->elements, part + 1, job->parts);
+    int64_t first = share_start(job->elements, part, job->parts),
+            end = share_start(job->elements, part + 1, job->parts);
     bool mixed = false;
     FLUSH_SUBNORMALS;
     for (int i = 0; i < c->count; i++) mixed |= c->vectors[i]->single != c->out->single;
@@ -73,10 +74,11 @@ static swr_status dot_part(void *context, int64_t part, UNUSED int worker, UNUSE
     swr_partial *partial = &job->cpu->partials[part];
     FLUSH_SUBNORMALS;
     *partial = (swr_partial){0};
-    for (int64_t at = share_start(job->elements, part, job->parts), end = share_start(job->elements, part + 1, job->parts);
+    for (int64_t at = share_start(job->elements, part, job->parts),
+                 end = share_start(job->elements, part + 1, job->parts);
          at < end; at += BLOCK)
-        job->cpu->kernels->real[job->vector->single].dots(job->vector, job->count, job->others, at, MIN(at + BLOCK, end),
-                                                          partial->products);
+        job->cpu->kernels->real[job->vector->single].dots(job->vector, job->count, job->others, at,
+                                                          MIN(at + BLOCK, end), partial->products);
     return SWR_OK;
 }
 
@@ -84,7 +86,8 @@ void swr_cpu_add_products(const swr_cpu *cpu, int64_t parts, int count, int lane
     memset(products, 0, (size_t)count * sizeof *products);
     for (int64_t part = 0; part < parts; part++)
         for (int i = 0; i < count; i++)
-            for (int lane = 0; lane < lanes; lane++) products[i].lane[lane] += cpu->partials[part].products[i].lane[lane];
+            for (int lane = 0; lane < lanes; lane++)
+                products[i].lane[lane] += cpu->partials[part].products[i].lane[lane];
 }
 
 swr_status swr_cpu_dots(swr_device *device, const swr_vector *vector, int count,

@@ -85,7 +85,8 @@ static swr_status bandwidth(swr_device *device, double *rate, swr_error *error) 
 }
 
 const swr_backend_table swr_openmp_backend = {.id = SWR_BACKEND_OPENMP,
-                                              .gauss_seidel = true, .fuses = true,
+                                              .gauss_seidel = true,
+                                              .fuses = true,
                                               .query = query,
                                               .request = request,
                                               .create = create,

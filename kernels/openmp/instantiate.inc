@@ -30,6 +30,8 @@
 #endif
 #include "kernels/openmp/sweep.inc"
 
-const swr_cpu_kernels KERNELS = {KERNELS_NAME, WIDTH,
+const swr_cpu_kernels KERNELS = {
+    KERNELS_NAME,
+    WIDTH,
     {{sweep_double, sum_tiles_double, prime_double, combine_double, dots_double},
      {sweep_single, sum_tiles_single, prime_single, combine_single, dots_single}}};

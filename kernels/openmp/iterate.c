@@ -89,7 +89,7 @@ static job start_job(swr_cpu *cpu, const swr_step *step, const swr_vector *in) {
 // Copies a block's scores to where the other blocks of its turn will read them.
 static void keep_stale_copy(const job *j, int64_t block) {
     const swr_matrix *matrix = j->pass.matrix;
-    if (!j->pass.in_place || matrix->blocks.width == 1 || matrix->kind == SWR_LAYOUT_TILES) return;
+    if (!j->pass.in_place || matrix->blocks.width == 1 || !matrix->blocks.any_stale) return;
     swr_block_rows rows = swr_rows_of_block(matrix, block);
     char *scores = (char *)j->pass.scaled + rows.first * j->slot_bytes;
     memcpy(scores + matrix->blocks.stale * j->slot_bytes, scores, (size_t)(rows.count * j->slot_bytes));
@@ -107,7 +107,8 @@ static swr_status prime_block(void *context, int64_t block, UNUSED int worker, U
     return SWR_OK;
 }
 
-static swr_status view_block(const job *j, int64_t block, int worker, swr_block_view *view, swr_error *error) {
+static swr_status view_block(const job *j, int64_t block, int worker, swr_block_view *view,
+                             swr_error *error) {
     const swr_cpu *cpu = j->cpu;
     const int64_t *groups = j->pass.matrix->blocks.groups + block;
     swr_csr_window *window = &cpu->windows[worker];
@@ -145,7 +146,8 @@ static swr_status sweep(job *j, swr_error *error) {
     const swr_matrix *matrix = j->pass.matrix;
     int64_t blocks = swr_block_count(matrix), width = j->pass.in_place ? matrix->blocks.width : blocks;
     int64_t tiles = matrix->tiles_across,
-            segment = MAX(j->cpu->segment_bytes / (j->slot_bytes << SWR_TILE_BITS), tiles / MOST_SEGMENTS + 1);
+            segment =
+                MAX(j->cpu->segment_bytes / (j->slot_bytes << SWR_TILE_BITS), tiles / MOST_SEGMENTS + 1);
     for (j->first_block = 0; j->first_block < blocks; j->first_block += width) {
         for (j->first_tile = 0; j->first_tile < tiles; j->first_tile = j->end_tile) {
             j->end_tile = MIN(j->first_tile + segment, tiles);

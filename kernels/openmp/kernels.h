@@ -10,7 +10,8 @@ typedef struct {
     int32_t first, mask;
 } swr_column_block;
 
-// One sweep, with every array in the sweep's precision. Arcs carry scaled scores: each times its node's scale.
+// One sweep, with every array in the sweep's precision. Arcs carry scaled scores: each times its node's
+// scale.
 typedef struct {
     const swr_matrix *matrix;
     const swr_step *step;
@@ -41,7 +42,8 @@ typedef struct {
 typedef struct {
     // With tiles, it only finishes the rows that `sum_tiles` has summed.
     void (*sweep)(const swr_pass *pass, const swr_block_view *block, swr_partial *partial);
-    void (*sum_tiles)(const swr_pass *pass, const swr_block_view *block, int64_t first_tile, int64_t end_tile);
+    void (*sum_tiles)(const swr_pass *pass, const swr_block_view *block, int64_t first_tile,
+                      int64_t end_tile);
     // Fills `scaled` for slots [first, end), from `in` or the mixing's start, and takes their mass and total.
     void (*prime)(const swr_pass *pass, int64_t first, int64_t end, swr_partial *partial);
     // These two take elements [first, end), and need all their vectors in this precision.

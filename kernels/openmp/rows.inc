@@ -6,7 +6,6 @@ typedef struct {
     const int32_t *indices;
     int64_t rows;
     uint32_t keep; // the bits of an index that count
-    int32_t stale;
     int term_count;
     bool keep_dangling, relaxes;
     REAL damping, overshoot;
@@ -40,18 +39,19 @@ typedef struct {
 } OWN(line);
 
 // In place, the old score is taken from its scaled copy, so that no sweep but the last has to store it.
-ALWAYS_INLINE OWN(line) OWN(prepare)(const context *c, int64_t row, bool batch, bool in_place, pack overshoot) {
+ALWAYS_INLINE OWN(line) OWN(prepare)(const context *c, int64_t row, bool batch, bool in_place) {
     int64_t at = batch ? row * WIDTH : row;
     OWN(line) line;
     EACH_PART {
-        vec scale = OWN(of_row)(c->scale, row, batch, part), slope = OWN(splat)(c->damping), y = c->constant.parts[part];
+        vec scale = OWN(of_row)(c->scale, row, batch, part), slope = OWN(splat)(c->damping),
+            y = c->constant.parts[part];
         vec x = in_place ? OWN(load)(c->scaled, at, part) / scale : OWN(load)(c->in, at, part);
         if (c->residual) y += OWN(load)(c->residual, at, part);
         if (c->term_count) y += c->factors[0].parts[part] * OWN(load)(c->terms[0], at, part);
         if (c->term_count > 1) y += c->factors[1].parts[part] * OWN(load)(c->terms[1], at, part);
         if (c->keep_dangling) y += OWN(if_dangling)(slope * x, scale);
         if (c->relaxes) {
-            vec relax = 1 + overshoot.parts[part];
+            vec relax = OWN(splat)(1 + c->overshoot);
             if (c->relax) relax *= OWN(of_row)(c->relax, row, batch, part);
             slope *= relax;
             y = relax * y + (1 - relax) * x;
@@ -66,7 +66,8 @@ ALWAYS_INLINE OWN(line) OWN(prepare)(const context *c, int64_t row, bool batch, 
 ALWAYS_INLINE void OWN(commit)(const context *c, int64_t row, bool batch, pack old, pack result, tally *t) {
     int64_t at = batch ? row * WIDTH : row;
     EACH_PART {
-        vec y = result.parts[part], change = y - old.parts[part], scale = OWN(of_row)(c->scale, row, batch, part);
+        vec y = result.parts[part], change = y - old.parts[part],
+            scale = OWN(of_row)(c->scale, row, batch, part);
         vec scaled = y * scale, stored = y;
         if (!batch && __builtin_expect(row + WIDTH > c->rows, 0)) {
             OWN(bits) live = OWN(live)(c->rows, row, part);
@@ -84,8 +85,8 @@ ALWAYS_INLINE void OWN(commit)(const context *c, int64_t row, bool batch, pack o
     }
 }
 
-ALWAYS_INLINE void OWN(finish)(const context *c, int64_t row, bool batch, bool in_place, pack sum, pack overshoot, tally *t) {
-    OWN(line) line = OWN(prepare)(c, row, batch, in_place, overshoot);
+ALWAYS_INLINE void OWN(finish)(const context *c, int64_t row, bool batch, bool in_place, pack sum, tally *t) {
+    OWN(line) line = OWN(prepare)(c, row, batch, in_place);
     EACH_PART line.rest.parts[part] += line.slope.parts[part] * sum.parts[part];
     OWN(commit)(c, row, batch, line.old, line.rest, t);
 }

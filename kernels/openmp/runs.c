@@ -45,8 +45,7 @@ static swr_status encode_block(void *context, int64_t block, int worker, swr_err
     swr_block_runs *runs = &cpu->runs[block];
     int shift = swr_bit_length((uint64_t)cpu->kernels->width) - 1;
     int64_t end = swr_first_long_row(matrix, swr_block_row(matrix, block + 1));
-    for (int64_t i = swr_first_long_row(matrix, swr_block_row(matrix, block));
-         i < end; i++) {
+    for (int64_t i = swr_first_long_row(matrix, swr_block_row(matrix, block)); i < end; i++) {
         const int32_t *columns = matrix->indices + matrix->long_rows[i].begin;
         int64_t length = matrix->long_rows[i].end - matrix->long_rows[i].begin, blocks = 0;
         while (columns[length - 1] == matrix->columns) length--;
@@ -65,10 +64,11 @@ static swr_status encode_block(void *context, int64_t block, int worker, swr_err
 swr_status swr_find_runs(swr_cpu *cpu, swr_error *error) {
     const swr_matrix *matrix = cpu->device.matrix;
     SCOPED uint16_t **masks = NULL;
-    if (matrix->kind != SWR_LAYOUT_SELL || matrix->values || getenv("NORUNS")) return SWR_OK;
+    if (matrix->kind != SWR_LAYOUT_SELL || matrix->values) return SWR_OK;
     NEW_ZEROED(cpu->runs, swr_block_count(matrix));
     NEW_ZEROED(masks, cpu->threads);
-    swr_status status = swr_run_tasks(cpu->threads, swr_block_count(matrix), encode_block, &(search){cpu, masks}, error);
+    swr_status status =
+        swr_run_tasks(cpu->threads, swr_block_count(matrix), encode_block, &(search){cpu, masks}, error);
     for (int i = 0; i < cpu->threads; i++) free(masks[i]);
     return status;
 }

@@ -51,15 +51,18 @@ static __attribute__((noinline)) pack OWN(sum_long_batch_row)(const context *c, 
 }
 
 // A long row as runs of columns: see runs.c.
-ALWAYS_INLINE REAL OWN(sum_runs)(const context *c, const swr_column_block *block, int64_t count, uint32_t keep) {
+ALWAYS_INLINE REAL OWN(sum_runs)(const context *c, const swr_column_block *block, int64_t count,
+                                 uint32_t keep) {
     OWN(bits) lane_bits = {0};
     for (int i = 0; i < VECTOR_LANES; i++) lane_bits[i] = 1 << i;
     pack sum = {0}, piece = {0};
     for (const swr_column_block *end = block + count; block < end;) {
-        for (const swr_column_block *stop = block + MIN(end - block, SWR_CPU_PIECE / 2); block < stop; block++)
+        for (const swr_column_block *stop = block + MIN(end - block, SWR_CPU_PIECE / 2); block < stop;
+             block++)
             EACH_PART {
                 OWN(bits) bits = lane_bits << part * VECTOR_LANES;
-                piece.parts[part] += OWN(keep)(OWN(load)(c->scaled, (uint32_t)block->first & keep, part), (bits & block->mask) == bits);
+                piece.parts[part] += OWN(keep)(OWN(load)(c->scaled, (uint32_t)block->first & keep, part),
+                                               (bits & block->mask) == bits);
             }
         piece = OWN(add_piece)(&sum, piece);
     }
@@ -74,17 +77,18 @@ typedef struct {
 
 ALWAYS_INLINE OWN(long_rows) OWN(find_long_rows)(const swr_matrix *matrix, const swr_block_view *block) {
     if (!matrix->long_count) return (OWN(long_rows)){0};
-    return (OWN(long_rows)){matrix->long_rows + swr_first_long_row(matrix, swr_block_row(matrix, block->number)),
+    return (OWN(long_rows)){matrix->long_rows +
+                                swr_first_long_row(matrix, swr_block_row(matrix, block->number)),
                             matrix->long_rows + matrix->long_count, block->runs};
 }
 
-ALWAYS_INLINE bool OWN(has_long_row)(const OWN(long_rows) *rows, int64_t before) {
+ALWAYS_INLINE bool OWN(has_long_row)(const OWN(long_rows) * rows, int64_t before) {
     return rows->next != rows->end && rows->next->row < before;
 }
 
 // Fills in the sums of the long rows in [first, end).
-static __attribute__((noinline)) void OWN(sum_long_rows)(const context *c, OWN(long_rows) *rows, int64_t first,
-                                                         int64_t end, bool batch, REAL *sums) {
+static __attribute__((noinline)) void OWN(sum_long_rows)(const context *c, OWN(long_rows) * rows,
+                                                         int64_t first, int64_t end, bool batch, REAL *sums) {
     for (; OWN(has_long_row)(rows, end); rows->next++) {
         swr_long_row row = *rows->next;
         if (batch) {
@@ -92,10 +96,10 @@ static __attribute__((noinline)) void OWN(sum_long_rows)(const context *c, OWN(l
             continue;
         }
         int64_t runs = rows->runs ? rows->runs++->first : 0;
-        sums[row.row - first] = runs             ? OWN(sum_runs)(c, rows->runs, runs, c->keep)
-                                : c->values      ? OWN(sum_long_row)(c, row.begin, row.end, true, c->keep)
-                                : ~c->keep ? OWN(sum_long_row)(c, row.begin, row.end, false, c->keep)
-                                           : OWN(sum_long_row)(c, row.begin, row.end, false, UINT32_MAX);
+        sums[row.row - first] = runs        ? OWN(sum_runs)(c, rows->runs, runs, c->keep)
+                                : c->values ? OWN(sum_long_row)(c, row.begin, row.end, true, c->keep)
+                                : ~c->keep  ? OWN(sum_long_row)(c, row.begin, row.end, false, c->keep)
+                                            : OWN(sum_long_row)(c, row.begin, row.end, false, UINT32_MAX);
         if (runs) rows->runs += runs;
     }
 }

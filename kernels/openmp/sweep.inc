@@ -10,11 +10,13 @@
 #include "kernels/openmp/tiles.inc"
 
 ALWAYS_INLINE void OWN(sweep_block)(const context *shared, const swr_pass *pass, const swr_block_view *block,
-                                    swr_layout kind, bool batch, bool in_place, bool valued, swr_partial *partial) {
+                                    swr_layout kind, bool batch, bool in_place, bool valued,
+                                    swr_partial *partial) {
     // A copy that no pointer reaches, so that it stays in registers.
     const context own = *shared, *c = &own;
     const swr_matrix *matrix = pass->matrix;
-    const OWN(csr_block) csr = {matrix->offsets, swr_rows_of_block(matrix, block->number), matrix->blocks.stale};
+    const OWN(csr_block)
+        csr = {matrix->offsets, swr_rows_of_block(matrix, block->number), matrix->blocks.stale};
     OWN(long_rows) long_rows = OWN(find_long_rows)(matrix, block);
     for (int64_t row = csr.rows.first, end = row + csr.rows.count, stop; row < end; row = stop) {
         tally t = {0};
@@ -31,8 +33,9 @@ ALWAYS_INLINE void OWN(sweep_block)(const context *shared, const swr_pass *pass,
             OWN(sweep_slices)(c, shared, matrix->offsets, &long_rows, row, stop, in_place, valued, &t);
         OWN(flush)(t, batch, partial);
         if (c->change)
-            OWN(dots)(pass->mixing->change, pass->mixing->count, pass->mixing->others, batch ? row * WIDTH : row,
-                      batch ? stop * WIDTH : stop, partial->products);
+            OWN(dots)
+            (pass->mixing->change, pass->mixing->count, pass->mixing->others, batch ? row * WIDTH : row,
+             batch ? stop * WIDTH : stop, partial->products);
     }
 }
 
@@ -68,7 +71,6 @@ static void OWN(sweep)(const swr_pass *pass, const swr_block_view *block, swr_pa
                  .indices = block->indices,
                  .rows = matrix->rows,
                  .keep = pass->in_place ? UINT32_MAX : (uint32_t)(matrix->blocks.stale - 1),
-                 .stale = (int32_t)MIN(matrix->blocks.stale, SWR_MOST_STALE),
                  .keep_dangling = step->keep_dangling,
                  .relaxes = step->relax || (pass->in_place && step->overshoot != 0),
                  .damping = (REAL)step->damping,
@@ -85,7 +87,12 @@ static void OWN(sweep)(const swr_pass *pass, const swr_block_view *block, swr_pa
     if (matrix->kind == SWR_LAYOUT_TILES)
         (batch ? OWN(tiles_batch) : OWN(tiles_one))(&c, pass, block, partial);
     else if (matrix->kind == SWR_LAYOUT_CSR)
-        (batch ? OWN(csr_batch) : pass->in_place ? OWN(csr_in_place) : OWN(csr_plain))(&c, pass, block, partial);
+        (batch            ? OWN(csr_batch)
+         : pass->in_place ? OWN(csr_in_place)
+                          : OWN(csr_plain))(&c, pass, block, partial);
     else
-        (batch ? OWN(slices_batch) : c.values ? OWN(slices_valued) : pass->in_place ? OWN(slices_in_place) : OWN(slices_plain))(&c, pass, block, partial);
+        (batch            ? OWN(slices_batch)
+         : c.values       ? OWN(slices_valued)
+         : pass->in_place ? OWN(slices_in_place)
+                          : OWN(slices_plain))(&c, pass, block, partial);
 }

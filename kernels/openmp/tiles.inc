@@ -47,24 +47,31 @@ ALWAYS_INLINE void OWN(sum_band)(const context *c, const swr_matrix *matrix, int
     }
 }
 
-static void OWN(sum_tiles)(const swr_pass *pass, const swr_block_view *block, int64_t first_tile, int64_t end_tile) {
+static void OWN(sum_tiles)(const swr_pass *pass, const swr_block_view *block, int64_t first_tile,
+                           int64_t end_tile) {
     const swr_matrix *matrix = pass->matrix;
-    const context c = {.scaled = pass->scaled, .values = block->values, .indices = block->indices, .keep = UINT32_MAX},
+    const context c = {.scaled = pass->scaled,
+                       .values = block->values,
+                       .indices = block->indices,
+                       .keep = UINT32_MAX},
                   shared = c;
     int lanes = pass->step->in->lanes;
     OWN(long_rows) long_rows = OWN(find_long_rows)(matrix, block);
-    for (int64_t band = matrix->blocks.groups[block->number]; band < matrix->blocks.groups[block->number + 1]; band++) {
+    for (int64_t band = matrix->blocks.groups[block->number]; band < matrix->blocks.groups[block->number + 1];
+         band++) {
         REAL *sums = (REAL *)pass->sums + (int64_t)matrix->band_rows[band] * lanes;
         if (lanes > 1)
             OWN(sum_band)(&c, matrix, band, first_tile, end_tile, true, sums);
         else
             OWN(sum_band)(&c, matrix, band, first_tile, end_tile, false, sums);
         if (end_tile == matrix->tiles_across)
-            OWN(sum_long_rows)(&shared, &long_rows, matrix->band_rows[band], matrix->band_rows[band + 1], lanes > 1, sums);
+            OWN(sum_long_rows)
+            (&shared, &long_rows, matrix->band_rows[band], matrix->band_rows[band + 1], lanes > 1, sums);
     }
 }
 
-ALWAYS_INLINE void OWN(finish_tiles)(const context *c, const pack *sums, int64_t row, int64_t end, bool batch, bool in_place,
-                                     tally *t) {
-    for (; row < end; row += batch ? 1 : WIDTH) OWN(finish)(c, row, batch, in_place, sums[batch ? row : row / WIDTH], (pack){0}, t);
+ALWAYS_INLINE void OWN(finish_tiles)(const context *c, const pack *sums, int64_t row, int64_t end, bool batch,
+                                     bool in_place, tally *t) {
+    for (; row < end; row += batch ? 1 : WIDTH)
+        OWN(finish)(c, row, batch, in_place, sums[batch ? row : row / WIDTH], t);
 }

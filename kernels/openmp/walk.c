@@ -63,7 +63,9 @@ static swr_status fly_flock(void *context, UNUSED int64_t index, int worker, UNU
     swr_ledger *ledger = &f->ledgers[worker % SWR_MOST_LEDGERS];
     births b = {.unclaimed = &f->unclaimed};
     swr_add_to(&ledger->steps,
-               f->shared ? fly(f->walk, *f->graph, ledger, true, b) : fly(f->walk, *f->graph, ledger, false, b), true);
+               f->shared ? fly(f->walk, *f->graph, ledger, true, b)
+                         : fly(f->walk, *f->graph, ledger, false, b),
+               true);
     return SWR_OK;
 }
 
