@@ -2,7 +2,9 @@
 #include "support/machine.h"
 #include "support/number.h"
 
+#include <malloc.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20, CHECKED_BYTES = 64 << 20, STAGGER_BYTES = 64 << 10 };
 
@@ -12,11 +14,23 @@ static swr_status out_of_memory(double bytes, const char *purpose, swr_error *er
                 swr_format_bytes((double)swr_memory_available()).text);
 }
 
+void swr_tune_heap(void) {
+    enum { LARGEST_REUSED = 32 << 20, KEPT = 128 << 20, FIRST_BYTES = 24 << 20 };
+    mallopt(M_MMAP_THRESHOLD, LARGEST_REUSED);
+    mallopt(M_TRIM_THRESHOLD, KEPT);
+    mallopt(M_ARENA_MAX, 1);
+    // The advice outlives the block, so the small blocks that follow lie on huge pages too.
+    void *first;
+    if (posix_memalign(&first, (size_t)sysconf(_SC_PAGESIZE), FIRST_BYTES) != 0) return;
+    madvise(first, FIRST_BYTES, MADV_HUGEPAGE);
+    free(first);
+}
+
 swr_status swr_require_memory(double bytes, const char *purpose, swr_error *error) {
     // Linux grants more than it has and kills later, so ask first.
-    if (bytes >= CHECKED_BYTES && bytes > (double)swr_memory_available())
-        return out_of_memory(bytes, purpose, error);
-    return SWR_OK;
+    if (bytes < CHECKED_BYTES || bytes <= (double)swr_memory_available()) return SWR_OK;
+    malloc_trim(0);
+    return bytes <= (double)swr_memory_available() ? SWR_OK : out_of_memory(bytes, purpose, error);
 }
 
 void *swr_allocate(int64_t count, size_t size, swr_error *error) {

@@ -63,3 +63,7 @@ static inline void swr_free_scoped(void *variable) {
         (pointer) = NULL;                                                                                    \
         taken;                                                                                               \
     })
+
+// Has the heap keep what is freed, for the next step to use: on a middling graph, a fifth of the time would
+// go to fresh pages. It changes the whole process, so only the commands call it.
+void swr_tune_heap(void);

@@ -49,7 +49,7 @@ static swr_status new_block(swr_shard *shard, size_t bytes, char **block, swr_er
 
 static swr_status enlarge(swr_name_set *set, uint32_t index, swr_error *error) {
     swr_shard *shard = &set->shards[index];
-    size_t slots = MAX(8 * (size_t)shard->records.count, FIRST_SLOTS),
+    size_t slots = MAX(4 * (size_t)shard->records.count, FIRST_SLOTS),
            bytes = sizeof(table) + slots * sizeof(slot);
     char *block;
     TRY(new_block(shard, bytes, &block, error));
@@ -106,6 +106,26 @@ swr_status swr_name_set_add(swr_name_set *set, swr_span name, uint32_t *number, 
     swr_status status = add_locked(set, index, name, (uint32_t)hash, number, error);
     pthread_mutex_unlock(&set->shards[index].lock);
     return status;
+}
+
+void swr_name_set_find(swr_name_set *set, int count, const swr_span *names, uint32_t *numbers) {
+    uint64_t hashes[SWR_NAMES_AT_ONCE];
+    table *tables[SWR_NAMES_AT_ONCE];
+    for (int i = 0; i < count; i++) {
+        hashes[i] = swr_hash_text(names[i], set->seed);
+        tables[i] =
+            atomic_load_explicit(&set->tables[hashes[i] >> (64 - SWR_SHARD_BITS)], memory_order_acquire);
+        if (tables[i]) __builtin_prefetch(&tables[i]->slots[hashes[i] & tables[i]->mask]);
+    }
+    for (int i = 0; i < count; i++)
+        if (tables[i])
+            __builtin_prefetch(
+                atomic_load_explicit(&tables[i]->slots[hashes[i] & tables[i]->mask], memory_order_relaxed));
+    for (int i = 0; i < count; i++) {
+        slot *place;
+        const swr_name_record *found = probe(tables[i], names[i], (uint32_t)hashes[i], &place);
+        numbers[i] = found ? found->number : UINT32_MAX;
+    }
 }
 
 int64_t swr_name_set_count(const swr_name_set *set) {

@@ -5,7 +5,7 @@
 
 #include <pthread.h>
 
-enum { SWR_SHARD_BITS = 6, SWR_SHARDS = 1 << SWR_SHARD_BITS };
+enum { SWR_SHARD_BITS = 6, SWR_SHARDS = 1 << SWR_SHARD_BITS, SWR_NAMES_AT_ONCE = 32 };
 
 typedef struct {
     uint32_t hash, number, size;
@@ -31,6 +31,9 @@ void swr_name_set_start(swr_name_set *set);
 void swr_name_set_empty(swr_name_set *set);
 // A name's number is below 2^31, and depends on the threads' timing.
 swr_status swr_name_set_add(swr_name_set *set, swr_span name, uint32_t *number, swr_error *error);
+// Finds up to SWR_NAMES_AT_ONCE names, with their cache misses side by side. One that is absent gets
+// UINT32_MAX.
+void swr_name_set_find(swr_name_set *set, int count, const swr_span *names, uint32_t *numbers);
 
 // These need all adding to be over. The second is one past the largest number.
 int64_t swr_name_set_count(const swr_name_set *set);

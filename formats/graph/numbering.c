@@ -4,10 +4,15 @@
 // a hash table finds it, so that memory follows the number of nodes, not the size of the ids.
 #include "formats/graph/builder.h"
 
-enum { PREFETCH_AHEAD = 16, SPARE_CELLS = 1 << 16, CELLS_AN_ARC = 4 };
+enum {
+    PREFETCH_AHEAD = 16,
+    SPARE_CELLS = 1 << 16,
+    CELLS_AN_ARC = 4,
+    PIECE_ARCS = 1 << 13,
+    PIECES_A_THREAD = 4
+};
 
 typedef struct {
-    const swr_arc_run *runs;
     uint32_t id_end;  // cells below this are integer ids
     uint64_t *seen;   // a bit for each cell: it stays in cache where `nodes` would not
     uint32_t *nodes;  // for each cell
@@ -100,27 +105,89 @@ static swr_status start(numbering *n, const swr_builder *builder, int64_t arcs, 
     return SWR_OK;
 }
 
-static swr_status meet_run(numbering *n, swr_arc_run run, swr_error *error) {
-    // What the test reads never changes, and as a copy it stays in registers.
-    const numbering fixed = {.id_end = n->id_end, .seen = n->seen};
+// Only admitting a key must be done in order. So the arcs go in waves: threads pick out the keys that earlier
+// waves have not had, and rewrite the wave before, which is still in cache.
+typedef struct {
+    swr_arc_run sifted, rewritten;
+    LIST(swr_key) unknown;
+} piece;
+
+typedef struct {
+    const numbering *numbering;
+    piece *pieces;
+} wave;
+
+ALWAYS_INLINE bool is_known(const numbering *n, swr_key key) {
+    return is_sparse(n, key) ? n->sparse && *sparse_slot(n, key) : is_seen(n, key);
+}
+
+static swr_status sift_and_rewrite(void *context, int64_t index, UNUSED int worker, swr_error *error) {
+    const numbering n = *((wave *)context)->numbering;
+    piece *own = &((wave *)context)->pieces[index];
+    swr_arc_run run = own->rewritten;
     for (int64_t at = 0; at < run.count; at++) {
-        swr_arc arc = run.arcs[at];
-        if (is_seen(&fixed, arc.from) && is_seen(&fixed, arc.to)) continue;
-        if (n->sparse && at + PREFETCH_AHEAD < run.count) {
-            prefetch(n, run.arcs[at + PREFETCH_AHEAD].from, false);
-            prefetch(n, run.arcs[at + PREFETCH_AHEAD].to, false);
+        if (at + PREFETCH_AHEAD < run.count) {
+            prefetch(&n, run.arcs[at + PREFETCH_AHEAD].from, true);
+            prefetch(&n, run.arcs[at + PREFETCH_AHEAD].to, true);
         }
-        TRY(meet(n, arc.from, error));
-        TRY(meet(n, arc.to, error));
+        run.arcs[at] = (swr_arc){node_of(&n, run.arcs[at].from), node_of(&n, run.arcs[at].to)};
+    }
+    run = own->rewritten = own->sifted;
+    RESERVE(own->unknown.items, own->unknown.capacity, 2 * run.count);
+    swr_key *unknown = own->unknown.items;
+    int64_t count = 0;
+    for (int64_t at = 0; at < run.count; at++) {
+        if (n.sparse && at + PREFETCH_AHEAD < run.count) {
+            prefetch(&n, run.arcs[at + PREFETCH_AHEAD].from, false);
+            prefetch(&n, run.arcs[at + PREFETCH_AHEAD].to, false);
+        }
+        swr_arc arc = run.arcs[at];
+        unknown[count] = arc.from;
+        count += !is_known(&n, arc.from);
+        unknown[count] = arc.to;
+        count += !is_known(&n, arc.to);
+    }
+    own->unknown.count = count;
+    return SWR_OK;
+}
+
+static swr_status meet_unknown(numbering *n, const piece *own, swr_error *error) {
+    for (int64_t i = 0; i < own->unknown.count; i++) {
+        if (i + PREFETCH_AHEAD < own->unknown.count)
+            prefetch(n, own->unknown.items[i + PREFETCH_AHEAD], true);
+        TRY(meet(n, own->unknown.items[i], error));
     }
     return SWR_OK;
 }
 
+static swr_status number_arcs(numbering *n, const swr_arc_run *runs, int64_t run_count, int threads,
+                              swr_error *error) {
+    int width = PIECES_A_THREAD * threads;
+    SCOPED piece *pieces = NULL;
+    NEW_ZEROED(pieces, width);
+    swr_status status = SWR_OK;
+    for (int64_t run = 0, at = 0, last = 0; status == SWR_OK && !last;) {
+        last = run == run_count;
+        for (int i = 0; i < width; i++) {
+            pieces[i].sifted = run < run_count ? (swr_arc_run){runs[run].arcs + at,
+                                                               .count = MIN(runs[run].count - at, PIECE_ARCS)}
+                                               : (swr_arc_run){0};
+            if (run == run_count || (at += pieces[i].sifted.count) < runs[run].count) continue;
+            run++;
+            at = 0;
+        }
+        status = swr_run_tasks(threads, width, sift_and_rewrite, &(wave){n, pieces}, error);
+        for (int i = 0; i < width && status == SWR_OK; i++) status = meet_unknown(n, &pieces[i], error);
+    }
+    for (int i = 0; i < width; i++) free(pieces[i].unknown.items);
+    return status;
+}
+
 static swr_status meet_all(numbering *n, swr_builder *builder, const swr_arc_run *runs, int64_t run_count,
-                           swr_error *error) {
+                           int threads, swr_error *error) {
     int64_t early = builder->declared.count - builder->declared_late;
     for (int64_t i = 0; i < early; i++) TRY(meet(n, builder->declared.items[i].key, error));
-    for (int64_t run = 0; run < run_count; run++) TRY(meet_run(n, runs[run], error));
+    TRY(number_arcs(n, runs, run_count, threads, error));
     int64_t before = n->keys.count;
     for (int64_t i = early; i < builder->declared.count; i++)
         TRY(meet(n, builder->declared.items[i].key, error));
@@ -129,19 +196,6 @@ static swr_status meet_all(numbering *n, swr_builder *builder, const swr_arc_run
         swr_span first = swr_builder_key_name(builder, n->keys.items[before], buffer);
         swr_note(&builder->notes, "the file of nodes adds %" PRId64 " that have no arcs, such as \"%.*s\"",
                  n->keys.count - before, SHOWN(first));
-    }
-    return SWR_OK;
-}
-
-static swr_status rewrite(void *context, int64_t index, UNUSED int worker, UNUSED swr_error *error) {
-    const numbering n = *(const numbering *)context;
-    swr_arc_run run = n.runs[index];
-    for (int64_t at = 0; at < run.count; at++) {
-        if (at + PREFETCH_AHEAD < run.count) {
-            prefetch(&n, run.arcs[at + PREFETCH_AHEAD].from, true);
-            prefetch(&n, run.arcs[at + PREFETCH_AHEAD].to, true);
-        }
-        run.arcs[at] = (swr_arc){node_of(&n, run.arcs[at].from), node_of(&n, run.arcs[at].to)};
     }
     return SWR_OK;
 }
@@ -181,8 +235,7 @@ static swr_status make_labels(const numbering *n, const swr_builder *builder, sw
 swr_status swr_number_nodes(swr_builder *builder, const swr_arc_run *runs, int64_t run_count,
                             swr_names *names, swr_error *error) {
     CLEANUP(numbering_free)
-    numbering n = {.runs = runs,
-                   .seed = builder->texts.seed,
+    numbering n = {.seed = builder->texts.seed,
                    .range_first = builder->range_first,
                    .range_count = builder->range_end - builder->range_first};
     *names = (swr_names){.count = (int32_t)n.range_count, .first = (int32_t)n.range_first};
@@ -193,8 +246,7 @@ swr_status swr_number_nodes(swr_builder *builder, const swr_arc_run *runs, int64
     int64_t arcs = 0;
     for (int64_t run = 0; run < run_count; run++) arcs += runs[run].count;
     TRY(start(&n, builder, arcs, error));
-    TRY(meet_all(&n, builder, runs, run_count, error));
-    TRY(swr_run_tasks(swr_threads_for(arcs, builder->options.threads), run_count, rewrite, &n, error));
+    TRY(meet_all(&n, builder, runs, run_count, swr_threads_for(arcs, builder->options.threads), error));
     names->count += (int32_t)n.keys.count;
     if (n.keys.count) TRY(make_names(&n, builder, names, error));
     return swr_strings_count(&builder->labels) ? make_labels(&n, builder, names, error) : SWR_OK;

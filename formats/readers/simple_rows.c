@@ -96,31 +96,64 @@ ALWAYS_INLINE const char *parse_integers(const parser *p, const char *at, bool t
     return at;
 }
 
-// A failure is left for the general way to meet and report.
-static const char *parse_names(const parser *p, const char *at, bool two_fields, bool three_fields) {
-    swr_span last = {0};
-    swr_key from = 0, to;
-    for (const char *next;; at = next + 1) {
+// Some lines whose names are looked up together.
+typedef struct {
+    int count, name_count;
+    struct {
+        const char *start;
+        int from, to; // among the names
+        double weight;
+    } lines[SWR_NAMES_AT_ONCE];
+    swr_span names[SWR_NAMES_AT_ONCE];
+} batch;
+
+static const char *scan_names(const parser *p, const char *at, bool two_fields, bool three_fields, batch *b) {
+    b->count = b->name_count = 0;
+    for (const char *next; b->name_count + 2 <= SWR_NAMES_AT_ONCE; at = next + 1) {
         swr_span source = swr_span_between(at, next = end_of_name(at, p->delimiter));
-        if (*next != p->delimiter && *next != p->alike) return at;
+        if (*next != p->delimiter && *next != p->alike) break;
         swr_span target = swr_span_between(next + 1, end_of_name(next + 1, p->delimiter));
         double weight = 1;
         next = target.data + target.size;
-        if (*next == '\n' ? !two_fields : !three_fields || !(next = scan_weight(p, next, &weight))) return at;
+        if (*next == '\n' ? !two_fields : !three_fields || !(next = scan_weight(p, next, &weight))) break;
         if (!is_plain(source) || !is_plain(target) ||
             swr_span_equal(swr_span_between(at, next), p->plan->header))
-            return at;
+            break;
         // Lists are mostly sorted by their first column.
-        if (!swr_span_equal(source, last) &&
-            swr_builder_key(p->builder, last = source, &from, NULL) != SWR_OK)
-            return at;
-        if (swr_builder_key(p->builder, target, &to, NULL) != SWR_OK || (from | to) < SWR_TEXT_KEY ||
-            p->sink->used + 2 > p->sink->capacity ||
-            swr_sink_add(p->sink, from, to, weight, p->plan->undirected, NULL) != SWR_OK)
-            return at;
-        p->tally->rows++;
-        p->tally->saw_zero |= from == 0 || to == 0;
+        bool again = b->count && swr_span_equal(source, b->names[b->lines[b->count - 1].from]);
+        b->lines[b->count].start = at;
+        b->lines[b->count].weight = weight;
+        b->names[b->lines[b->count].from = again ? b->lines[b->count - 1].from : b->name_count++] = source;
+        b->names[b->lines[b->count++].to = b->name_count++] = target;
     }
+    return at;
+}
+
+static bool complete_key(const parser *p, swr_span name, swr_key *key) {
+    if (*key == UINT32_MAX) return swr_builder_key(p->builder, name, key, NULL) == SWR_OK;
+    *key |= SWR_TEXT_KEY;
+    return true;
+}
+
+// A failure is left for the general way to meet and report, and so is a full slab.
+static const char *parse_names(const parser *p, const char *at, bool two_fields, bool three_fields) {
+    batch b;
+    swr_key keys[SWR_NAMES_AT_ONCE];
+    do {
+        at = scan_names(p, at, two_fields, three_fields, &b);
+        swr_name_set_find(&p->builder->texts, b.name_count, b.names, keys);
+        for (int i = 0, known = 0; i < b.count; i++) {
+            for (; known <= b.lines[i].to; known++)
+                if (!complete_key(p, b.names[known], &keys[known])) return b.lines[i].start;
+            swr_key from = keys[b.lines[i].from], to = keys[b.lines[i].to];
+            if (p->sink->used + 2 > p->sink->capacity ||
+                swr_sink_add(p->sink, from, to, b.lines[i].weight, p->plan->undirected, NULL) != SWR_OK)
+                return b.lines[i].start;
+            p->tally->rows++;
+            p->tally->saw_zero |= from == 0 || to == 0;
+        }
+    } while (b.name_count + 2 > SWR_NAMES_AT_ONCE);
+    return at;
 }
 
 const char *swr_parse_simple_rows(swr_builder *builder, const swr_arc_plan *plan, swr_sink *sink,
@@ -135,5 +168,10 @@ const char *swr_parse_simple_rows(swr_builder *builder, const swr_arc_plan *plan
          three_fields = plan->fewest_fields <= 3 && plan->most_fields >= 3 && !plan->dialect.decimal_comma;
     if (two_fields) at = mirror ? parse_integers(&p, at, false, true) : parse_integers(&p, at, false, false);
     if (three_fields) at = parse_integers(&p, at, true, mirror);
-    return plan->numbered_nodes ? at : parse_names(&p, at, two_fields, three_fields);
+    // Among integers, an odd line must not end their short cut for the rest of the block.
+    uint32_t id;
+    const char *second = scan_id(at, &id);
+    second = second && (*second == p.delimiter || *second == p.alike) ? scan_id(second + 1, &id) : NULL;
+    bool integers = second && (*second == '\n' || *second == p.delimiter || *second == p.alike);
+    return plan->numbered_nodes || integers ? at : parse_names(&p, at, two_fields, three_fields);
 }

@@ -175,6 +175,7 @@ static void write_overview(const swr_program *program, swr_output *out) {
 swr_status swr_program_run(const swr_program *program, int argc, char **argv, swr_error *error) {
     // A full disk quota should be an error with a message, not a signal.
     signal(SIGXFSZ, SIG_IGN);
+    swr_tune_heap();
     if (argc < 2)
         return REFUSE("give a command, such as `%s rank GRAPH`; --help lists them all", program->name);
     bool help = swr_span_among(swr_span_of(argv[1]), "--help -h -? help"),

@@ -32,10 +32,9 @@ ALWAYS_INLINE void OWN(sweep_block)(const context *shared, const swr_pass *pass,
         else
             OWN(sweep_slices)(c, shared, matrix->offsets, &long_rows, row, stop, in_place, valued, &t);
         OWN(flush)(t, batch, partial);
-        if (c->change)
-            OWN(dots)
-            (pass->mixing->change, pass->mixing->count, pass->mixing->others, batch ? row * WIDTH : row,
-             batch ? stop * WIDTH : stop, partial->products);
+        if (c->change) OWN(dots)
+        (pass->mixing->change, pass->mixing->count, pass->mixing->others, batch ? row * WIDTH : row,
+         batch ? stop * WIDTH : stop, partial->products);
     }
 }
 

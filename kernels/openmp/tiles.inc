@@ -64,9 +64,8 @@ static void OWN(sum_tiles)(const swr_pass *pass, const swr_block_view *block, in
             OWN(sum_band)(&c, matrix, band, first_tile, end_tile, true, sums);
         else
             OWN(sum_band)(&c, matrix, band, first_tile, end_tile, false, sums);
-        if (end_tile == matrix->tiles_across)
-            OWN(sum_long_rows)
-            (&shared, &long_rows, matrix->band_rows[band], matrix->band_rows[band + 1], lanes > 1, sums);
+        if (end_tile == matrix->tiles_across) OWN(sum_long_rows)
+        (&shared, &long_rows, matrix->band_rows[band], matrix->band_rows[band + 1], lanes > 1, sums);
     }
 }
 
