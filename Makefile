@@ -31,7 +31,7 @@ test-all:
 bench:
 	scripts/setup.sh build bench
 	$(call compile)
-	.venv/bin/python bench/report.py --build $(BUILD) $(BENCH_FLAGS)
+	.venv/bin/python bench/report.py --build $(BUILD) $(GRAPHS) $(BENCH_FLAGS)
 
 package: all
 	cd $(BUILD) && cpack

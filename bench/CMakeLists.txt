@@ -1,4 +1,4 @@
-foreach(name chart paper)
+foreach(name chart paper plain)
   add_executable(${name} ${name}.c)
   swarmrank_configure(${name})
   target_link_libraries(${name} PRIVATE swarmrank_commands)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+ROOT = Path(__file__).resolve().parent.parent
 REPEATS = 3
 
 
@@ -48,12 +49,6 @@ class Harness:
         path = self.work / f"{kind}-{scale}.{extension}"
         if not path.exists():
             output_of(self.command, "generate", kind, path, "--size", f"2^{scale}", "--quiet")
-        return path
-
-    def binary(self, graph: Path) -> Path:
-        path = self.work / f"{graph.name.split('.')[0]}.swr"
-        if not path.exists():
-            output_of(self.command, "convert", graph, path, "--quiet")
         return path
 
     def wall_seconds(self, *commands: list[object]) -> list[float]:

@@ -5,20 +5,14 @@ import json
 import random
 import re
 import shutil
-import subprocess
-import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-from harness import Harness, output_of, table
-from peers import PEERS
+from graphs import Graph, graphs_in
+from harness import ROOT, Harness, output_of, table
+from real import against_peers, against_plain_loop, on_a_busy_machine, plain_seconds
 
-ROOT = Path(__file__).resolve().parent.parent
 PAGE = ROOT / "docs/performance.md"
-MOST_NETWORKX_ARCS = 500000
-PEER_SECONDS = 300
 BATCH = 64
 
 
@@ -27,7 +21,11 @@ class Report:
         self.h = Harness(options.build.resolve(), options.build.resolve() / "bench/data")
         self.h.work.mkdir(parents=True, exist_ok=True)
         self.scale, self.peer_scale = options.scale, options.peer_scale
-        self.real = [self.h.binary(path) for path in (ROOT / "datasets/debian-packages.tsv.gz", *options.graphs)]
+        paths = options.graphs or [ROOT / "datasets/debian-packages.tsv.gz"]
+        self.graphs = [graph for path in paths for graph in graphs_in(self.h, path)]
+
+    def kronecker(self) -> Graph:
+        return Graph(self.h, self.h.generate("kronecker", self.peer_scale, "swr"), [])
 
     def machine(self) -> str:
         machine = self.h.run("bench", ROOT / "datasets/monti.tsv", "--backend", "reference", "--layout", "csr")[
@@ -35,86 +33,22 @@ class Report:
         ]
         return f"Measured on {machine['cpu']}; {machine['build']}. GPU: {machine['gpu'] or 'none'}."
 
-    def scores(self, graph: Path, damping: float, tolerance: float, *options: object) -> "np.ndarray":
-        path = self.h.work / "scores.tsv"
-        output_of(
-            self.h.command, "rank", graph, "--damping", damping, "--tol", tolerance, *options, "-o", path, "--quiet"
-        )
-        rows = np.loadtxt(path)
-        return rows[np.argsort(rows[:, 0]), 1]
-
-    def numbered(self, graph: Path) -> tuple[Path, "np.ndarray"]:
-        """The same graph, in the same order, with its nodes named from 1; and its arcs, from 0."""
-        text, binary = self.h.work / "peer.mtx", self.h.work / "peer.swr"
-        output_of(self.h.command, "convert", graph, text, "--unweighted", "--quiet")
-        text.write_bytes(re.sub(rb"(?m)^% .*\n", b"", text.read_bytes()))
-        output_of(self.h.command, "convert", text, binary, "--quiet")
-        return binary, np.loadtxt(text, dtype=np.int32, skiprows=2) - 1
-
-    def ask_peer(self, peer: str, damping: float, tolerance: float) -> Any:
-        words = [sys.executable, ROOT / "bench/peers.py", peer, self.h.work / "peer.npz", damping, tolerance]
-        try:
-            return json.loads(output_of(*words, timeout=PEER_SECONDS))
-        except subprocess.TimeoutExpired:
-            return {"missing": f"no result in {PEER_SECONDS} s"}
+    def real(self) -> str:
+        return against_plain_loop(self.h, self.graphs)
 
     def peers(self) -> str:
-        cases = [
-            (graph, 0.85, 1e-8)
-            for graph in [
-                *self.real,
-                *(self.h.generate(kind, self.peer_scale, "swr") for kind in ("kronecker", "uniform")),
-            ]
-        ]
-        rows: list[list[object]] = []
-        bars = ""
-        for graph, damping, tolerance in [*cases, (self.real[-1], 0.85, 1e-10), (self.real[-1], 0.99, 1e-10)]:
-            binary, arcs = self.numbered(graph)
-            truth = self.scores(
-                binary,
-                damping,
-                tolerance / 100 if tolerance > 1e-9 else tolerance / 8,
-                "--method",
-                "power",
-                "--precision",
-                "double",
-                "--layout",
-                "csr",
-            )
-            np.savez(self.h.work / "peer.npz", sources=arcs[:, 0], targets=arcs[:, 1], truth=truth)
-            seconds = self.h.best("rank", binary, "--damping", damping, "--tol", tolerance)["seconds"]
-            own, error = (
-                seconds["prepare"] + seconds["solve"],
-                float(np.abs(self.scores(binary, damping, tolerance) - truth).sum()),
-            )
-            row: list[object] = [graph.stem, damping, f"{tolerance:.0e}", f"{own:.3g} s ({error:.0e})"]
-            for peer in PEERS:
-                if (tolerance < 1e-8 and peer != "igraph") or (peer == "NetworkX" and len(arcs) > MOST_NETWORKX_ARCS):
-                    row.append("not run")
-                    continue
-                result = self.ask_peer(peer, damping, tolerance)
-                row.append(result.get("missing") or f"{result['seconds'] / own:.1f}× ({result['error']:.0e})")
-                if "seconds" in result and tolerance == 1e-8 and peer != "NetworkX":
-                    bars += f"{peer}\t{graph.stem}: {peer}\t{result['seconds'] / own}\n"
-            rows.append(row)
-        labels = [
-            "How much longer each peer takes than swarmrank",
-            "its time over swarmrank's, to a true L1 error of 1e-8",
-            "graph and peer",
-        ]
-        output_of(self.h.build / "bench/chart", ROOT / "docs/peers.svg", *labels, text=bars)
-        return (
-            table(["Graph", "Damping", "Error wanted", "swarmrank", *PEERS], rows)
-            + "\n\n![The peers' times](peers.svg)"
-        )
+        return against_peers(self.h, self.graphs)
+
+    def busy(self) -> str:
+        return on_a_busy_machine(self.h, self.graphs)
 
     def commands(self) -> str:
         rows: list[list[object]] = []
         for path in (self.h.generate(kind, self.scale, "tsv") for kind in ("kronecker", "uniform")):
-            words: list[object] = [self.h.command, "rank", path, "--id-range", "--quiet"]
+            words: list[object] = [self.h.command, "rank", path, "--quiet"]
             seconds, counting = self.h.wall_seconds(words, ["wc", "-l", path])
             text, mapped = (
-                self.h.run(*words[1:]),
+                self.h.best(*words[1:]),
                 self.h.run("rank", self.h.generate(path.stem.split("-")[0], self.scale, "swr")),
             )
             rows.append(
@@ -123,6 +57,7 @@ class Report:
                     seconds,
                     seconds / counting,
                     *text["seconds"].values(),
+                    plain_seconds(self.h, path) / (text["seconds"]["prepare"] + text["seconds"]["solve"]),
                     mapped["seconds"]["load"],
                     self.h.peak_bytes(*words) / text["graph"]["arcs"],
                 ]
@@ -137,6 +72,7 @@ class Report:
             "Load",
             "Prepare",
             "Solve",
+            "Speed of those two over the plain loop",
             "Load as `.swr`",
             "Peak bytes an arc",
         ]
@@ -147,10 +83,9 @@ class Report:
         cycle = self.h.work / "cycle.tsv"
         cycle.write_text("".join(f"{(node + 1) % 200000}\t{node}\n" for node in range(200000)))
         rows: list[list[object]] = []
-        for graph in [*self.real, self.h.generate("kronecker", self.peer_scale, "swr"), cycle]:
-            more = ["--source", "0"] if graph == cycle else []
-            runs = [self.h.best("rank", graph, *more, "--method", *method.split()) for method in methods]
-            rows.append([graph.stem, *(f"{run['sweeps']}, {1e3 * run['seconds']['solve']:.0f} ms" for run in runs)])
+        for graph in [*self.graphs[:3], self.kronecker(), Graph(self.h, cycle, ["--source", "0"])]:
+            runs = [self.h.best("rank", *graph.words, "--method", *method.split()) for method in methods]
+            rows.append([graph.name, *(f"{run['sweeps']}, {1e3 * run['seconds']['solve']:.0f} ms" for run in runs)])
         return table(["Graph", "power, in double", *methods[1:]], rows)
 
     def scaling(self) -> str:
@@ -163,19 +98,19 @@ class Report:
         return table(["Graph", "ns an arc and sweep, double", "single"], rows)
 
     def queries(self) -> str:
-        graph, chance, work = self.real[-1], random.Random(1), self.h.work
-        binary, arcs = self.numbered(graph)
+        graph, chance, work = self.graphs[0], random.Random(1), self.h.work
+        binary, arcs = graph.edge_list, graph.numbered[1]
         nodes = int(arcs.max()) + 1
-        sources = [1 + chance.randrange(nodes) for _ in range(BATCH)]
+        sources = [chance.randrange(nodes) for _ in range(BATCH)]
         (work / "batch").write_text("".join(f"q{i} {node}\n" for i, node in enumerate(sources)))
         singles = sum(self.h.run("rank", binary, "--source", node)["seconds"]["solve"] for node in sources)
         batch = self.h.solve_seconds("rank", binary, "--batch", work / "batch")
         self.h.run("rank", binary, "--tol", 1e-10, "-o", work / "old.tsv")
         rows: list[list[object]] = [[f"A batch of {BATCH}", batch, singles / batch]]
         for count in (30, 3000, 300000):
-            removed = {tuple(arcs[chance.randrange(len(arcs))] + 1) for _ in range(count // 2)}
+            removed = {tuple(arcs[chance.randrange(len(arcs))]) for _ in range(count // 2)}
             changes = [f"- {a} {b}\n" for a, b in removed] + [
-                f"+ {1 + chance.randrange(nodes)} {1 + chance.randrange(nodes)}\n" for _ in range(count // 2)
+                f"+ {chance.randrange(nodes)} {chance.randrange(nodes)}\n" for _ in range(count // 2)
             ]
             (work / "changes").write_text("".join(changes))
             for method in ("auto", "push")[: 1 + (count == 30)]:
@@ -198,22 +133,22 @@ class Report:
                         self.h.solve_seconds("rank", work / "new.swr") / seconds,
                     ]
                 )
-        return table([f"On {graph.stem}", "Solve, s", "Speed over fresh single solves"], rows)
+        return table([f"On {graph.name}", "Solve, s", "Speed over fresh single solves"], rows)
 
     def swarm(self) -> str:
         rows: list[list[object]] = []
-        for graph in [*self.real, self.h.generate("kronecker", self.peer_scale, "swr")]:
+        for graph in [*self.graphs[:3], self.kronecker()]:
             runs = [
-                self.h.best("rank", graph, "--method", "swarm", "--estimator", name, "--particles-per-node", 2)
+                self.h.best("rank", *graph.words, "--method", "swarm", "--estimator", name, "--particles-per-node", 2)
                 for name in ("survival", "decay")
             ]
             costs = [run["error_estimate"] ** 2 * run["seconds"]["solve"] for run in runs]
             rows.append(
                 [
-                    graph.stem,
+                    graph.name,
                     runs[1]["steps"] / runs[1]["seconds"]["solve"] / 1e6,
                     costs[1] / costs[0],
-                    self.h.run("compare", graph)["verdict"],
+                    self.h.run("compare", *graph.words)["verdict"],
                 ]
             )
         return table(
@@ -275,11 +210,14 @@ class Report:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "graphs", nargs="*", type=Path, help="more real graphs; the last is used for batches and updates"
+        "graphs",
+        nargs="*",
+        type=Path,
+        help="graphs, or folders of them; the first is used for batches and updates",
     )
     parser.add_argument("--build", type=Path, default=ROOT / "build")
     parser.add_argument("--scale", type=int, default=22, help="of the generated graphs")
-    parser.add_argument("--peer-scale", type=int, default=20, help="of those that the peers get")
+    parser.add_argument("--peer-scale", type=int, default=20, help="of the one that each method and the swarm get")
     parser.add_argument("--only", help="the parts to measure, between commas")
     options = parser.parse_args()
     report = Report(options)

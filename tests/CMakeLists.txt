@@ -23,10 +23,10 @@ function(add_program name)
   target_include_directories(test_${name} SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
 endfunction()
 
-# Tests share the cores, so their threads must not spin; and a stored tuning must not reach them.
+# A stored tuning must not reach the tests.
 function(add_check name plugin)
   add_test(NAME ${name} COMMAND ${ARGN} WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}")
-  set(environment "SWARMRANK_CUDA_PLUGIN=${plugin}" OMP_WAIT_POLICY=passive "XDG_CACHE_HOME=${CMAKE_CURRENT_BINARY_DIR}/cache"
+  set(environment "SWARMRANK_CUDA_PLUGIN=${plugin}" "XDG_CACHE_HOME=${CMAKE_CURRENT_BINARY_DIR}/cache"
       "SWARMRANK_BUILD=${PROJECT_BINARY_DIR}" "SWARMRANK_CORPUS=${SWARMRANK_CORPUS}" PYTHONDONTWRITEBYTECODE=1
       "LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.txt:print_suppressions=0:malloc_context_size=2")
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" SKIP_RETURN_CODE 77 TIMEOUT 600)
@@ -41,7 +41,7 @@ foreach(backend reference openmp cuda cusparse)
   endif()
 endforeach()
 
-foreach(name swarm library allocation)
+foreach(name support plan swarm library allocation)
   add_program(${name})
   add_check(${name} "" test_${name})
 endforeach()

@@ -50,7 +50,9 @@ def pagerank(arcs, nodes=(), damping=0.85, teleport=None, dangling=None):
                 new[node] += each * value
         for a, b, weight in arcs:
             new[b] += weight and damping * x[a] * weight / out[a]
-        x = new
+        x, before = new, x
+        if sum(abs(x[node] - before[node]) for node in x) < 1e-16:
+            break
     return x
 
 

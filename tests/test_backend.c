@@ -86,6 +86,7 @@ static swr_tuning random_tuning(void) {
                         .window = 32 << below(6),
                         .band_rows = 16 << below(6),
                         .band_arcs = 50 << below(8),
+                        .block_cost = 1 << below(8),
                         .block_threads = 32 << below(3),
                         .blocks_a_processor = 1 + below(3),
                         .piece = 32 << below(4),

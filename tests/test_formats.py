@@ -1,6 +1,15 @@
 """Each format, as people save it, and what is refused."""
 
-from support import PLAIN, SAMPLES, WEIGHTED, Case, both_ways, lines, main, pagerank
+import both_ways
+import Case
+import lines
+import main
+import pagerank
+import PLAIN
+import SAMPLES
+import WEIGHTED
+
+from support import random
 
 TEXT_SAMPLES = {
     **dict.fromkeys(
@@ -152,6 +161,25 @@ class Formats(Case):
         self.assert_close(self.scores(graph, "--dangling", "v"), pagerank(WEIGHTED, dangling=teleport))
         for text, cause in (("1 1\n2 -1\n", ':2: .*"2".*negative'), ("1 0\n", "zero"), ("1 1\n9 1\n", ':2: .*"9"')):
             self.refused(cause, "rank", graph, "--teleport", self.write("v", text))
+
+
+class Names(Case):
+    def test_many_names_are_numbered_by_first_appearance_on_any_number_of_threads(self):
+        chance = random.Random(5)
+        kinds = ["n{}", "{}", "https://example.org/a long/path/{}.html", "é{}", "0{}", "{}000"]
+        names = [chance.choice(kinds).format(i + 1) for i in range(30000)]
+        arcs = [
+            (a, chance.choice(names), chance.choice([1, 1, 2.5])) for a in names for _ in range(chance.randrange(8))
+        ]
+        text = "".join(
+            f"{a}\t{b}\t{w}\n" if chance.randrange(50) else f' {a} \t"{b}"\t{w}\n# note\n' for a, b, w in arcs
+        )
+        self.write("names.tsv", text)
+        for threads in (1, 5):
+            # With no damping all scores tie, so the nodes are listed as they are numbered.
+            listed = list(self.scores("names.tsv", "--threads", threads, "--damping", 0))
+            self.assertEqual(listed, list(dict.fromkeys(end for arc in arcs for end in arc[:2])))
+        self.assert_close(self.scores("names.tsv", "--damping", 0.1), pagerank(arcs, damping=0.1))
 
 
 main()

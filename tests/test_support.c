@@ -1,0 +1,136 @@
+// Numbers, sorting and threads, against the C library.
+#include "host/pagerank/sort.h"
+#include "support/number.h"
+#include "tests/helpers.h"
+
+#include <stdatomic.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+static uint64_t random_bits(void) {
+    return (uint64_t)below(1u << 31) << 33 ^ (uint64_t)below(1u << 31) << 11 ^ below(1u << 11);
+}
+
+static int significant_digits(const char *text) {
+    int count = 0, zeros = 0;
+    for (; *text && *text != 'e'; text++) {
+        if (*text == '0') zeros += count > 0;
+        if (*text <= '0') continue;
+        count += zeros + 1;
+        zeros = 0;
+    }
+    return count;
+}
+
+static void check_shortest(double value) {
+    swr_number_text text = swr_format_real(value);
+    char shorter[40];
+    int digits = significant_digits(text.text);
+    snprintf(shorter, sizeof shorter, "%.*e", MAX(digits - 2, 0), value);
+    if (strtod(text.text, NULL) != value || (digits > 1 && strtod(shorter, NULL) == value))
+        fail_msg("%a is written as %s", value, text.text);
+}
+
+TEST(a_real_is_written_in_the_fewest_digits_that_read_back) {
+    assert_string_equal(swr_format_real(0.1 + 0.2).text, "0.30000000000000004");
+    assert_string_equal(swr_format_real(-1234.5).text, "-1234.5");
+    assert_string_equal(swr_format_real(0.00012).text, "0.00012");
+    assert_string_equal(swr_format_real(1.2e-5).text, "1.2e-05");
+    assert_string_equal(swr_format_real(5e-324).text, "5e-324");
+    assert_string_equal(swr_format_real(2e15).text, "2000000000000000");
+    assert_string_equal(swr_format_real(1e23).text, "1e+23");
+    for (int power = -1074; power < 1024; power++) {
+        check_shortest(ldexp(1, power));
+        check_shortest(nextafter(ldexp(1, power), 0));
+        check_shortest(nextafter(ldexp(1, power), INFINITY));
+    }
+    for (int i = 0; i < 100000; i++) {
+        uint64_t bits = random_bits();
+        double value;
+        memcpy(&value, &bits, sizeof value);
+        if (isfinite(value)) check_shortest(value);
+        check_shortest(below(1000000) / pow(10, below(14)));
+    }
+}
+
+TEST(a_count_is_written_as_printf_writes_it) {
+    for (int i = 0; i < 10000; i++) {
+        char found[SWR_NUMBER_BYTES], expected[SWR_NUMBER_BYTES];
+        uint64_t value = i < 40 ? (uint64_t)pow(10, i >> 1) - i % 2 : random_bits() >> below(64);
+        *swr_put_count(found, value) = 0;
+        snprintf(expected, sizeof expected, "%" PRIu64, value);
+        assert_string_equal(found, expected);
+    }
+}
+
+TEST(scores_sort_downwards_and_ties_by_number) {
+    for (int round = 0; round < 24; round++) {
+        int32_t count = 1 + (int32_t)below(round < 12 ? 300 : 100000);
+        SCOPED double *scores = swr_allocate(count, sizeof *scores, NULL);
+        SCOPED swr_place *places = swr_allocate(count, sizeof *places, NULL);
+        for (int32_t i = 0; i < count; i++)
+            scores[i] = !below(9)        ? 0
+                        : round % 3 == 0 ? 1 + below(50) * 0x1p-52
+                                         : ldexp(below(1u << 20), -(int)below(round % 3 * 400));
+        OK(swr_sort_scores(scores, count, 1 + round % 5, places, &problem));
+        for (int32_t i = 0; i < count; i++) {
+            assert_true(places[i].score == scores[places[i].node]);
+            assert_true(i == 0 || places[i - 1].score > places[i].score ||
+                        (places[i - 1].score == places[i].score && places[i - 1].node < places[i].node));
+        }
+    }
+}
+
+typedef struct {
+    atomic_int runs[1000], busy[8], clashes;
+    int64_t failing;
+} record;
+
+static swr_status note_task(void *context, int64_t index, int worker, swr_error *error) {
+    record *r = context;
+    r->clashes += r->busy[worker]++;
+    r->runs[index]++;
+    r->busy[worker]--;
+    return index >= r->failing ? REFUSE("task %d", (int)index) : SWR_OK;
+}
+
+TEST(each_task_runs_once_and_the_first_failure_is_reported) {
+    for (int round = 0; round < 200; round++) {
+        record r = {.failing = round % 2 ? 700 : 1000};
+        if (round % 2)
+            REFUSED(swr_run_tasks(1 + round % 8, 1000, note_task, &r, &problem), SWR_ERROR_INPUT, "task 700");
+        else
+            OK(swr_run_tasks(1 + round % 8, 1000, note_task, &r, &problem));
+        for (int i = 0; i < r.failing; i++) assert_int_equal(r.runs[i], 1);
+        assert_int_equal(r.clashes, 0);
+    }
+}
+
+// It ends only if two threads are in it at once.
+static swr_status meet(void *context, UNUSED int64_t index, UNUSED int worker, UNUSED swr_error *error) {
+    for (++*(atomic_int *)context; *(atomic_int *)context < 2;) usleep(100);
+    return SWR_OK;
+}
+
+TEST(a_child_of_fork_has_threads_of_its_own) {
+    OK(swr_run_tasks(2, 2, meet, &(atomic_int){0}, &problem));
+    pid_t child = fork();
+    if (child == 0) {
+        alarm(60);
+        _exit(swr_run_tasks(2, 2, meet, &(atomic_int){0}, NULL));
+    }
+    int status;
+    assert_int_equal(waitpid(child, &status, 0), child);
+    assert_int_equal(status, 0);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_real_is_written_in_the_fewest_digits_that_read_back),
+        cmocka_unit_test(a_count_is_written_as_printf_writes_it),
+        cmocka_unit_test(scores_sort_downwards_and_ties_by_number),
+        cmocka_unit_test(each_task_runs_once_and_the_first_failure_is_reported),
+        cmocka_unit_test(a_child_of_fork_has_threads_of_its_own),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
