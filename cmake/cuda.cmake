@@ -44,6 +44,7 @@ foreach(target swarmrank-cuda swarmrank-cusparse)
   target_sources(${target} PRIVATE $<TARGET_OBJECTS:swarmrank_kernels> $<TARGET_OBJECTS:swarmrank_card> $<TARGET_OBJECTS:swarmrank_support>)
   target_link_libraries(${target} PRIVATE CUDA::cudart_static ${swarmrank_libraries})
   target_link_options(${target} PRIVATE "LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map" LINKER:--no-undefined)
-  set_target_properties(${target} PROPERTIES LINKER_LANGUAGE CUDA INSTALL_RPATH "${CUDAToolkit_LIBRARY_DIR}")
+  set_target_properties(${target} PROPERTIES LINKER_LANGUAGE CUDA INSTALL_RPATH "${CUDAToolkit_LIBRARY_DIR}"
+                                             BUILD_WITH_INSTALL_RPATH ON)
 endforeach()
 target_link_libraries(swarmrank-cusparse PRIVATE CUDA::cusparse CUDA::cublas)

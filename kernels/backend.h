@@ -55,6 +55,7 @@ typedef struct {
     int64_t wide_from;        // entries from which cuSPARSE takes 64-bit indices
     int64_t resident_entries; // stream as if the card had room for no more
     const struct swr_cpu_kernels *cpu_kernels;
+    bool whole; // lay the whole graph out at once, without looking for a core
 } swr_tuning;
 
 typedef struct {

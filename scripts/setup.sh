@@ -13,6 +13,9 @@ cmake cmake --version
 pkg-config pkg-config --version
 zlib1g-dev pkg-config zlib
 libisal-dev pkg-config libisal
+libzstd-dev pkg-config libzstd
+liblzma-dev pkg-config liblzma
+libbz2-dev header bzlib.h
 libarchive-dev pkg-config libarchive
 libexpat1-dev pkg-config expat
 libjansson-dev pkg-config jansson
@@ -26,6 +29,7 @@ git git --version
 curl curl --version
 zstd zstd --version
 graphviz dot -V
+locales test -f /usr/share/i18n/locales/tr_TR
 END
     engines) cat <<'END' ;;
 libopenmpi-dev mpicc --version

@@ -109,9 +109,15 @@ bool swr_looks_like_formula(swr_span text) {
     return !(text.data[0] == '-' && swr_parse_real(text, false, &number) && isfinite(number));
 }
 
+bool swr_would_run(swr_span text) {
+    if (text.size < 2 || !strchr("=+-@", text.data[0])) return false;
+    return text.data[0] == '=' || swr_span_has(text, '(') || swr_span_has(text, '|') ||
+           swr_span_has(text, '!');
+}
+
 void swr_put_cell(swr_output *output, const char *text, char delimiter) {
     swr_span cell = swr_span_of(text);
-    bool formula = delimiter == ',' && swr_looks_like_formula(cell);
+    bool formula = delimiter == ',' ? swr_looks_like_formula(cell) : swr_would_run(cell);
     bool marked = cell.size == 0 || text[0] == '#' || text[0] == '%' || strncmp(text, "\xef\xbb\xbf", 3) == 0;
     bool padded = swr_span_trim(cell).size != cell.size;
     if (!formula && !marked && !padded && !strpbrk(text, delimiter == ',' ? "\"\t\n\r,;" : "\"\t\n\r")) {
@@ -123,5 +129,5 @@ void swr_put_cell(swr_output *output, const char *text, char delimiter) {
         if (*text == '"') swr_put_char(output, '"');
         swr_put_char(output, *text);
     }
-    swr_put_char(output, '"');
+    swr_put_text(output, formula && delimiter != ',' ? "\" " : "\"");
 }

@@ -15,8 +15,11 @@ void swr_put_terminal(swr_output *output, const char *text);
 void swr_put_json(swr_output *output, const char *text);
 // For content and for attributes alike.
 void swr_put_xml(swr_output *output, const char *text);
-// A table cell, quoted where a reader could take it for anything else. With commas, what a
-// spreadsheet would run as a formula also gets an apostrophe, which our reader takes off again.
+// A table cell, quoted where a reader could take it for anything else. What a spreadsheet would run as a
+// formula also gets an apostrophe, which our reader takes off again. Between tabs, a space after the closing
+// quote tells that apostrophe from a name's own.
 void swr_put_cell(swr_output *output, const char *text, char delimiter);
 // Whether the text, after any apostrophes, begins as a formula does.
 bool swr_looks_like_formula(swr_span text);
+// Stricter: it is a formula that could call something, as -1 and @handle cannot.
+bool swr_would_run(swr_span text);

@@ -4,6 +4,9 @@
 
 enum { SWR_NUMBER_BYTES = 32 };
 
+// Below this a double has lost digits that the error bound counts on.
+#define SWR_LEAST_WEIGHT 1e-308
+
 typedef struct {
     char text[SWR_NUMBER_BYTES];
 } swr_number_text;

@@ -70,6 +70,12 @@ swr_status swr_output_open(swr_output *output, const char *path, swr_error *erro
         output->file = open(path, O_WRONLY | O_CLOEXEC);
     else
         TRY(open_beside(output, path, error));
+    // In a program that has closed one, it must not become standard output or error.
+    if (output->file >= 0 && output->file <= STDERR_FILENO) {
+        int low = output->file;
+        output->file = fcntl(low, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+        close(low);
+    }
     if (output->file < 0) return cannot_write(path, errno, error);
     output->owned = true;
     if (exists && output->target) fchmod(output->file, old.st_mode & 0777);
@@ -87,6 +93,8 @@ static void write_all(swr_output *output, swr_span bytes) {
         ssize_t written = write(output->file, bytes.data, bytes.size);
         if (written >= 0)
             bytes = swr_span_after(bytes, (size_t)written);
+        else if (output->optional && (errno == EPIPE || errno == EBADF))
+            return;
         else if (errno != EINTR)
             output->failure = errno;
     }

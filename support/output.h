@@ -10,6 +10,7 @@ typedef struct {
     int file;
     int failure; // an errno
     bool owned;
+    bool optional;   // it is no failure if nothing reads it
     char *name;      // for messages
     char *target;    // where the finished file goes; NULL when writing in place
     char *temporary; // NULL while the file has no name

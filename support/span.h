@@ -3,7 +3,6 @@
 #include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
-#include <strings.h>
 
 typedef struct {
     const char *data;
@@ -26,10 +25,17 @@ static inline bool swr_is_digit(char c) { return c >= '0' && c <= '9'; }
 static inline bool swr_span_equal(swr_span a, swr_span b) {
     return a.size == b.size && (a.size == 0 || memcmp(a.data, b.data, a.size) == 0);
 }
-// This and the next ignore letter case.
+// In ASCII alone, since the C library's idea of case follows the locale, and Turkish has two kinds of i.
+static inline char swr_lower(char c) { return (char)(c >= 'A' && c <= 'Z' ? c | ' ' : c); }
+// This and the next three ignore letter case.
+static inline bool swr_span_alike(swr_span a, swr_span b) {
+    size_t at = 0;
+    while (a.size == b.size && at < a.size && swr_lower(a.data[at]) == swr_lower(b.data[at])) at++;
+    return a.size == b.size && at == a.size;
+}
 static inline bool swr_span_starts(swr_span text, const char *prefix) {
-    size_t size = strlen(prefix);
-    return text.size >= size && (size == 0 || strncasecmp(text.data, prefix, size) == 0);
+    return text.size >= strlen(prefix) &&
+           swr_span_alike((swr_span){text.data, strlen(prefix)}, swr_span_of(prefix));
 }
 static inline bool swr_span_is(swr_span text, const char *word) {
     return text.size == strlen(word) && swr_span_starts(text, word);
@@ -71,6 +77,12 @@ static inline swr_span swr_span_word(swr_span *rest) {
 // Whether the text is one of the space-separated `words`, in any letter case.
 static inline bool swr_span_among(swr_span text, const char *words) {
     for (swr_span rest = swr_span_of(words), word; (word = swr_span_word(&rest)).size;)
-        if (word.size == text.size && strncasecmp(word.data, text.data, word.size) == 0) return true;
+        if (swr_span_alike(word, text)) return true;
     return false;
+}
+
+// How well a key matches: 2 exactly, 1 in another letter case, 0 not at all. Of several keys, the best
+// counts.
+static inline int swr_span_match(swr_span key, const char *word) {
+    return swr_span_is(key, word) + swr_span_equal(key, swr_span_of(word));
 }

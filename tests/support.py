@@ -86,6 +86,11 @@ class Case(unittest.TestCase):
         self.assertEqual(done.returncode, status, f"{words}\n{done.stdout[-1500:]}{done.stderr[-1500:]}")
         return done
 
+    def in_locale(self, name):
+        """The environment for it, compiled here, since few machines have it."""
+        self.execute("localedef", "-i", name, "-f", "UTF-8", self.folder / f"{name}.UTF-8")
+        return {"LOCPATH": str(self.folder), "LC_ALL": f"{name}.UTF-8"}
+
     def swarmrank(self, *words, **more):
         return self.execute(COMMAND, *words, **more)
 

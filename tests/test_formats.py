@@ -1,15 +1,8 @@
 """Each format, as people save it, and what is refused."""
 
-import both_ways
-import Case
-import lines
-import main
-import pagerank
-import PLAIN
-import SAMPLES
-import WEIGHTED
+import random
 
-from support import random
+from support import PLAIN, SAMPLES, WEIGHTED, Case, both_ways, lines, main, pagerank
 
 TEXT_SAMPLES = {
     **dict.fromkeys(

@@ -51,6 +51,17 @@ class MapReduce(Case):
         self.assertEqual(rounds, 50)
         self.assert_close(ranks, {node: 3 * score for node, score in pagerank(["ab", "ac"], dangling="self").items()})
 
+    def test_a_sort_that_interleaves_keys_does_no_harm(self):
+        names = ["1", "10", "1.0", "100", "a", "A", "a-b", "ab"]
+        text = "".join(f"NodeId:{name}\t1,0,{','.join(names[: i + 2])}\n" for i, name in enumerate(names))
+        ranks = []
+        for env in ({"LC_ALL": "C"}, self.in_locale("en_US")):
+            done = self.execute("bash", "-o", "pipefail", "-c", f"{ROUND} | {ROUND}", stdin=text.encode(), env=env)
+            ranks.append(
+                {line.split("\t")[0]: float(line.split("\t")[1].split(",")[0]) for line in done.stdout.splitlines()}
+            )
+        self.assert_close(*ranks, 1e-13)
+
     def test_a_malformed_line_is_quoted(self):
         for step in ("pagerank-map", "pagerank-reduce", "process-map", "process-reduce"):
             self.refused(':1: "NodeId:1.*oops', "mapreduce", step, stdin=b"NodeId:1\toops,0\n")

@@ -40,6 +40,34 @@ class Mpi(Case):
             self.write(f"parts/part-{i}", lines(ARCS[i::4]))
         self.mpi(count, "convert", "parts", "g.swr", *options)
 
+    def test_processes_that_see_different_things_are_refused(self):
+        for folder, weight in (("a", 1), ("b", 2)):
+            self.write(f"{folder}/v", f"1 1\n2 {weight}\n")
+            self.write(f"{folder}/batch", f"q 1 1\nq 2 {weight}\n")
+            self.write(f"{folder}/parts/0", "1 2\n" * weight)
+            self.swarmrank("convert", self.write("g", lines([*WEIGHTED, (3, 2, weight)])), f"{folder}/own.swr")
+            self.swarmrank("convert", SAMPLES / "graph.tsv", f"{folder}/g.swr")
+        self.swarmrank("rank", "a/g.swr", "--checkpoint", "a/k")
+        cases = {
+            "the graph": (["rank", "own.swr"], []),
+            "the teleport": (["rank", "g.swr", "--teleport", "v"], []),
+            "the batch": (["rank", "g.swr", "--batch", "batch"], []),
+            "the checkpoint": (["rank", "g.swr", "--checkpoint", "k"], []),
+            "their options": (["rank", "g.swr"], ["--damping", 0.5]),
+            "the parts": (["convert", "parts", "../out.swr"], []),
+        }
+        for what, (words, more) in cases.items():
+            first, second = (["-n", 1, "-wdir", self.folder / folder, PROGRAM, *words] for folder in "ab")
+            done = self.execute("mpirun", *first, ":", *second, *more, env=LOCAL, status=2)
+            self.assertIn(f"differ in {what}", done.stderr)
+
+    def test_one_process_on_a_graph_without_cycles_and_bound_to_a_core(self):
+        self.swarmrank("convert", self.write("g", "a b\nb c\n"), "g.swr")
+        self.check(1, "g.swr", pagerank(["ab", "bc"]))
+        if os.cpu_count() > 1:
+            done = self.execute("mpirun", "-n", 1, "--bind-to", "hwthread", PROGRAM, "rank", "g.swr", env=LOCAL)
+            self.assertIn("--bind-to none", done.stderr)
+
     def test_any_number_of_processes_builds_and_ranks(self):
         for count, layout, method in zip(
             range(1, 6),

@@ -1,6 +1,6 @@
 """The Spark driver, on two local cores."""
 
-from support import BUILD, CORPUS, PLAIN, ROOT, SAMPLES, Case, lines, main, pagerank
+from support import BUILD, CORPUS, PLAIN, ROOT, SAMPLES, WEIGHTED, Case, lines, main, pagerank
 
 TOOLS = ROOT / ".venv/bin"
 SETTINGS = [
@@ -52,9 +52,16 @@ class Spark(Case):
                 1e-5,
             )
 
-    def test_weights_are_not_dropped_silently(self):
-        done = self.submit(SAMPLES / "graph.tsv", status=2)
-        self.assertIn("--unweighted", done.stdout + done.stderr)
+    def test_weights_count_and_a_checkpoint_folder_is_used(self):
+        done = self.submit(SAMPLES / "graph.tsv", "--damping", "0.3", "--tol", "1e-4", "--checkpoint-folder", "kept")
+        found = [line.removeprefix("FinalRank:").split() for line in done.stdout.splitlines() if "FinalRank" in line]
+        self.assert_close({name: float(rank) / 5 for rank, name in found}, pagerank(WEIGHTED, damping=0.3), 1e-4)
+        self.assertTrue(list(self.folder.glob("kept/*/rdd-*")))
+
+    def test_refusals(self):
+        for text, cause in ((b"a b 1\nb c -2\n", "--unweighted"), (b"\xe4 \xf6\n", "not UTF-8")):
+            done = self.submit(self.write("g", text), status=2)
+            self.assertIn(cause, done.stdout + done.stderr)
 
     def test_the_contests_answers(self):
         if not CORPUS:

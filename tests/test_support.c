@@ -1,9 +1,12 @@
-// Numbers, sorting and threads, against the C library.
+// Numbers, sorting, threads and quotas.
 #include "host/pagerank/sort.h"
+#include "support/machine.h"
 #include "support/number.h"
 #include "tests/helpers.h"
 
+#include <ftw.h>
 #include <stdatomic.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -124,12 +127,49 @@ TEST(a_child_of_fork_has_threads_of_its_own) {
     assert_int_equal(status, 0);
 }
 
+static void write_under(const char *root, const char *name, const char *content) {
+    char path[512];
+    snprintf(path, sizeof path, "%s/%s", root, name);
+    for (char *slash = path; (slash = strchr(slash + 1, '/')); *slash = '/') {
+        *slash = 0;
+        mkdir(path, 0700);
+    }
+    FILE *file = fopen(path, "we");
+    assert_true(file && fputs(content, file) >= 0 && fclose(file) == 0);
+}
+
+static int remove_entry(const char *path, UNUSED const struct stat *status, UNUSED int kind,
+                        UNUSED struct FTW *place) {
+    return remove(path);
+}
+
+TEST(quotas_are_found_in_either_version_of_control_groups) {
+    char root[] = "/tmp/swarmrank-test-XXXXXX";
+    assert_non_null(mkdtemp(root));
+    assert_true(swr_core_quota(root) == INT64_MAX);
+    write_under(root, "proc/self/cgroup", "0::/pod/job\n");
+    write_under(root, "sys/fs/cgroup/pod/cpu.max", "250000 100000\n");
+    write_under(root, "sys/fs/cgroup/pod/job/cpu.max", "max 100000\n");
+    write_under(root, "sys/fs/cgroup/pod/job/memory.max", "5000\n");
+    assert_int_equal(swr_core_quota(root), 3);
+    assert_int_equal(swr_memory_quota(root), 5000);
+    write_under(root, "proc/self/cgroup", "5:cpuset:/\n4:cpu,cpuacct:/docker/a\n3:memory:/jobs/7\n");
+    write_under(root, "sys/fs/cgroup/cpu/cpu.cfs_quota_us", "50000\n");
+    write_under(root, "sys/fs/cgroup/cpu/cpu.cfs_period_us", "100000\n");
+    write_under(root, "sys/fs/cgroup/memory/memory.limit_in_bytes", "9223372036854771712\n");
+    write_under(root, "sys/fs/cgroup/memory/jobs/7/memory.limit_in_bytes", "7000\n");
+    assert_int_equal(swr_core_quota(root), 1);
+    assert_int_equal(swr_memory_quota(root), 7000);
+    nftw(root, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_real_is_written_in_the_fewest_digits_that_read_back),
         cmocka_unit_test(a_count_is_written_as_printf_writes_it),
         cmocka_unit_test(scores_sort_downwards_and_ties_by_number),
         cmocka_unit_test(each_task_runs_once_and_the_first_failure_is_reported),
+        cmocka_unit_test(quotas_are_found_in_either_version_of_control_groups),
         cmocka_unit_test(a_child_of_fork_has_threads_of_its_own),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -20,6 +20,7 @@ typedef struct swr_csr_file {
 typedef struct {
     const int32_t *columns;
     const double *weights;
+    const double *divisors; // if set, fetched weights are divided by their columns'
     int64_t begin, end;
     LIST(int32_t) column_buffer;
     LIST(double) weight_buffer;

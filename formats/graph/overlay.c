@@ -1,10 +1,50 @@
 // Applying changes. They are made on a copy of the overlay, which replaces it only if all succeed.
 #include "formats/graph/overlay.h"
 
+// A change only notes its time, and the patches are put right at the end, so none costs a pass over a node's
+// arcs. The arcs that were there already have the first time.
+enum { FIRST_TIME = 1 };
+
+typedef struct {
+    int64_t added, removed; // when that last happened, or 0
+} history;
+
+typedef struct {
+    int32_t from, to;
+    double weight;
+    int64_t time;
+} addition;
+
 typedef struct {
     swr_overlay overlay;
-    bool dead_targets; // some patches may hold arcs into removed nodes
+    int64_t now;
+    swr_dictionary
+        keys; // pairs of ids: an arc; a node and NODE; or a node and LISTED, once its old arcs are here
+    LIST(history) histories;
+    LIST(addition) additions;
 } draft;
+enum { NODE = -1, LISTED = -2 };
+
+static swr_span key_of(const int32_t *pair) { return (swr_span){(const char *)pair, 2 * sizeof *pair}; }
+
+static history history_of(const draft *d, int32_t from, int32_t to) {
+    int32_t number = swr_dictionary_find(&d->keys, key_of((const int32_t[]){from, to}));
+    return number < 0 || !d->histories.items ? (history){0} : d->histories.items[number];
+}
+
+static swr_status record(draft *d, int32_t from, int32_t to, history event, swr_error *error) {
+    int32_t number;
+    TRY(swr_dictionary_add(&d->keys, key_of((const int32_t[]){from, to}), &number, error));
+    if (number == d->histories.count) PUSH(d->histories, (history){0});
+    history *h = &d->histories.items[number];
+    *h = (history){MAX(h->added, event.added), MAX(h->removed, event.removed)};
+    return SWR_OK;
+}
+
+static bool survives(const draft *d, int32_t from, int32_t to, int64_t time) {
+    return time > history_of(d, from, to).removed && time > history_of(d, from, NODE).removed &&
+           time > history_of(d, to, NODE).removed;
+}
 
 // What a draft has of its own.
 static void free_changeable(swr_overlay *o) {
@@ -52,23 +92,39 @@ static swr_status patch_of(swr_overlay *o, int32_t id, swr_column_patch **patch,
     return SWR_OK;
 }
 
-// Drops the arcs into `target`, or with -1 into removed nodes. Returns whether there were any.
-static bool drop_arcs(const swr_overlay *o, swr_column_patch *p, int32_t target) {
-    int64_t kept = 0, before = p->targets.count;
-    for (int64_t i = 0; i < before; i++) {
-        if (target < 0 ? !o->ids.items[p->targets.items[i]].alive : p->targets.items[i] == target) continue;
-        p->targets.items[kept] = p->targets.items[i];
-        p->weights.items[kept++] = p->weights.items[i];
+static swr_status has_arc(draft *d, const swr_column_patch *p, int32_t to, bool *found, swr_error *error) {
+    if (!history_of(d, p->id, LISTED).added) {
+        TRY(record(d, p->id, LISTED, (history){FIRST_TIME}, error));
+        for (int64_t i = 0; i < p->targets.count; i++)
+            TRY(record(d, p->id, p->targets.items[i], (history){FIRST_TIME}, error));
     }
-    p->targets.count = p->weights.count = kept;
-    return kept < before;
+    *found = survives(d, p->id, to, history_of(d, p->id, to).added);
+    return SWR_OK;
 }
 
-static void purge(draft *d) {
+static swr_status settle_patches(draft *d, bool removes, swr_error *error) {
     swr_overlay *o = &d->overlay;
-    for (int64_t i = 0; d->dead_targets && i < o->patches.count; i++)
-        o->ids.items[o->patches.items[i].id].touched |= drop_arcs(o, &o->patches.items[i], -1);
-    d->dead_targets = false;
+    for (swr_column_patch *p = o->patches.items; removes && p && p < o->patches.items + o->patches.count;
+         p++) {
+        int64_t kept = 0;
+        for (int64_t i = 0; i < p->targets.count; i++) {
+            int32_t to = p->targets.items[kept] = p->targets.items[i];
+            p->weights.items[kept] = p->weights.items[i];
+            if (survives(d, p->id, to, FIRST_TIME))
+                kept++;
+            else
+                o->ids.items[p->id].touched = o->ids.items[to].touched = true;
+        }
+        p->targets.count = p->weights.count = kept;
+    }
+    for (const addition *a = d->additions.items; a && a < d->additions.items + d->additions.count; a++) {
+        swr_column_patch *p;
+        if (!survives(d, a->from, a->to, a->time)) continue;
+        TRY(patch_of(o, a->from, &p, error));
+        PUSH(p->targets, a->to);
+        PUSH(p->weights, a->weight);
+    }
+    return SWR_OK;
 }
 
 static swr_status find_id(draft *d, const char *text, bool adds, int32_t *id, swr_error *error) {
@@ -87,8 +143,6 @@ static swr_status find_id(draft *d, const char *text, bool adds, int32_t *id, sw
     }
     if (*id >= 0 && o->ids.items[*id].alive) return SWR_OK;
     if (!adds) return REFUSE("the graph has no node \"%.*s\"", SHOWN(name));
-    // A node that comes back has none of its old arcs.
-    if (o->ids.items[*id].patch) purge(d);
     o->ids.items[*id].alive = o->ids.items[*id].touched = true;
     return SWR_OK;
 }
@@ -100,32 +154,27 @@ static swr_status remove_node(draft *d, int32_t id, swr_error *error) {
     for (int64_t at = id < in->rows ? in->offsets[id] : 0; id < in->rows && at < in->offsets[id + 1]; at++)
         TRY(patch_of(o, in->columns[at], &p, error));
     TRY(patch_of(o, id, &p, error));
-    for (int64_t i = 0; i < p->targets.count; i++) o->ids.items[p->targets.items[i]].touched = true;
-    p->targets.count = p->weights.count = 0;
     o->ids.items[id].alive = false;
-    d->dead_targets = true;
-    return SWR_OK;
+    return record(d, id, NODE, (history){.removed = d->now}, error);
 }
 
-static swr_status change_arc(swr_overlay *o, const swr_change *change, int32_t from, int32_t to,
-                             swr_error *error) {
+static swr_status change_arc(draft *d, const swr_change *change, int32_t from, int32_t to, swr_error *error) {
+    swr_overlay *o = &d->overlay;
     swr_column_patch *p;
+    bool found = false;
     TRY(patch_of(o, from, &p, error));
     o->ids.items[to].touched = true;
+    if (change->removes || o->base->duplicates_once) TRY(has_arc(d, p, to, &found, error));
     if (change->removes)
-        return drop_arcs(o, p, to)
-                   ? SWR_OK
-                   : REFUSE("the graph has no arc from \"%.100s\" to \"%.100s\"", change->from, change->to);
+        return found ? record(d, from, to, (history){.removed = d->now}, error)
+                     : REFUSE("the graph has no arc from \"%.100s\" to \"%.100s\"", change->from, change->to);
     double weight = o->base->unweighted ? 1 : change->weight;
     if (!(weight >= 0) || isinf(weight))
         return REFUSE("the weight is %g; PageRank needs finite weights of 0 or more", weight);
-    for (int64_t i = 0; o->base->duplicates_once && i < p->targets.count; i++)
-        if (p->targets.items[i] == to) return SWR_OK;
-    if (weight == 0) return SWR_OK;
+    if (found || weight == 0) return SWR_OK;
     o->weighted |= weight != 1;
-    PUSH(p->targets, to);
-    PUSH(p->weights, weight);
-    return SWR_OK;
+    PUSH(d->additions, (addition){from, to, weight, d->now});
+    return record(d, from, to, (history){d->now}, error);
 }
 
 static swr_status apply_one(draft *d, const swr_change *change, swr_error *error) {
@@ -135,10 +184,9 @@ static swr_status apply_one(draft *d, const swr_change *change, swr_error *error
     TRY(find_id(d, change->from, !change->removes, &from, error));
     if (!change->to) return change->removes ? remove_node(d, from, error) : SWR_OK;
     TRY(find_id(d, change->to, !change->removes, &to, error));
-    if (from == to) return base->drop_loops ? SWR_OK : change_arc(&d->overlay, change, from, to, error);
-    if (base->summary.undirected || !base->reversed) TRY(change_arc(&d->overlay, change, from, to, error));
-    return base->summary.undirected || base->reversed ? change_arc(&d->overlay, change, to, from, error)
-                                                      : SWR_OK;
+    if (from == to) return base->drop_loops ? SWR_OK : change_arc(d, change, from, to, error);
+    if (base->summary.undirected || !base->reversed) TRY(change_arc(d, change, from, to, error));
+    return base->summary.undirected || base->reversed ? change_arc(d, change, to, from, error) : SWR_OK;
 }
 
 static swr_status fill_draft(draft *d, const swr_overlay *old, const swr_change *changes, int64_t count,
@@ -148,9 +196,14 @@ static swr_status fill_draft(draft *d, const swr_overlay *old, const swr_change 
     memcpy(o->ids.items, old->ids.items, (size_t)(o->ids.count = old->ids.count) * sizeof *o->ids.items);
     for (int64_t i = 0; i < old->patches.count; i++)
         TRY(add_patch(o, old->patches.items[i].id, swr_overlay_arcs(old, old->patches.items[i].id), error));
-    for (*failed = 0; *failed < count; ++*failed) TRY(apply_one(d, &changes[*failed], error));
+    bool removes = false;
+    for (*failed = 0; *failed < count; ++*failed) {
+        d->now = FIRST_TIME + 1 + *failed;
+        removes |= changes[*failed].removes;
+        TRY(apply_one(d, &changes[*failed], error));
+    }
     *failed = -1;
-    purge(d);
+    TRY(settle_patches(d, removes, error));
     for (swr_column_patch *p = o->patches.items; p && p < o->patches.items + o->patches.count; p++) {
         swr_sum sum = {0};
         for (int64_t i = 0; i < p->weights.count; i++) swr_sum_add(&sum, p->weights.items[i]);
@@ -166,6 +219,9 @@ swr_status swr_overlay_apply(swr_overlay *overlay, const swr_change *changes, in
     draft d = {{overlay->base, overlay->out, overlay->added_names, .weighted = overlay->weighted}};
     *failed = -1;
     swr_status status = fill_draft(&d, overlay, changes, count, failed, error);
+    swr_dictionary_free(&d.keys);
+    free(d.histories.items);
+    free(d.additions.items);
     // A name that a failed change added does no harm: its node is not alive.
     overlay->added_names = d.overlay.added_names;
     free_changeable(status == SWR_OK ? overlay : &d.overlay);

@@ -42,6 +42,8 @@ swr_status swr_csr_view(const swr_csr *csr, int64_t begin, int64_t end, swr_csr_
         RESERVE(window->weight_buffer.items, window->weight_buffer.capacity, count);
         TRY(swr_read_at(file->descriptor, window->weight_buffer.items, 8 * count,
                         file->weights_at + 8 * begin, error));
+        for (int64_t i = 0; window->divisors && i < count; i++)
+            window->weight_buffer.items[i] /= window->divisors[window->column_buffer.items[i]];
         window->weights = rebase(window->weight_buffer.items, 8 * begin);
     }
     window->begin = begin;

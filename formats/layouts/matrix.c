@@ -84,6 +84,7 @@ static void look_at_rows(void *context, int64_t first, int64_t end) {
 static swr_status borrow_csr(swr_layout_job *job, swr_error *error) {
     swr_matrix *matrix = job->matrix;
     matrix->borrowed = job->in;
+    matrix->out_weight = job->out_weight;
     matrix->height = 1;
     matrix->groups = matrix->rows;
     matrix->offsets = job->in->offsets;
@@ -101,7 +102,9 @@ static void scale_slots(void *context, int64_t first, int64_t end) {
     const swr_matrix *matrix = job->matrix;
     for (int64_t slot = first; slot < MIN(end, matrix->columns); slot++) {
         double weight = job->out_weight[swr_node_of(matrix, (int32_t)slot)];
-        matrix->scale[slot] = weight == 0 ? SWR_DANGLING_SCALE : job->has_values ? 1 : 1 / weight;
+        matrix->scale[slot] = weight == 0                                    ? SWR_DANGLING_SCALE
+                              : job->has_values || swr_csr_weighted(job->in) ? 1
+                                                                             : 1 / weight;
     }
     for (int64_t slot = MAX(first, matrix->columns); slot < end; slot++) matrix->scale[slot] = 0;
 }

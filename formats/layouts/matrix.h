@@ -48,9 +48,10 @@ typedef struct {
     int64_t tiles_across;
 
     int64_t long_limit, long_count;
-    swr_long_row *long_rows; // by ascending row
-    swr_blocks blocks;       // only if they were asked for
-    const swr_csr *borrowed; // the graph's own arrays, where CSR needs no copy
+    swr_long_row *long_rows;  // by ascending row
+    swr_blocks blocks;        // only if they were asked for
+    const swr_csr *borrowed;  // the graph's own arrays, where CSR needs no copy
+    const double *out_weight; // the graph's, for streamed weights
 } swr_matrix;
 
 // What a back end and the plan need of a matrix. A threshold of 0 takes its default.
@@ -74,9 +75,10 @@ swr_status swr_matrix_build(const swr_csr *in, int32_t columns, const double *ou
                             swr_matrix_request request, swr_matrix *matrix, swr_error *error);
 void swr_matrix_free(swr_matrix *matrix);
 
-// The entries of some rows. Only a streamed graph has to fetch them; it gives its weights as they are.
+// The entries of some rows. Only a streamed graph has to fetch them.
 static inline swr_status swr_matrix_view(const swr_matrix *matrix, int64_t first_row, int64_t end_row,
                                          swr_csr_window *window, swr_error *error) {
+    window->divisors = matrix->out_weight;
     if (matrix->borrowed && matrix->borrowed->file)
         return swr_csr_view(matrix->borrowed, matrix->offsets[first_row], matrix->offsets[end_row], window,
                             error);

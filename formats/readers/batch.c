@@ -40,6 +40,10 @@ static swr_status read_entry(const swr_graph *graph, const swr_table *table, own
     if (e.weight < 0)
         return REFUSE("the weight of \"%.*s\" is negative (%g); weights must be 0 or more",
                       SHOWN(swr_row_field(row, 1)), e.weight);
+    if (e.weight > 0 && e.weight < SWR_LEAST_WEIGHT)
+        return REFUSE(
+            "the weight of \"%.*s\" is too small for a double to hold its digits; scale the weights up",
+            SHOWN(swr_row_field(row, 1)));
     TRY(swr_dictionary_add(&b->names, swr_row_field(row, 0), &e.vector, error));
     PUSH(b->entries, e);
     return SWR_OK;

@@ -104,6 +104,25 @@ static const char *marked_format(swr_span all) {
     return NULL;
 }
 
+// Under the name .adj, lines of one width are still an edge list if a node starts two of them, or they end in
+// fractions.
+static bool lists_neighbours(swr_span rest) {
+    uint64_t widths = 0;
+    swr_span firsts[HEAD_LINES];
+    bool like_arcs = false;
+    int count = 0;
+    for (swr_span line; (line = next_line(&rest, "#%")).size;) {
+        swr_span first = swr_span_word(&line), last = first;
+        int width = 1;
+        for (swr_span word; width < 63 && (word = swr_span_word(&line)).size; width++) last = word;
+        widths |= (uint64_t)1 << width;
+        for (int i = 0; i < count; i++) like_arcs |= swr_span_equal(firsts[i], first);
+        if (count < HEAD_LINES) firsts[count++] = first;
+        like_arcs |= width == 3 && swr_is_number(last) && !is_count(last);
+    }
+    return __builtin_popcountll(widths) > 1 || widths >= 16 || (widths == 8 && !like_arcs);
+}
+
 swr_status swr_detect_format(swr_reader *reader, const char **format, swr_error *error) {
     const swr_text *text = reader->text;
     const swr_graph_options *options = reader->options;
@@ -120,6 +139,11 @@ swr_status swr_detect_format(swr_reader *reader, const char **format, swr_error 
     if (*format) return SWR_OK;
     TRY(refuse_other_text(text, first, error));
     if (options->from_column || options->to_column || options->delimiter) return SWR_OK;
+    swr_choice metis =
+        swr_looks_like_metis(all, text->ended, swr_span_among(reader->extension, "graph metis"));
+    if (metis == SWR_AUTO)
+        return REFUSE(
+            "it could be METIS or an edge list; settle it with --input-format metis or --input-format edges");
     if (swr_span_starts(first, "NodeId:"))
         *format = "rankmaniac";
     else if (is_dimacs(all))
@@ -128,21 +152,11 @@ swr_status swr_detect_format(swr_reader *reader, const char **format, swr_error 
         *format = "kleinberg";
     else if (has_colons(all))
         *format = "adjacency";
-    else if (swr_looks_like_metis(all, text->ended, swr_span_among(reader->extension, "graph metis")))
+    else if (metis == SWR_YES)
         *format = "metis";
     else if (swr_span_among(reader->extension, "adj adjlist adj_list"))
-        *format = swr_is_ragged(all) ? "adjacency" : NULL;
+        *format = lists_neighbours(all) ? "adjacency" : NULL;
     else if (swr_span_is(reader->extension, "e"))
         *format = "ldbc";
     return SWR_OK;
-}
-
-bool swr_is_ragged(swr_span rest) {
-    uint64_t widths = 0;
-    for (swr_span line; (line = next_line(&rest, "#%")).size;) {
-        int width = 0;
-        while (width < 63 && swr_span_word(&line).size) width++;
-        widths |= (uint64_t)1 << width;
-    }
-    return __builtin_popcountll(widths) > 1;
 }

@@ -32,10 +32,11 @@ swr_status swr_document_node(swr_document *document, swr_span id, swr_span label
     return swr_builder_declare(document->reader->builder, key, label, error);
 }
 
-bool swr_document_weighs(const swr_document *document, swr_span name) {
+int swr_document_weighs(const swr_document *document, swr_span name) {
     const swr_graph_options *options = document->reader->options;
-    return !options->unweighted &&
-           swr_span_is(name, options->weight_column ? options->weight_column : "weight");
+    return options->unweighted
+               ? 0
+               : swr_span_match(name, options->weight_column ? options->weight_column : "weight");
 }
 
 swr_status swr_document_weight(swr_document *document, swr_span text, double *weight, swr_error *error) {

@@ -23,8 +23,8 @@ void swr_document_free(swr_document *document);
 
 swr_status swr_document_id(swr_document *document, swr_span id, int32_t *number, swr_error *error);
 swr_status swr_document_node(swr_document *document, swr_span id, swr_span label, swr_error *error);
-// Whether an attribute of this name is the weight.
-bool swr_document_weighs(const swr_document *document, swr_span name);
+// How well an attribute's name matches the weight's, as swr_span_match says.
+int swr_document_weighs(const swr_document *document, swr_span name);
 swr_status swr_document_weight(swr_document *document, swr_span text, double *weight, swr_error *error);
 swr_status swr_document_finish(swr_document *document, bool undirected, swr_error *error);
 

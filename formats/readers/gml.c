@@ -6,20 +6,24 @@
 
 typedef enum { END, OPEN, CLOSE, WORD, STRING } token_kind;
 
+enum { ID, LABEL, NAME, SOURCE, TARGET, DIRECTED, WEIGHT, FIELDS };
+
 typedef struct {
     swr_document document;
     swr_span line;
-    swr_chars token, key, id, label;
+    swr_chars token, key;
     enum { OTHER, NODE, EDGE } item;
-    swr_document_edge edge;
+    swr_chars fields[FIELDS]; // of the item, each from the key that matches best
+    int matches[FIELDS], directed_match;
     int depth, graphs;
     bool in_graph, directed, unused_values;
 } gml;
 
 static void gml_free(gml *g) {
     swr_document_free(&g->document);
-    swr_chars *all[] = {&g->token, &g->key, &g->id, &g->label};
-    for (int i = 0; i < COUNT_OF(all); i++) free(all[i]->items);
+    free(g->token.items);
+    free(g->key.items);
+    for (int i = 0; i < FIELDS; i++) free(g->fields[i].items);
 }
 
 static uint32_t entity_code(swr_span name) {
@@ -89,42 +93,45 @@ static swr_status open_list(gml *g, swr_span key, swr_error *error) {
               : swr_span_is(key, "node") ? NODE
               : swr_span_is(key, "edge") ? EDGE
                                          : OTHER;
-    g->id.count = g->label.count = 0;
-    g->edge = (swr_document_edge){-1, -1, 1};
+    for (int i = 0; i < FIELDS; i++) g->fields[i].count = g->matches[i] = 0;
     return SWR_OK;
 }
+
+static swr_span field(const gml *g, int which) { return swr_chars_span(&g->fields[which]); }
 
 static swr_status close_list(gml *g, swr_error *error) {
     if (g->depth == 0) return REFUSE("this ] closes no list");
     if (g->depth-- != 2 || g->item == OTHER) return SWR_OK;
     if (g->item == NODE)
-        return swr_document_node(&g->document, swr_chars_span(&g->id), swr_chars_span(&g->label), error);
-    if (g->edge.from < 0 || g->edge.to < 0) return REFUSE("an edge needs a source and a target");
-    PUSH(g->document.edges, g->edge);
+        return swr_document_node(&g->document, field(g, ID), field(g, field(g, LABEL).size ? LABEL : NAME),
+                                 error);
+    if (!g->matches[SOURCE] || !g->matches[TARGET]) return REFUSE("an edge needs a source and a target");
+    swr_document_edge edge = {.weight = 1};
+    TRY(swr_document_id(&g->document, field(g, SOURCE), &edge.from, error));
+    TRY(swr_document_id(&g->document, field(g, TARGET), &edge.to, error));
+    if (g->matches[DIRECTED])
+        edge.undirected = swr_span_among(field(g, DIRECTED), "0 false") ? SWR_YES : SWR_NO;
+    if (g->matches[WEIGHT]) TRY(swr_document_weight(&g->document, field(g, WEIGHT), &edge.weight, error));
+    PUSH(g->document.edges, edge);
     return SWR_OK;
 }
 
 static swr_status set_value(gml *g, swr_span key, swr_span value, swr_error *error) {
-    if (g->depth == 1 && g->in_graph && swr_span_is(key, "directed"))
+    static const char *const keys[] = {"id", "label", "name", "source", "target", "directed"};
+    if (g->depth == 1 && g->in_graph && swr_span_match(key, "directed") >= MAX(g->directed_match, 1)) {
+        g->directed_match = swr_span_match(key, "directed");
         g->directed = !swr_span_among(value, "0 false");
-    if (g->depth != 2 || g->item == OTHER) return SWR_OK;
-    if (g->item == NODE) {
-        swr_chars *field = swr_span_is(key, "id") ? &g->id
-                           : swr_span_is(key, "label") || (swr_span_is(key, "name") && !g->label.count)
-                               ? &g->label
-                               : NULL;
-        if (field) field->count = 0;
-        return field ? swr_chars_append(field, value, error) : SWR_OK;
     }
-    if (swr_span_among(key, "source target"))
-        return swr_document_id(&g->document, value, swr_span_is(key, "source") ? &g->edge.from : &g->edge.to,
-                               error);
-    if (swr_span_is(key, "directed"))
-        g->edge.undirected = swr_span_among(value, "0 false") ? SWR_YES : SWR_NO;
-    g->unused_values |= swr_span_is(key, "value");
-    return swr_document_weighs(&g->document, key)
-               ? swr_document_weight(&g->document, value, &g->edge.weight, error)
-               : SWR_OK;
+    if (g->depth != 2 || g->item == OTHER) return SWR_OK;
+    g->unused_values |= g->item == EDGE && swr_span_is(key, "value");
+    for (int i = 0; i < FIELDS; i++) {
+        int match = i == WEIGHT ? swr_document_weighs(&g->document, key) : swr_span_match(key, keys[i]);
+        if (match < MAX(g->matches[i], 1)) continue;
+        g->matches[i] = match;
+        g->fields[i].count = 0;
+        TRY(swr_chars_append(&g->fields[i], value, error));
+    }
+    return SWR_OK;
 }
 
 static swr_status read_pair(gml *g, swr_error *error) {

@@ -28,13 +28,15 @@ static uint64_t imbalance(uint64_t from, uint64_t to) {
     return swr_hash_number(from << 32 | to, 0) - swr_hash_number(to << 32 | from, 0);
 }
 
-bool swr_looks_like_metis(swr_span rest, bool whole, bool named) {
+swr_choice swr_looks_like_metis(swr_span rest, bool whole, bool named) {
     swr_span line = {0};
     header h;
     while (rest.size && (!line.size || line.data[0] == '%')) line = swr_span_trim(swr_span_cut(&rest, '\n'));
-    if (!parse_header(line, &h)) return false;
+    if (!parse_header(line, &h)) return SWR_NO;
     uint64_t widths = 0, sum = 0;
-    int64_t node = 0, entries = 0, number;
+    int64_t node = 0, entries = 0, loops = 0, number, seen = whole ? h.nodes : 0;
+    for (swr_span lines = rest; !whole && lines.size;)
+        seen += !swr_span_starts(swr_span_cut(&lines, '\n'), "%");
     while (rest.size) {
         line = swr_span_trim(swr_span_cut(&rest, '\n'));
         if (swr_span_starts(line, "%") || (!line.size && node >= h.nodes)) continue;
@@ -43,18 +45,23 @@ bool swr_looks_like_metis(swr_span rest, bool whole, bool named) {
         for (swr_span word; (word = swr_span_word(&line)).size; width++) {
             if (width < h.leading || (h.weighted && (width - h.leading) % 2)) continue;
             if (!swr_parse_count(word, &number) || number < 1 || number > h.nodes)
-                return named && __builtin_popcountll(widths >> 1) > 1;
+                return named && __builtin_popcountll(widths >> 1) > 1 ? SWR_YES : SWR_NO;
+            if (number > seen) continue;
             sum += imbalance((uint64_t)node, (uint64_t)number);
+            loops += number == node;
             entries++;
         }
         widths |= (uint64_t)1 << MIN(width, 63);
     }
     // An edge list has lines of one width, two or three.
     bool tabular = (widths & ~(uint64_t)1) == 4 || (widths & ~(uint64_t)1) == 8;
-    if (whole && node <= h.nodes && entries == 2 * h.edges && sum == 0 && node > 0) return named || !tabular;
-    if (tabular)
-        return named && !whole && node <= h.nodes && h.edges == (widths & 4 ? h.nodes : h.nodes * 3 / 2);
-    return named || (node <= h.nodes && __builtin_popcountll(widths >> 1) > 2);
+    bool agrees = node > 0 && node <= h.nodes && sum == 0 && (whole ? entries == 2 * h.edges : entries > 0);
+    if (agrees && tabular && !named) return loops || (!entries && !h.leading) ? SWR_NO : SWR_AUTO;
+    if (agrees || (tabular && named && !whole && node <= h.nodes &&
+                   h.edges == (widths & 4 ? h.nodes : h.nodes * 3 / 2)))
+        return SWR_YES;
+    return !tabular && (named || (node <= h.nodes && __builtin_popcountll(widths >> 1) > 2)) ? SWR_YES
+                                                                                             : SWR_NO;
 }
 
 static swr_status read_nodes(swr_reader *reader, swr_error *error) {

@@ -73,6 +73,15 @@ static swr_status read_bytes(swr_reader *reader, swr_bytes **bytes, swr_error *e
                                       : swr_binary_feed(builder, *bytes, error);
 }
 
+swr_status swr_end_text(swr_builder *builder, const swr_text *text, const char *name, swr_status status,
+                        swr_error *error) {
+    if (text->windows)
+        swr_note(&builder->notes,
+                 "%.*s is not UTF-8, and is read as Windows-1252; --encoding names another, such as CP1251",
+                 SHOWN(swr_plain_name(swr_span_of(name))));
+    return swr_text_locate(text, name, status, error);
+}
+
 swr_status swr_read_part(swr_builder *builder, swr_bytes **given, const char *name, const char *properties,
                          swr_error *error) {
     SCOPED_BYTES *bytes = TAKE(*given);
@@ -80,7 +89,7 @@ swr_status swr_read_part(swr_builder *builder, swr_bytes **given, const char *na
     swr_graph_options options = builder->options;
     swr_reader reader = {builder, &options, &text, swr_name_extension(swr_plain_name(swr_span_of(name))),
                          properties};
-    return swr_text_locate(&text, name, read_bytes(&reader, &bytes, error), error);
+    return swr_end_text(builder, &text, name, read_bytes(&reader, &bytes, error), error);
 }
 
 swr_span swr_property(const char *properties, const char *key) {

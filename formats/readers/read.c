@@ -21,7 +21,7 @@ static swr_status read_node_list(swr_builder *builder, swr_bytes **bytes, const 
     SCOPED_TABLE table = {0};
     swr_status status = swr_table_open(&table, bytes, builder->options.encoding, SWR_MOST_FIELDS, error);
     if (status == SWR_OK) status = swr_read_nodes(builder, &table, error);
-    return swr_text_locate(&table.text, name, status, error);
+    return swr_end_text(builder, &table.text, name, status, error);
 }
 
 static swr_status open_path(const char *path, swr_bytes **bytes, swr_error *error) {

@@ -36,13 +36,15 @@ swr_status swr_read_path(swr_builder *builder, const char *path, swr_error *erro
 // Reads decompressed bytes, which it takes over, in whatever format they are.
 swr_status swr_read_part(swr_builder *builder, swr_bytes **bytes, const char *name, const char *properties,
                          swr_error *error);
+// Adds the file and line to a failure, and notes an encoding that was guessed.
+swr_status swr_end_text(swr_builder *builder, const swr_text *text, const char *name, swr_status status,
+                        swr_error *error);
 // Names the files that people mistake for graphs.
 swr_status swr_refuse_foreign(swr_span head, swr_span extension, swr_error *error);
 // NULL for a table of arcs.
 swr_status swr_detect_format(swr_reader *reader, const char **format, swr_error *error);
-bool swr_looks_like_metis(swr_span head, bool whole, bool named);
-// Whether its lines differ in their number of words.
-bool swr_is_ragged(swr_span head);
+// SWR_AUTO: it is sound METIS, but has the shape of an edge list too.
+swr_choice swr_looks_like_metis(swr_span head, bool whole, bool named);
 // A key that starts with a dot matches the end of one.
 swr_span swr_property(const char *properties, const char *key);
 

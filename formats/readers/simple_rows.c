@@ -62,7 +62,10 @@ ALWAYS_INLINE const char *scan_weight(const parser *p, const char *at, double *w
     const char *end = rawmemchr(at, '\n');
     if (!swr_parse_real(swr_span_between(at + 1, end), false, weight)) return NULL;
     if (p->plan->weight < 0 || p->sink->unweighted) *weight = 1;
-    return *weight >= 0 && !isinf(*weight) && (*weight == 1 || p->sink->weights) ? end : NULL;
+    return (*weight >= SWR_LEAST_WEIGHT || *weight == 0) && !isinf(*weight) &&
+                   (*weight == 1 || p->sink->weights)
+               ? end
+               : NULL;
 }
 
 ALWAYS_INLINE const char *parse_integers(const parser *p, const char *at, bool third, bool mirror) {

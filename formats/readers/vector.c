@@ -14,7 +14,10 @@ typedef struct {
     owned_distribution *result;
     uint8_t *seen;
     int64_t *unknown;
-    bool positive;
+    const swr_text *text;
+    double largest;
+    bool has_tiny;
+    int64_t tiny_line;
 } collector;
 
 void swr_distribution_destroy(swr_distribution *distribution) {
@@ -41,7 +44,11 @@ static swr_status collect(collector *c, swr_span name, double value, swr_error *
         return SWR_OK;
     }
     if (c->seen[node]++) return REFUSE("node \"%.*s\" is listed twice; give it one value", SHOWN(name));
-    c->positive |= value > 0;
+    c->largest = fmax(c->largest, value);
+    if (value > 0 && value < SWR_LEAST_WEIGHT && !c->has_tiny) {
+        c->has_tiny = true;
+        c->tiny_line = c->text->line;
+    }
     PUSH(c->result->nodes, node);
     PUSH(c->result->values, value);
     return SWR_OK;
@@ -124,13 +131,19 @@ static swr_status read_vector(collector *c, swr_table *table, const char *path, 
     SCOPED uint8_t *seen = NULL;
     NEW_ZEROED(seen, c->graph->summary.nodes);
     c->seen = seen;
+    c->text = &table->text;
     TRY(swr_table_open_path(table, path, 1, error));
     bool json = table->text.rest.size && is_json(table->text.rest);
     if (json) table->text.quoting = 0;
     TRY(json ? read_json(c, &table->text, error) : read_rows(c, table, error));
     if (c->result->nodes.count == 0)
         return REFUSE("it names no node of the graph; each line should be a node and a value");
-    return c->positive ? SWR_OK : REFUSE("all its values are zero; at least one must be positive");
+    // Beside larger values, as in a file of scores, the lost digits are of no account.
+    if (c->has_tiny && c->largest < 1e-280) {
+        table->text.line = c->tiny_line;
+        return REFUSE("a value is too small for a double to hold its digits; scale the values up");
+    }
+    return c->largest > 0 ? SWR_OK : REFUSE("all its values are zero; at least one must be positive");
 }
 
 swr_status swr_distribution_read(const swr_graph *graph, const char *path, swr_distribution **distribution,

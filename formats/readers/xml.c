@@ -16,6 +16,7 @@ typedef struct {
     bool undirected[SWR_DEEPEST_NESTING + 1]; // by the depth of nested graphs
     swr_dictionary keys[2];                   // of nodes, and of edges
     LIST(meaning) meanings[2];
+    int matches[NAME + 1];
     meaning declaring, reading;
     int reading_depth;
     double default_weight;
@@ -41,9 +42,23 @@ static swr_span local_name(const char *name) {
 }
 
 static swr_span attribute(const char **attributes, const char *name) {
-    for (; *attributes; attributes += 2)
-        if (strcasecmp(*attributes, name) == 0) return swr_span_of(attributes[1]);
-    return swr_span_of("");
+    const char *value = "";
+    for (int best = 0; *attributes; attributes += 2) {
+        int match = swr_span_match(swr_span_of(*attributes), name);
+        if (match > best) value = attributes[1];
+        best = MAX(best, match);
+    }
+    return swr_span_of(value);
+}
+
+// Of keys such as "weight" and "Weight", the one that matches best has the meaning.
+static meaning claim(xml *x, int edges, meaning wanted, int match) {
+    if (match < MAX(x->matches[wanted], 1)) return IGNORED;
+    for (int64_t i = 0; match > x->matches[wanted] && i < x->meanings[edges].count; i++)
+        if (x->meanings[edges].items[i] == wanted) x->meanings[edges].items[i] = IGNORED;
+    if (wanted == WEIGHT && match > x->matches[wanted]) x->default_weight = 1;
+    x->matches[wanted] = match;
+    return wanted;
 }
 
 static swr_status declare_key(xml *x, const char **attributes, swr_error *error) {
@@ -56,10 +71,9 @@ static swr_status declare_key(xml *x, const char **attributes, swr_error *error)
         if (x->gexf ? edges != x->for_edges
                     : domain.size && !swr_span_among(domain, edges ? "edge all" : "node all"))
             continue;
-        meaning own = edges ? (swr_document_weighs(&x->document, name) ? WEIGHT : IGNORED)
-                      : swr_span_is(name, "label") ? LABEL
-                      : swr_span_is(name, "name")  ? NAME
-                                                   : IGNORED;
+        meaning own = edges ? claim(x, 1, WEIGHT, swr_document_weighs(&x->document, name))
+                      : swr_span_is(name, "label") ? claim(x, 0, LABEL, swr_span_match(name, "label"))
+                                                   : claim(x, 0, NAME, swr_span_match(name, "name"));
         TRY(swr_dictionary_add(&x->keys[edges], id, &number, error));
         if (number == x->meanings[edges].count) PUSH(x->meanings[edges], own);
         x->declaring = own;

@@ -3,6 +3,7 @@
 #include "formats/source/bundle.h"
 
 #include "formats/source/unpack.h"
+#include "support/machine.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -56,11 +57,12 @@ swr_status swr_bundle_from_folder(swr_bundle *bundle, const char *path, swr_erro
 }
 
 static swr_status spool(open_archive *a, swr_bytes *bytes, swr_error *error) {
-    a->spool = tmpfile();
+    a->spool = swr_temporary_file();
     for (size_t got = 1; a->spool && got && !ferror(a->spool); fwrite(a->unpacker.buffer, 1, got, a->spool))
         TRY(swr_bytes_read(bytes, a->unpacker.buffer, sizeof a->unpacker.buffer, &got, error));
     if (!a->spool || fflush(a->spool) != 0 || ferror(a->spool))
-        return FAIL(SWR_ERROR_IO, "cannot copy the archive to a temporary file: %s", strerror(errno));
+        return FAIL(SWR_ERROR_IO, "cannot copy the archive to a temporary file in %s: %s",
+                    swr_temporary_folder(), strerror(errno));
     snprintf(a->path, sizeof a->path, "/proc/self/fd/%d", fileno(a->spool));
     return SWR_OK;
 }
@@ -117,13 +119,16 @@ swr_status swr_bundle_from_archive(swr_bundle *bundle, const char *path, swr_byt
         (a->zip && bytes->inner))
         TRY(spool(a, bytes, error));
     TRY(rewind_archive(a, error));
+    bool nameless = false;
     for (struct archive_entry *entry;;) {
         TRY(next_file(a, &entry, error));
         if (!entry) return a->zip ? SWR_OK : check_tar_end(a, error);
         if (archive_entry_is_encrypted(entry)) return REFUSE("the archive is encrypted; unpack it first");
-        const char *name = archive_entry_pathname(entry) ? archive_entry_pathname(entry)
-                                                         : archive_entry_pathname_utf8(entry);
-        TRY(add_name(bundle, name ? name : "unnamed", error));
+        nameless |= !a->unpacker.name;
+        if (nameless && a->current)
+            return REFUSE("a file's name in it cannot be decoded, so it is not clear which is the graph; "
+                          "unpack it first");
+        TRY(add_name(bundle, nameless ? "unnamed" : a->unpacker.name, error));
     }
 }
 

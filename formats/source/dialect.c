@@ -37,6 +37,10 @@ swr_status swr_table_weight(swr_dialect dialect, swr_span text, double *weight, 
         return REFUSE(
             "weight \"%.*s\" is negative; PageRank needs weights of 0 or more (--unweighted ignores them)",
             SHOWN(text));
+    if (*weight > 0 && *weight < SWR_LEAST_WEIGHT)
+        return REFUSE("weight \"%.*s\" is too small for a double to hold its digits; scale the weights up to "
+                      "1e-308 or more (--unweighted ignores them)",
+                      SHOWN(text));
     return SWR_OK;
 }
 
@@ -44,6 +48,7 @@ swr_status swr_table_weight(swr_dialect dialect, swr_span text, double *weight, 
 typedef struct {
     int lines, split; // all of them, and those with two fields or more
     int before_first; // lines above the first that splits
+    int padded;       // lines whose only further fields are empty
     int fields;       // in the last line that splits
     bool even;        // all that split have as many fields
     bool all_numbers; // below the first line
@@ -59,6 +64,9 @@ static void try_row(trial *result, const swr_row *row, int number_column) {
             result->even &= result->fields == row->fields.count || result->fields == row->count;
         result->fields = row->count;
     }
+    swr_span first = row->fields.items[0];
+    result->padded +=
+        row->count == 1 && row->fields.count > 1 && !(swr_is_number(swr_span_word(&first)) && first.size);
     for (int i = 0; i < row->count; i++) {
         swr_span field = row->fields.items[i];
         bool number = swr_is_number(field), comma = swr_span_has(field, ',');
@@ -88,6 +96,10 @@ static swr_status try_delimiter(swr_span sample, char delimiter, int number_colu
             try_row(result, &row, number_column);
         bad += status != SWR_OK && filler != line.size;
     }
+    // A spreadsheet pads short rows. But blanks may trail any line, so tabs need one that they really split.
+    if (delimiter == ' ' || (delimiter == '\t' && !result->split)) return SWR_OK;
+    result->split += result->padded;
+    if (result->split == result->lines) result->before_first = 0;
     return SWR_OK;
 }
 

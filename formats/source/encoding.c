@@ -27,8 +27,10 @@ static const char *declared_encoding(swr_span head, char name[40]) {
     char copy[80];
     snprintf(copy, sizeof copy, "%.*s", (int)(declaration.data + declaration.size - key), key);
     // A file that says UTF-16 in single bytes has been saved again since.
-    return sscanf(copy, "encoding = %*['\"]%39[^'\"]", name) == 1 && strncasecmp(name, "utf", 3) != 0 ? name
-                                                                                                      : NULL;
+    return sscanf(copy, "encoding = %*['\"]%39[^'\"]", name) == 1 &&
+                   !swr_span_starts(swr_span_of(name), "utf")
+               ? name
+               : NULL;
 }
 
 swr_status swr_choose_encoding(swr_text *text, const char *given, swr_error *error) {

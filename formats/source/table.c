@@ -50,14 +50,16 @@ static swr_status unquote(swr_row *row, char delimiter, swr_error *error) {
     char *out = row->unquoted.items;
     for (swr_span *field = row->fields.items; field < row->fields.items + row->fields.count; field++) {
         if (field->size < QUOTED) continue;
+        bool spaced = field->data[field->size - QUOTED] == ' ';
         *field = (swr_span){field->data + 1, field->size - QUOTED - 2};
         if (swr_span_has(*field, '"')) {
             char *begin = out;
             for (size_t i = 0; i < field->size; i += field->data[i] == '"' ? 2 : 1) *out++ = field->data[i];
             *field = swr_span_between(begin, out);
         }
-        if ((delimiter == ',' || delimiter == ';') && swr_span_starts(*field, "'") &&
-            swr_looks_like_formula(*field))
+        if (swr_span_starts(*field, "'") &&
+            (delimiter == ',' || delimiter == ';' ? swr_looks_like_formula(*field)
+                                                  : spaced && swr_would_run(swr_span_after(*field, 1))))
             *field = swr_span_after(*field, 1);
     }
     return SWR_OK;

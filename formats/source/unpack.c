@@ -1,6 +1,7 @@
 #include "formats/source/unpack.h"
 
 #include <errno.h>
+#include <locale.h>
 
 swr_status swr_unpacker_create(swr_unpacker *unpacker, const char *kind, swr_error *error) {
     unpacker->kind = kind;
@@ -14,6 +15,10 @@ swr_status swr_unpacker_failure(const swr_unpacker *unpacker, swr_error *error) 
     TRY(swr_error_forward(&unpacker->source_error, error));
     if (archive_errno(unpacker->archive) == ENOMEM)
         return FAIL(SWR_ERROR_MEMORY, "out of memory while reading a %s", unpacker->kind);
+    if (cause && strstr(cause, "Unsupported ZIP compression"))
+        return REFUSE("a file in the zip archive is packed with %s, which is not read; unpack it first, or "
+                      "pipe `unzip -p` into `swarmrank rank -`",
+                      strstr(cause, "64") ? "Deflate64" : "a rare method");
     return REFUSE("the %s is truncated or damaged (%s); fetch or copy the file again", unpacker->kind,
                   cause ? cause : "it was cut short");
 }
@@ -37,12 +42,15 @@ swr_status swr_unpacker_open(swr_unpacker *unpacker, swr_bytes *source, swr_erro
 }
 
 swr_status swr_unpacker_next(swr_unpacker *unpacker, struct archive_entry **entry, swr_error *error) {
-    // A warning here is about a name that the locale cannot show.
+    // libarchive drops a name that the locale cannot show.
+    locale_t utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0), before = uselocale(utf8);
     int result = archive_read_next_header(unpacker->archive, entry);
-    if (result == ARCHIVE_EOF) *entry = NULL;
-    return result == ARCHIVE_OK || result == ARCHIVE_EOF || result == ARCHIVE_WARN
-               ? SWR_OK
-               : swr_unpacker_failure(unpacker, error);
+    bool found = result == ARCHIVE_OK || result == ARCHIVE_WARN;
+    unpacker->name = found ? archive_entry_pathname(*entry) : NULL;
+    uselocale(before);
+    if (utf8) freelocale(utf8);
+    if (!found) *entry = NULL;
+    return found || result == ARCHIVE_EOF ? SWR_OK : swr_unpacker_failure(unpacker, error);
 }
 
 swr_status swr_unpacker_read(swr_unpacker *unpacker, char *out, size_t size, size_t *got, swr_error *error) {

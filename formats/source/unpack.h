@@ -8,12 +8,13 @@
 typedef struct {
     struct archive *archive;
     const char *kind; // for messages
+    const char *name; // of the current entry; NULL if it cannot be decoded
     swr_bytes *source;
     swr_error source_error;
     char buffer[1 << 16];
 } swr_unpacker;
 
-// Between these two, the caller turns its formats and filters on.
+// Between these two, the caller turns its format on.
 swr_status swr_unpacker_create(swr_unpacker *unpacker, const char *kind, swr_error *error);
 swr_status swr_unpacker_open(swr_unpacker *unpacker, swr_bytes *source, swr_error *error);
 // NULL after the last entry.

@@ -49,6 +49,7 @@ static void put_remark(const swr_graph *graph, char mark, int32_t node, swr_outp
     swr_put_char(output, mark);
     for (int i = 0; i < 2 && fields[i]; i++) {
         swr_put_text(output, i ? "\t" : SWR_NODE_REMARK);
+        if (swr_would_run(swr_span_of(fields[i]))) swr_put_char(output, '\\');
         for (const char *c = fields[i]; *c; c++) {
             const char *special = *c == '\t'   ? "\\t"
                                   : *c == '\n' ? "\\n"

@@ -40,14 +40,16 @@ static swr_status start(swr_solver *solver, swr_ranking **hubs, swr_ranking **au
     return swr_ranking_create(solver->graph->summary.nodes, solver->options.threads, authorities, error);
 }
 
-static void sum_up(const swr_solver *solver, swr_ranking *hubs, swr_ranking *authorities,
-                   swr_ranking_summary summary, double start_seconds) {
+static swr_status sum_up(const swr_solver *solver, swr_ranking *hubs, swr_ranking *authorities,
+                         swr_ranking_summary summary, double start_seconds, swr_error *error) {
     summary.nodes = hubs->summary.nodes;
     summary.precision = SWR_PRECISION_DOUBLE;
     summary.verified = swr_solver_verifies(solver);
     summary.error_bound = summary.error_estimate = NAN;
     summary.solve_seconds = swr_seconds() - start_seconds;
     hubs->summary = authorities->summary = summary;
+    TRY(swr_ranking_check(hubs, false, error));
+    return swr_ranking_check(authorities, false, error);
 }
 
 // Replaces `scores` by the normalised product, and raises `change` to how far they moved.
@@ -112,7 +114,7 @@ swr_status swr_hits(swr_solver *solver, const swr_pagerank_options *given, swr_r
                                  summary.sweeps, summary.last_change};
         TRY(swr_report_progress(options.progress, options.user_data, progress, error));
     }
-    sum_up(solver, hubs, authorities, summary, start_seconds);
+    TRY(sum_up(solver, hubs, authorities, summary, start_seconds, error));
     *hubs_made = TAKE(hubs);
     *authorities_made = TAKE(authorities);
     if (summary.converged) return SWR_OK;
@@ -141,7 +143,7 @@ static swr_status share_out(int32_t nodes, const int32_t *components, double *sc
         scores[node] = component < 0 ? 0
                                      : (double)sizes[component] / all *
                                            (scores[node] / swr_sum_value(weights[component]));
-        if (isnan(scores[node]))
+        if (component >= 0 && !(swr_sum_value(weights[component]) > 1e-280))
             return REFUSE(
                 "the weights are too far apart in size for SALSA; scale them, or give --unweighted");
     }
@@ -175,10 +177,10 @@ swr_status swr_salsa(swr_solver *solver, swr_ranking **hubs_made, swr_ranking **
         hubs->scores[node] = weighted_score(&w, node);
     }
     TRY(share_out(in->rows, components, hubs->scores, error));
-    sum_up(solver, hubs, authorities,
-           (swr_ranking_summary){
-               .method = SWR_METHOD_SALSA, .converged = true, .sweeps = 2 + swr_solver_verifies(solver)},
-           start_seconds);
+    TRY(sum_up(solver, hubs, authorities,
+               (swr_ranking_summary){
+                   .method = SWR_METHOD_SALSA, .converged = true, .sweeps = 2 + swr_solver_verifies(solver)},
+               start_seconds, error));
     *hubs_made = TAKE(hubs);
     *authorities_made = TAKE(authorities);
     return SWR_OK;

@@ -1,14 +1,12 @@
-// rank --checkpoint. The solve goes in legs, each of which starts from the last one's scores. Any start leads
-// to the same proven bound, so a checkpoint can cost time, but never make a rank wrong. docs/formats.md has
-// the format.
-#include "host/cli/session.h"
+// rank --checkpoint. The solve goes in legs, each of which starts from the last one's scores. docs/formats.md
+// has the format.
+#include "host/cli/fingerprint.h"
 
 #include <errno.h>
 
-#define XXH_INLINE_ALL
-#include <xxhash.h>
-
-#define MAGIC "\x89SWRCK1\n"
+#define MAGIC "\x89SWRCK2\n"
+// Version 1 knows its graph only by the counts.
+#define OLD_MAGIC "\x89SWRCK1\n"
 
 typedef struct {
     char magic[8];
@@ -18,12 +16,8 @@ typedef struct {
 } header;
 
 static uint64_t checksum_of(const header *h, const double *scores) {
-    return XXH3_64bits_withSeed(scores, (size_t)h->nodes * sizeof *scores,
-                                XXH3_64bits(&h->nodes, sizeof *h - offsetof(header, nodes)));
-}
-
-static uint64_t mix(uint64_t hash, const void *data, int64_t bytes) {
-    return data ? XXH3_64bits_withSeed(data, (size_t)bytes, hash) : hash;
+    return swr_hash_bytes(swr_hash_bytes(0, &h->nodes, sizeof *h - offsetof(header, nodes)), scores,
+                          h->nodes * 8);
 }
 
 // The graph's counts and the model. Only with --iterations does the result depend on the start too.
@@ -33,10 +27,8 @@ static uint64_t problem_of(const swr_session *session) {
     const swr_distribution *vectors[] = {&o->teleport, &o->dangling, &o->start};
     double numbers[] = {graph->nodes,       (double)graph->arcs, graph->dangling, o->damping,
                         o->iterations >= 0, o->teleport.kind,    o->dangling.kind};
-    uint64_t hash = mix(0, numbers, sizeof numbers);
-    for (int i = 0; i < 2 + (o->iterations >= 0); i++)
-        hash = mix(mix(hash, vectors[i]->nodes, 4 * vectors[i]->count), vectors[i]->values,
-                   8 * vectors[i]->count);
+    uint64_t hash = swr_hash_bytes(0, numbers, sizeof numbers);
+    for (int i = 0; i < 2 + (o->iterations >= 0); i++) hash = swr_hash_values(hash, vectors[i]);
     return hash;
 }
 
@@ -53,9 +45,10 @@ static swr_status resume(const swr_session *session, header *own, double *scores
         return errno == ENOENT ? SWR_OK : FAIL(SWR_ERROR_IO, "%s: cannot read it: %s", path, strerror(errno));
     size_t got = fread(&stored, 1, sizeof stored, file);
     if (got == 0 && feof(file)) return SWR_OK;
-    if (got < sizeof stored || memcmp(stored.magic, MAGIC, 8) != 0)
+    bool old = got == sizeof stored && memcmp(stored.magic, OLD_MAGIC, 8) == 0;
+    if (got < sizeof stored || (!old && memcmp(stored.magic, MAGIC, 8) != 0))
         return REFUSE("%s is not a checkpoint, and would be overwritten; name another file", path);
-    if (stored.nodes != own->nodes || stored.problem != own->problem ||
+    if (stored.nodes != own->nodes || stored.problem != (old ? problem_of(session) : own->problem) ||
         (session->pagerank.iterations >= 0 && stored.sweeps > session->pagerank.iterations))
         return REFUSE("%s is the checkpoint of another graph or model; remove it, or name another file",
                       path);
@@ -63,6 +56,10 @@ static swr_status resume(const swr_session *session, header *own, double *scores
         checksum_of(&stored, scores) != stored.checksum || stored.sweeps < 0)
         return REFUSE("%s: the checkpoint is damaged; remove it to start again", path);
     own->sweeps = stored.sweeps;
+    own->checksum = stored.checksum;
+    if (old && session->pagerank.iterations >= 0)
+        swr_say(session->settings,
+                "note: a checkpoint of version 1 records only the graph's counts, so it is taken on trust");
     swr_say(session->settings, "note: resuming from %s, after %" PRId64 " sweeps", path, own->sweeps);
     return SWR_OK;
 }
@@ -81,13 +78,17 @@ swr_status swr_solve_with_checkpoints(swr_session *session, swr_ranking **rankin
                                       swr_error *error) {
     const swr_settings *settings = session->settings;
     const swr_pagerank_options *whole = &session->pagerank;
-    header h = {.nodes = swr_graph_describe(session->graph)->nodes, .problem = problem_of(session)};
+    header h = {.nodes = swr_graph_describe(session->graph)->nodes};
     SCOPED double *scores = NULL;
     memcpy(h.magic, MAGIC, sizeof h.magic);
     if (strcmp(settings->checkpoint, "-") == 0 || swr_span_ends(swr_span_of(settings->checkpoint), ".gz"))
         return REFUSE("a checkpoint must be a plain file");
     NEW(scores, h.nodes);
+    uint64_t arcs;
+    TRY(swr_hash_arcs(session, &arcs, error));
+    h.problem = swr_hash_bytes(problem_of(session), &arcs, sizeof arcs);
     TRY(resume(session, &h, scores, error));
+    TRY(swr_agree(settings, "the checkpoint", h.checksum, error));
     for (double least = INFINITY;;) {
         swr_pagerank_options leg = *whole;
         if (h.sweeps) leg.start = (swr_distribution){SWR_DISTRIBUTION_VALUES, h.nodes, NULL, scores};

@@ -1,4 +1,4 @@
-// What the commands share. They reach the library only through its public header.
+// What the commands share.
 #pragma once
 #include "support/base.h"
 #include "support/escape.h"
@@ -56,6 +56,10 @@ typedef struct {
                          swr_error *error);
     bool silent; // another process writes the results
     bool piped;  // a launcher poses as a terminal, whatever is behind it
+    // NULL for one process. The first refuses unless all have the same hash of `what`; the second adds theirs
+    // up.
+    swr_status (*agree)(const char *what, uint64_t hash, swr_error *error);
+    uint64_t (*add_up)(uint64_t own);
 } swr_engine;
 
 struct swr_settings {
@@ -84,7 +88,7 @@ struct swr_settings {
     swr_swarm_options swarm;
     const char *particle_file, *checkpoint, *changes, *save_graph, *dampings, *teleports;
     int checkpoint_sweeps, update_method, movers, repeats;
-    bool tune;
+    bool tune, link_shares;
     double dangling_share;
 };
 
@@ -103,6 +107,13 @@ typedef struct {
     swr_engine engine;
 } swr_program;
 
+// Before anything else.
+void swr_prepare_process(const char *name);
+// Then standard output is only a view of the results, and its reader may leave.
+static inline bool swr_writes_files(const swr_settings *s) {
+    return (s->output && strcmp(s->output, "-") != 0 && strcmp(s->output, "/dev/stdout") != 0) || s->plot ||
+           s->save_graph;
+}
 // Parses and runs. The status's message is left for the caller to print.
 swr_status swr_program_run(const swr_program *program, int argc, char **argv, swr_error *error);
 int swr_exit_status(swr_status status);

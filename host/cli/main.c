@@ -13,6 +13,7 @@ int main(int argc, char **argv) {
                            commands,
                            {swr_read_arguments, swr_solver_create}};
     swr_error error = {0};
+    swr_prepare_process(program.name);
     swr_status status = swr_program_run(&program, argc, argv, &error);
     if (status != SWR_OK) fprintf(stderr, "swarmrank: %s\n", error.message);
     return swr_exit_status(status);

@@ -65,6 +65,8 @@ const swr_option swr_options[] = {
      "The teleport vectors to try: uniform (default), in-degree, out-degree, or files"},
     {"dangling-share", "S", SWR_REAL, AT(dangling_share), SWR_MAPREDUCE_GROUP,
      "For a driver: dangling nodes do not keep their ranks, and each node gets S of them"},
+    {"link-shares", NULL, SWR_FLAG, AT(link_shares), SWR_MAPREDUCE_GROUP,
+     "For a driver: each link is `name=share`, and a node's shares add up to 1"},
 
     HEADING("Update"),
     {"changes", "FILE", SWR_TEXT, AT(changes), SWR_UPDATE_GROUP,

@@ -47,11 +47,13 @@ swr_status swr_outlets_open(const swr_settings *settings, swr_outlets *outlets, 
         if (!settings->engine.silent) TRY(add_outlet(outlets, path, style, top, error));
     }
     if (to_screen || settings->engine.silent || settings->each) return SWR_OK;
-    return add_outlet(outlets, "-",
-                      settings->json ? SWR_AS_JSON
-                      : terminal     ? SWR_AS_TABLE
-                                     : SWR_AS_LINES,
-                      settings->all ? INT32_MAX : settings->top, error);
+    TRY(add_outlet(outlets, "-",
+                   settings->json ? SWR_AS_JSON
+                   : terminal     ? SWR_AS_TABLE
+                                  : SWR_AS_LINES,
+                   settings->all ? INT32_MAX : settings->top, error));
+    outlets->each[outlets->count - 1].output.optional = swr_writes_files(settings);
+    return SWR_OK;
 }
 
 swr_status swr_outlets_commit(swr_outlets *outlets, swr_status outcome, swr_error *error) {

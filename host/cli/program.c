@@ -153,6 +153,8 @@ static swr_status run_command(const swr_program *program, const swr_command *com
         return p.error.status != SWR_OK ? swr_error_forward(&p.error, error)
                                         : FAIL(SWR_ERROR_MEMORY, "out of memory while reading the options");
     TRY(reconcile(&p.settings, error));
+    // A reader that leaves early, as `head` does, must not cost a file.
+    if (swr_writes_files(&p.settings)) signal(SIGPIPE, SIG_IGN);
     swr_status status = command->run(&p.settings, error);
     swr_clear_progress();
     return status;
@@ -173,9 +175,6 @@ static void write_overview(const swr_program *program, swr_output *out) {
 }
 
 swr_status swr_program_run(const swr_program *program, int argc, char **argv, swr_error *error) {
-    // A full disk quota should be an error with a message, not a signal.
-    signal(SIGXFSZ, SIG_IGN);
-    swr_tune_heap();
     if (argc < 2)
         return REFUSE("give a command, such as `%s rank GRAPH`; --help lists them all", program->name);
     bool help = swr_span_among(swr_span_of(argv[1]), "--help -h -? help"),

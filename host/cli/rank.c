@@ -1,3 +1,4 @@
+#include "host/cli/fingerprint.h"
 #include "host/cli/picture.h"
 
 static swr_status check(swr_settings *s, swr_error *error) {
@@ -41,6 +42,7 @@ swr_status swr_rank_loaded(swr_session *session, swr_outlets *outlets, swr_error
     swr_session_introduce(session);
     TRY(swr_picture_open(settings, &picture, error));
     TRY(swr_session_model(session, error));
+    TRY(swr_agree_on_model(session, error));
     if (settings->batch) return swr_rank_batch(session, outlets, error);
     TRY(swr_session_prepare(session, error));
     snprintf(name, sizeof name, "%s, damping %g", swr_method_name((swr_method)settings->method),

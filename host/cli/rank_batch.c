@@ -1,5 +1,5 @@
 // rank --batch. Each ranking is written as it comes, so in JSON the summary stands after the results.
-#include "host/cli/session.h"
+#include "host/cli/fingerprint.h"
 #include "support/machine.h"
 
 typedef struct {
@@ -53,6 +53,10 @@ swr_status swr_rank_batch(swr_session *session, swr_outlets *outlets, swr_error 
     options.progress = count_sweeps;
     options.user_data = &d;
     TRY(swr_batch_read(session->graph, session->settings->batch, &d.batch, error));
+    uint64_t hash = 0;
+    for (int64_t i = 0; session->settings->engine.agree && i < d.batch->count; i++)
+        hash = swr_hash_values(hash, &d.batch->teleports[i]);
+    TRY(swr_agree(session->settings, "the batch", hash, error));
     TRY(swr_session_prepare(session, error));
     EACH_OUTLET(outlets, outlet) {
         swr_put_listing_header(outlet, session->graph, "name");

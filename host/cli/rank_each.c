@@ -3,6 +3,7 @@
 
 #include <limits.h>
 #include <pthread.h>
+#include <sys/stat.h>
 
 typedef struct {
     swr_settings settings;
@@ -66,10 +67,19 @@ static void start(task *t, const swr_settings *settings, int64_t index) {
     if (!t->threaded) load(t);
 }
 
+// A failure shows when the file is opened.
+static void make_folders(char *path) {
+    for (char *slash = path; (slash = strchr(slash + 1, '/')); *slash = '/') {
+        *slash = 0;
+        mkdir(path, 0777);
+    }
+}
+
 static swr_status finish(task *t, swr_error *error) {
     SCOPED_OUTLETS outlets = {0};
     TRY(t->error.status);
     swr_say(&t->settings, "%s -> %s", t->settings.arguments.items[0], t->output);
+    make_folders(t->output);
     swr_status status = swr_outlets_open(&t->settings, &outlets, error);
     if (status == SWR_OK) status = swr_rank_loaded(&t->session, &outlets, error);
     if (status != SWR_OK) swr_error_prefix(error, "%s: ", t->settings.arguments.items[0]);

@@ -5,10 +5,11 @@
 
 swr_status swr_filter_line(swr_filter *filter, swr_span *line, swr_error *error) {
     for (*line = (swr_span){0}; !line->size;) {
-        ssize_t size = getline(&filter->buffer, &filter->capacity, stdin);
+        FILE *input = filter->spool ? filter->spool : stdin;
+        ssize_t size = getline(&filter->buffer, &filter->capacity, input);
         *line = (swr_span){0};
         if (size < 0)
-            return feof(stdin) ? SWR_OK
+            return feof(input) ? SWR_OK
                                : FAIL(errno == ENOMEM ? SWR_ERROR_MEMORY : SWR_ERROR_IO,
                                       "cannot read standard input: %s", strerror(errno));
         filter->line_number++;
@@ -35,6 +36,7 @@ swr_status swr_round_line(swr_span line, bool *counts, int64_t *round, swr_error
 
 static void filter_free(swr_filter *filter) {
     swr_output_close(&filter->output);
+    if (filter->spool) fclose(filter->spool);
     free(filter->buffer);
 }
 

@@ -27,8 +27,16 @@ swr_status swr_pagerank_map(swr_filter *filter, swr_error *error) {
         swr_put_node_line(out, node, ranks[0], ranks[1], links);
         swr_number_text share = swr_format_real(ranks[0] / (double)MAX(degree, 1));
         while (links.size) {
+            swr_span rest = swr_span_trim(swr_span_cut(&links, ',')),
+                     link = filter->settings->link_shares ? swr_span_cut(&rest, '=') : rest;
+            double part;
+            if (filter->settings->link_shares) {
+                if (!swr_parse_real(rest, false, &part) || !(part >= 0 && part <= 1))
+                    return REFUSE("\"%.*s\" has a link that is not `name=share`", SHOWN(line));
+                share = swr_format_real(ranks[0] * part);
+            }
             swr_put_text(out, "NodeId:");
-            swr_put_span(out, swr_span_trim(swr_span_cut(&links, ',')));
+            swr_put_span(out, link);
             swr_put_char(out, '\t');
             swr_put_text(out, share.text);
             swr_put_char(out, '\n');
@@ -73,6 +81,7 @@ static void end_group(swr_filter *filter, group *g) {
 
 swr_status swr_pagerank_reduce(swr_filter *filter, swr_error *error) {
     CLEANUP(group_free) group g = {0};
+    TRY(swr_filter_group(filter, error));
     for (swr_span line, node, links;;) {
         double ranks[2];
         bool counts;

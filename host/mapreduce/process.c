@@ -1,6 +1,7 @@
 // Judging a round. It ends the job once the gaps between the best exceed the bound that the round's change
 // proves.
 #include "host/mapreduce/steps.h"
+#include "support/machine.h"
 
 #include <errno.h>
 
@@ -77,11 +78,12 @@ static void put_best(const verdict *v, int64_t count, swr_output *out) {
 swr_status swr_process_map(swr_filter *filter, swr_error *error) { return read_round(filter, NULL, error); }
 
 swr_status swr_process_reduce(swr_filter *filter, swr_error *error) {
-    CLEANUP(verdict_free) verdict v = {.spool = tmpfile()};
+    CLEANUP(verdict_free) verdict v = {.spool = swr_temporary_file()};
     double damping = filter->settings->pagerank.damping;
     if (v.spool) TRY(read_round(filter, &v, error));
     if (!v.spool || ferror(v.spool) || fseek(v.spool, 0, SEEK_SET) != 0)
-        return FAIL(SWR_ERROR_IO, "cannot keep the round in a temporary file: %s", strerror(errno));
+        return FAIL(SWR_ERROR_IO, "cannot keep the round in a temporary file in %s: %s",
+                    swr_temporary_folder(), strerror(errno));
     double bound = (damping * swr_sum_value(v.change) + 1e-14 * (double)v.nodes) / (1 - damping);
     bool proven = true;
     for (int64_t i = 1; i < v.best.count; i++)

@@ -7,6 +7,7 @@
 typedef struct {
     const swr_settings *settings;
     swr_output output;
+    FILE *spool; // if set, the input
     char *buffer;
     size_t capacity;
     int64_t line_number;
@@ -14,6 +15,8 @@ typedef struct {
 
 // The next line that is not blank; its data is NULL at the end. It lasts until the next call.
 swr_status swr_filter_line(swr_filter *filter, swr_span *line, swr_error *error);
+// Brings the lines of each key together.
+swr_status swr_filter_group(swr_filter *filter, swr_error *error);
 // Whether the line counts rounds; if so, `round` gets the count.
 swr_status swr_round_line(swr_span line, bool *counts, int64_t *round, swr_error *error);
 

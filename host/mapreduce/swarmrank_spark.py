@@ -8,17 +8,18 @@ Every step of a round runs on all partitions. The driver collects only each part
 import argparse
 import math
 import re
-import shlex
 import shutil
+import subprocess
 import sys
-from collections.abc import Iterable
+import tempfile
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote
 
-from pyspark import RDD, SparkContext, StorageLevel
+from pyspark import RDD, SparkContext, SparkFiles, StorageLevel
 
 NODE = "NodeId:"
 CONTEST_ROUNDS = 50
@@ -49,7 +50,8 @@ def parse_options() -> argparse.Namespace:
     add("--max-sweeps", type=int, help="the most rounds (50, or 1000 with a tolerance)")
     add("-o", "--output", help="a new folder for all scores, which add up to 1")
     add("--partitions", type=int)
-    add("--swarmrank", help="the command's path on the executors (the one installed with this driver)")
+    add("--swarmrank", help="the command's path on the executors (else this driver's own is sent to them)")
+    add("--checkpoint-folder", help="one that all executors reach, so that the job survives the loss of some")
     options = parser.parse_args()
     if options.output and options.tol is None:
         options.tol = 1e-8
@@ -62,37 +64,79 @@ def parse_options() -> argparse.Namespace:
     return options
 
 
-def find_command(given: str | None) -> str:
+def ship_command(spark: SparkContext) -> str:
+    """Sends the command to the executors, and returns its name there."""
     here = Path(__file__).resolve().parent
     beside = [path for path in (here / "swarmrank", here.parents[1] / "bin/swarmrank") if path.is_file()]
-    found = given or (str(beside[0]) if beside else shutil.which("swarmrank"))
+    found = str(beside[0]) if beside else shutil.which("swarmrank")
     if not found:
         raise BadInputError("the swarmrank command was not found; name it with --swarmrank")
-    return found
+    spark.addFile(found)
+    return Path(found).name
+
+
+@dataclass
+class Steps:
+    command: str
+    shipped: bool
+    options: list[str]
+
+    def pipe(self, lines: "RDD[str]", *words: str) -> "RDD[str]":
+        """Unlike Spark's own pipe, this keeps the executor's environment, and finds a file that was sent."""
+        command, shipped, arguments = self.command, self.shipped, ["mapreduce", *self.options, *words]
+
+        def through(part: Iterable[str]) -> Iterator[str]:
+            with tempfile.TemporaryFile() as given:
+                given.writelines(f"{line}\n".encode() for line in part)
+                given.seek(0)
+                path = SparkFiles.get(command) if shipped else command
+                with subprocess.Popen([path, *arguments], stdin=given, stdout=subprocess.PIPE) as step:
+                    yield from (line.decode().removesuffix("\n") for line in step.stdout or ())
+            if step.returncode:
+                raise RuntimeError(f"swarmrank {' '.join(arguments)} ended with status {step.returncode}")
+
+        return lines.mapPartitions(through)
 
 
 def fields_of(line: str) -> list[str]:
     return [field.strip() for field in re.split(r"\t" if "\t" in line else r",|\s+", line) if field.strip()]
 
 
-def node_line(entry: tuple[str, Iterable[str]]) -> str:
-    return ",".join([f"{NODE}{entry[0]}\t1,0", *filter(None, entry[1])])
+def node_line(name: str, arcs: Iterable[tuple[str, float]], weighted: bool) -> str:
+    links = [arc for arc in arcs if arc[1] > 0]
+    largest = max((weight for _, weight in links), default=1)
+    total = math.fsum(weight / largest for _, weight in links)
+    texts = [f"{target}={weight / largest / total!r}" if weighted else target for target, weight in links]
+    return ",".join([f"{NODE}{name}\t1,0", *texts])
 
 
-def from_edges(lines: "RDD[str]", unweighted: bool, partitions: int) -> "RDD[str]":
-    """Names are percent-encoded, so that the protocol can carry any of them."""
+def is_weight(text: str) -> bool:
+    """Below 1e-308, a float has lost digits."""
+    found = re.fullmatch(r"\+?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?", text)
+    return found is not None and (not found[1].strip("0.") or 1e-308 <= float(text) < math.inf)
+
+
+def from_edges(lines: "RDD[str]", unweighted: bool, partitions: int) -> tuple["RDD[str]", bool]:
+    """Also says whether there are weights. Names are percent-encoded, so that the protocol can carry any of them."""
     rows = lines.map(fields_of)
-    for row in rows.filter(lambda row: len(row) < 2 or (len(row) > 2 and not unweighted) or '"' in "".join(row)).take(
-        1
-    ):
-        raise BadInputError(
-            f"{' '.join(row)!r} is not two bare names; --unweighted ignores a third column, "
-            "and `swarmrank convert` writes Rankmaniac lines from any format"
-        )
+    weighted = not unweighted and len(rows.first()) > 2
+
+    def is_bad(row: list[str]) -> bool:
+        fits = len(row) >= 2 if unweighted else len(row) == 2 + weighted
+        return not fits or '"' in "".join(row) or (weighted and not is_weight(row[2]))
+
     if [name.lower() for name in rows.first()[:2]] in (["source", "target"], ["from", "to"], ["src", "dst"]):
         raise BadInputError("the first line is a header; remove it, or start it with #")
-    ends = rows.flatMap(lambda row: [(quote(row[0]), quote(row[1])), (quote(row[1]), "")])
-    return ends.groupByKey(partitions).map(node_line)
+    for row in rows.filter(is_bad).take(1):
+        raise BadInputError(
+            f"{' '.join(row)!r} is not two bare names{' and a weight of 0 or more' * weighted}; --unweighted ignores "
+            "further columns, and `swarmrank convert` writes an edge list from any format"
+        )
+
+    def ends(row: list[str]) -> list[tuple[str, tuple[str, float]]]:
+        return [(quote(row[0]), (quote(row[1]), float(row[2]) if weighted else 1)), (quote(row[1]), ("", 0))]
+
+    return rows.flatMap(ends).groupByKey(partitions).map(lambda node: node_line(node[0], node[1], weighted)), weighted
 
 
 def with_all_targets(lines: "RDD[str]", partitions: int) -> "RDD[str]":
@@ -117,17 +161,17 @@ def read_dangling_vector(path: str, graph: "RDD[str]", encoded: bool) -> list[tu
     except (OSError, ValueError) as cause:
         raise BadInputError(f"--dangling takes teleport, uniform, self or a file of `node value`: {cause}") from cause
     total = sum(vector.values())
-    if len(vector) < len(rows) or not 0 < total < math.inf or min(vector.values()) < 0:
-        raise BadInputError(f"{path} needs one value for each of its nodes, none negative, and not all zero")
+    if len(vector) < len(rows) or not 1e-280 < total < math.inf or min(vector.values()) < 0:
+        raise BadInputError(f"{path} needs one value for each of its nodes, none negative, and not all zero or tiny")
     known = graph.map(lambda line: line.split("\t")[0]).filter(lambda key: key in vector).collect()
     for key in vector.keys() - set(known):
         raise BadInputError(f"{path}: the graph has no node {key.removeprefix(NODE)!r}")
     return [(key, value / total) for key, value in vector.items()]
 
 
-def summarise(graph: "RDD[str]", step: str) -> Round:
+def summarise(graph: "RDD[str]", steps: Steps) -> Round:
     result = Round(0, 0, 0, [])
-    for line in graph.pipe(step, checkCode=True).collect():
+    for line in steps.pipe(graph, "summarise").collect():
         key, value = line.split("\t")
         if key == "Summary:":
             nodes, change, dangling = value.split(",")
@@ -141,36 +185,53 @@ def summarise(graph: "RDD[str]", step: str) -> Round:
 
 
 def run(spark: SparkContext, options: argparse.Namespace) -> int:
-    steps = (
-        f"{shlex.quote(find_command(options.swarmrank))} mapreduce --damping {options.damping!r} --top {options.top}"
-    )
+    shared = ["--damping", repr(options.damping), "--top", str(options.top)]
+    steps = Steps(options.swarmrank or ship_command(spark), not options.swarmrank, shared)
+    if options.checkpoint_folder:
+        spark.setCheckpointDir(options.checkpoint_folder)
     lines = spark.textFile(options.graph, options.partitions).map(lambda line: line.strip("\ufeff \t\r"))
     lines = lines.filter(lambda line: bool(line) and not line.startswith(("#", "%", "Round:")))
     if lines.isEmpty():
         raise BadInputError(f"{options.graph} has no nodes")
+    # Spark puts this character in place of each byte that is not UTF-8, which would make two names one.
+    for line in lines.filter(lambda line: "\ufffd" in line).take(1):
+        raise BadInputError(f"{line!a} is not UTF-8; `swarmrank convert` with --encoding recodes the file")
     partitions = options.partitions or max(lines.getNumPartitions(), spark.defaultParallelism, 2)
     encoded = not lines.first().startswith(NODE)
-    graph = from_edges(lines, options.unweighted, partitions) if encoded else with_all_targets(lines, partitions)
+    if encoded:
+        graph, weighted = from_edges(lines, options.unweighted, partitions)
+    else:
+        graph, weighted = with_all_targets(lines, partitions), False
     rule = options.dangling or ("teleport" if encoded else "self")
     vector = [] if rule in ("teleport", "uniform", "self") else read_dangling_vector(rule, graph, encoded)
-    last = summarise(graph.persist(StorageLevel.MEMORY_AND_DISK), f"{steps} summarise")
+    last = summarise(graph.persist(StorageLevel.MEMORY_AND_DISK), steps)
     rounds, bound, done = 0, math.inf, False
     while not done and rounds < options.max_sweeps:
-        shares = graph.pipe(f"{steps} pagerank-map", checkCode=True)
+        shares = steps.pipe(graph, "pagerank-map", *["--link-shares"] * weighted)
         if vector:
             shares = shares.union(spark.parallelize([f"{key}\t{last.dangling * value!r}" for key, value in vector], 1))
         pairs: Any = shares.map(lambda line: tuple(line.split("\t", 1)))
         grouped = pairs.repartitionAndSortWithinPartitions(partitions).map("\t".join)
-        share = "" if rule == "self" else f" --dangling-share {0 if vector else last.dangling / last.nodes!r}"
-        previous, graph = graph, grouped.pipe(f"{steps} pagerank-reduce{share}", checkCode=True)
+        share = [] if rule == "self" else ["--dangling-share", repr(0 if vector else last.dangling / last.nodes)]
+        previous, graph = graph, steps.pipe(grouped, "pagerank-reduce", *share).persist(StorageLevel.MEMORY_AND_DISK)
         # Cutting the lineage keeps the fiftieth round as cheap as the first.
-        graph.persist(StorageLevel.MEMORY_AND_DISK).localCheckpoint()
-        last = summarise(graph, f"{steps} summarise")
+        if spark.getCheckpointDir():
+            graph.checkpoint()
+        else:
+            graph.localCheckpoint()
+        last = summarise(graph, steps)
         previous.unpersist()
         rounds += 1
         bound = (options.damping * last.change / last.nodes + 1e-14) / (1 - options.damping)
         gaps = [above[0] - below[0] for above, below in pairwise(last.best[: options.top + 1])]
         done = all(gap > bound * last.nodes for gap in gaps) if options.tol is None else bound <= options.tol
+
+    total = graph.map(lambda line: float(line.split("\t")[1].split(",")[0])).mapPartitions(
+        lambda part: [math.fsum(part)]
+    )
+    if not abs(math.fsum(total.collect()) / last.nodes - 1) <= bound + 1e-14:
+        print("swarmrank: verification failed: the scores do not add up to 1, so they are withheld", file=sys.stderr)
+        return 1
 
     def name_of(text: str) -> str:
         return unquote(text) if encoded else text

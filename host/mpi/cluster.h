@@ -13,6 +13,11 @@ static inline swr_band swr_own_band(void) {
     return band;
 }
 
+// Among the processes on its own machine. All must call this together.
+swr_band swr_band_on_machine(void);
+// Each one's share of that machine's cores.
+int swr_fair_threads(swr_band machine);
+
 // How many items go to, or come from, each process, and where each one's begin.
 typedef struct {
     int *counts, *starts;

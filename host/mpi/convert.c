@@ -2,7 +2,7 @@
 // has its target's row, and writes its own band of the file. None holds all the arcs.
 #include "formats/readers/members.h"
 #include "formats/readers/reader.h"
-#include "host/cli/outlet.h"
+#include "host/cli/fingerprint.h"
 #include "host/mpi/cluster.h"
 
 #include <errno.h>
@@ -16,6 +16,7 @@ typedef struct {
     const swr_settings *settings;
     swr_band band;
     swr_builder *builder;
+    swr_strings parts;
     swr_arc_runs read, received;
     swr_id_set ids;
     int64_t bucket_rows;
@@ -37,6 +38,7 @@ static void release_received(void *owner) {
 
 static void conversion_free(conversion *c) {
     swr_builder_destroy(&c->builder);
+    swr_strings_free(&c->parts);
     release_received(&c->received);
     free(c->read.items);
     free(c->received.items);
@@ -46,12 +48,12 @@ static void conversion_free(conversion *c) {
     if (*c->temporary) unlink(c->temporary);
 }
 
-static swr_status read_argument(conversion *c, const char *path, int64_t *parts, swr_error *error) {
+static swr_status list_parts(conversion *c, const char *path, swr_error *error) {
     SCOPED_BUNDLE folder = {0};
     SCOPED swr_members members = {0};
     struct stat status;
     if (stat(path, &status) != 0 || !S_ISDIR(status.st_mode))
-        return (*parts)++ % c->band.count == c->band.number ? swr_read_path(c->builder, path, error) : SWR_OK;
+        return swr_strings_add(&c->parts, swr_span_of(path), error);
     TRY(swr_text_locate(NULL, path, swr_bundle_from_folder(&folder, path, error), error));
     TRY(swr_text_locate(NULL, path, swr_choose_members(&folder, &members, &c->builder->notes, error), error));
     if (members.nodes >= 0)
@@ -60,14 +62,32 @@ static swr_status read_argument(conversion *c, const char *path, int64_t *parts,
         char part[2 * PATH_MAX];
         snprintf(part, sizeof part, "%s/%s", path,
                  swr_strings_at(&folder.names, members.parts.items[i]).data);
-        if ((*parts)++ % c->band.count == c->band.number) TRY(swr_read_path(c->builder, part, error));
+        TRY(swr_strings_add(&c->parts, swr_span_of(part), error));
     }
     return SWR_OK;
 }
 
+// Only one process reads a part, so they are compared by their names and sizes.
+static swr_status agree_on_parts(const conversion *c, swr_error *error) {
+    const swr_graph_options *o = &c->settings->graph;
+    const char *columns[] = {o->from_column, o->to_column, o->weight_column, o->encoding};
+    const int flags[] = {o->header,  o->comments,        o->delimiter,  o->unweighted, o->undirected,
+                         o->reverse, o->duplicates_once, o->drop_loops, o->id_range};
+    uint64_t hash = swr_hash_bytes(0, flags, sizeof flags);
+    for (int i = 0; i < COUNT_OF(columns); i++)
+        hash = swr_hash_text(swr_span_of(columns[i] ? columns[i] : ""), hash);
+    TRY(swr_agree(c->settings, "their options", hash, error));
+    for (int64_t i = 0; i < swr_strings_count(&c->parts); i++) {
+        swr_span path = swr_strings_at(&c->parts, i);
+        struct stat status;
+        hash = swr_hash_text(swr_plain_name(path),
+                             hash + (uint64_t)(stat(path.data, &status) == 0 ? status.st_size : -1));
+    }
+    return swr_agree(c->settings, "the parts", hash, error);
+}
+
 static swr_status read_parts(conversion *c, swr_error *error) {
     swr_graph_options options = c->settings->graph;
-    int64_t parts = 0;
     options.id_range = true;
     if (!options.format) options.format = "edges";
     if (!swr_span_among(swr_span_of(options.format), "edges csv tsv"))
@@ -75,7 +95,11 @@ static swr_status read_parts(conversion *c, swr_error *error) {
                       options.format);
     TRY(swr_builder_create(&options, &c->builder, error));
     for (int64_t i = 0; i < c->settings->arguments.count; i++)
-        TRY(read_argument(c, c->settings->arguments.items[i], &parts, error));
+        TRY(list_parts(c, c->settings->arguments.items[i], error));
+    TRY(agree_on_parts(c, error));
+    int64_t parts = swr_strings_count(&c->parts);
+    for (int64_t i = c->band.number; i < parts; i += c->band.count)
+        TRY(swr_read_path(c->builder, swr_strings_at(&c->parts, i).data, error));
     if (c->builder->declared.count)
         return REFUSE("a part declares nodes or labels, which cannot be distributed");
     if (parts < c->band.count)

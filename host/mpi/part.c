@@ -1,6 +1,7 @@
 // A process reads its own band of rows. The sources that lie in other bands become ghosts: columns after its
 // rows, whose scores it is sent before each sweep. Nothing else is exchanged.
 #include "host/mpi/cluster.h"
+#include "support/machine.h"
 
 #include <omp.h>
 #include <unistd.h>
@@ -63,20 +64,28 @@ static swr_status find_ghosts(const swr_graph *whole, swr_part *part, int32_t **
     return swr_shares_settle(&part->received, error);
 }
 
+swr_band swr_band_on_machine(void) {
+    MPI_Comm machine;
+    swr_band band;
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+    MPI_Comm_rank(machine, &band.number);
+    MPI_Comm_size(machine, &band.count);
+    MPI_Comm_free(&machine);
+    return band;
+}
+
+int swr_fair_threads(swr_band machine) {
+    return (int)MAX(MIN(sysconf(_SC_NPROCESSORS_ONLN), swr_core_quota("")) / machine.count, 1);
+}
+
 // The processes on one machine share its cores, and take its cards in turn.
 static void share_machine(swr_solver_options *options) {
-    MPI_Comm machine;
-    int number, count;
+    swr_band machine = swr_band_on_machine();
     swr_device_info info = SWR_DEVICE_INFO_INIT;
-    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
-    MPI_Comm_rank(machine, &number);
-    MPI_Comm_size(machine, &count);
-    MPI_Comm_free(&machine);
-    if (options->threads == 0)
-        options->threads = (int)MAX(MIN(omp_get_max_threads(), sysconf(_SC_NPROCESSORS_ONLN) / count), 1);
+    if (options->threads == 0) options->threads = MIN(omp_get_max_threads(), swr_fair_threads(machine));
     if (options->backend < SWR_BACKEND_OPENMP &&
         swr_device_query(SWR_BACKEND_CUDA, options->device, &info, NULL) == SWR_OK)
-        options->device += number % (info.count - options->device);
+        options->device += machine.number % (info.count - options->device);
 }
 
 swr_status swr_part_create(const swr_graph *whole, swr_solver_options options, swr_part *part,
@@ -95,7 +104,9 @@ swr_status swr_part_create(const swr_graph *whole, swr_solver_options options, s
     swr_csr *own = &part->graph->in;
     TRY(read_rows(&whole->in, part->first_row, part->bands.counts[band.number], own, error));
     TRY(find_ghosts(whole, part, &ghosts, error));
-    if (own->rows) TRY(swr_solver_create(part->graph, &options, &part->solver, error));
+    if (own->rows)
+        TRY(swr_solver_create_tuned(part->graph, &options, &(swr_tuning){.whole = true}, &part->solver,
+                                    error));
     // A layout with its own copy has no more use for these.
     if (part->solver && !part->solver->matrix.borrowed) {
         free(TAKE(own->offsets));

@@ -150,6 +150,7 @@ swr_status swr_rank_in_one_pass(swr_solver *solver, const swr_pagerank_options *
                                              core.precision, bound <= options->tolerance,
                                              verifies,       core.sweeps + 2 + verifies,
                                              bound,          .error_estimate = NAN};
+    TRY(swr_ranking_check(ranking, false, error));
     swr_describe_one_pass(solver, core.plan, ranking->summary.plan);
     TRY(swr_report_progress(options->progress, options->user_data,
                             (swr_progress){"solving", 1, ranking->summary.sweeps, bound}, error));

@@ -139,6 +139,7 @@ static swr_status conclude(feeder *f, swr_lane *lane, swr_ranking **made, swr_er
         .error_bound = lane->bound,
         .error_estimate = NAN,
         .solve_seconds = swr_seconds() - lane->start_seconds};
+    TRY(swr_ranking_check(ranking, false, error));
     swr_describe_sweeps(run->solver, &run->strategy, run->correction != NULL, run->used_mixing,
                         ranking->summary.plan);
     swr_spread_free(&lane->teleport);

@@ -15,6 +15,28 @@ swr_status swr_ranking_create(int32_t nodes, int threads, swr_ranking **ranking,
     return SWR_OK;
 }
 
+swr_status swr_ranking_check(const swr_ranking *ranking, bool may_be_negative, swr_error *error) {
+    enum { BLOCK = 64 };
+    const double *scores = ranking->scores;
+    swr_sum total = {0};
+    double least = 0, bound = isnan(ranking->summary.error_bound) ? 1e-9 : ranking->summary.error_bound;
+    for (int64_t first = 0; first < ranking->count; first += BLOCK) {
+        double sum = 0;
+#pragma omp simd reduction(+ : sum) reduction(min : least)
+        for (int64_t i = first; i < MIN(first + BLOCK, ranking->count); i++) {
+            sum += fabs(scores[i]);
+            least = scores[i] < least ? scores[i] : least;
+        }
+        swr_sum_add(&total, sum);
+    }
+    if (fabs(swr_sum_value(total) - 1) <= bound + BLOCK * 0x1p-52 && (least == 0 || may_be_negative))
+        return SWR_OK;
+    return FAIL(SWR_ERROR_VERIFICATION,
+                "verification failed: the scores add up to %.17g%s, so they are withheld; the graph's file "
+                "or the machine may be faulty",
+                swr_sum_value(total), least < 0 ? ", and some are negative" : "");
+}
+
 void swr_ranking_destroy(swr_ranking *ranking) {
     if (!ranking) return;
     free(ranking->nodes);

@@ -15,6 +15,9 @@ static inline void swr_ranking_cleanup(swr_ranking **ranking) { swr_ranking_dest
 
 // With room for a score for every node. On failure, the caller destroys what is there.
 swr_status swr_ranking_create(int32_t nodes, int threads, swr_ranking **ranking, swr_error *error);
+// The last guard of every result: the scores are finite, not negative unless they `may_be_negative`, and
+// their sizes add up to 1 within the bound.
+swr_status swr_ranking_check(const swr_ranking *ranking, bool may_be_negative, swr_error *error);
 // The least difference between neighbours among the best `count` and the next; infinite with one node.
 swr_status swr_ranking_least_gap(const swr_ranking *ranking, int32_t count, double *gap, swr_error *error);
 // The L1 distance between two rankings of the same nodes.

@@ -65,8 +65,9 @@ swr_status swr_run_begin(swr_run *run, swr_error *error);
 swr_status swr_run_advance(swr_run *run, swr_error *error);
 swr_status swr_run_correct(swr_run *run, swr_error *error);
 
-// Beyond a row's sum: normalising the weights and the teleport vector, scaling, and adding the terms.
-enum { SWR_ROUNDINGS_A_ROW = 12 };
+// Beyond a row's sum: reading the damping, reading and normalising the weights and the teleport vector,
+// scaling, and adding the terms.
+enum { SWR_ROUNDINGS_A_ROW = 16 };
 
 // The most roundings in the score of a row of this length.
 static inline double swr_row_depth(const swr_solver *solver, int64_t length) {

@@ -79,12 +79,13 @@ static swr_status attach(swr_solver *solver, swr_backend backend, swr_error *err
 }
 
 static swr_status create(const swr_graph *graph, swr_solver_options options, const swr_tuning *tuning,
-                         bool is_core, swr_solver **created, swr_error *error);
+                         swr_solver **created, swr_error *error);
 
 static swr_status attach_cpu(swr_solver *solver, swr_error *error) {
     swr_core *core = &solver->core;
     swr_solver_options options = solver->options;
-    if (options.layout == SWR_LAYOUT_AUTO && options.precision != SWR_PRECISION_SINGLE)
+    if (options.layout == SWR_LAYOUT_AUTO && options.precision != SWR_PRECISION_SINGLE &&
+        !solver->tuning.whole)
         TRY(swr_plan_core(solver->graph, core, error));
     if (!core->components.order) return attach(solver, SWR_BACKEND_OPENMP, error);
     TRY(choose_backend(solver, SWR_BACKEND_OPENMP, error));
@@ -92,7 +93,9 @@ static swr_status attach_cpu(swr_solver *solver, swr_error *error) {
     options.backend = SWR_BACKEND_OPENMP;
     options.verify = SWR_NO;
     TRY(swr_core_extract(solver->graph, core, error));
-    TRY(create(core->graph, options, &solver->tuning, true, &core->solver, error));
+    swr_tuning tuning = solver->tuning;
+    tuning.whole = true;
+    TRY(create(core->graph, options, &tuning, &core->solver, error));
     solver->summary.layout = core->solver->summary.layout;
     return SWR_OK;
 }
@@ -113,7 +116,7 @@ static swr_status attach_best(swr_solver *solver, swr_error *error) {
 }
 
 static swr_status create(const swr_graph *graph, swr_solver_options options, const swr_tuning *tuning,
-                         bool is_core, swr_solver **created, swr_error *error) {
+                         swr_solver **created, swr_error *error) {
     double start = swr_seconds();
     SCOPED_SOLVER *solver = NULL;
     NEW_ZEROED(solver, 1);
@@ -123,9 +126,9 @@ static swr_status create(const swr_graph *graph, swr_solver_options options, con
     if (tuning) solver->tuning = *tuning;
     for (int32_t node = 0; node < graph->in.rows; node++)
         solver->longest_row = MAX(solver->longest_row, swr_csr_length(&graph->in, node));
-    TRY(options.backend == SWR_BACKEND_AUTO                 ? attach_best(solver, error)
-        : options.backend == SWR_BACKEND_OPENMP && !is_core ? attach_cpu(solver, error)
-                                                            : attach(solver, options.backend, error));
+    TRY(options.backend == SWR_BACKEND_AUTO     ? attach_best(solver, error)
+        : options.backend == SWR_BACKEND_OPENMP ? attach_cpu(solver, error)
+                                                : attach(solver, options.backend, error));
     solver->summary.prepare_seconds = swr_seconds() - start;
     *created = TAKE(solver);
     return SWR_OK;
@@ -146,7 +149,7 @@ swr_status swr_solver_create_tuned(const swr_graph *graph, const swr_solver_opti
         return REFUSE("%d is not a choice for verifying", (int)options.verify);
     if (options.device < 0)
         return REFUSE("devices are numbered from 0, so there is no device %d", options.device);
-    return create(graph, options, tuning, false, created, error);
+    return create(graph, options, tuning, created, error);
 }
 
 swr_status swr_solver_create(const swr_graph *graph, const swr_solver_options *options, swr_solver **solver,

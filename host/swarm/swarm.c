@@ -180,6 +180,7 @@ static swr_status run(swr_solver *solver, void *context, swr_error *error) {
     if (solver->options.verify == SWR_YES && plan.is_pagerank)
         TRY(prove(solver, &plan.model, ranking, error));
     ranking->summary.solve_seconds = swr_seconds() - solver->summary.prepare_seconds - start;
+    TRY(swr_ranking_check(ranking, q->options.groups != NULL, error));
     q->ranking = TAKE(ranking);
     return SWR_OK;
 }

@@ -193,6 +193,7 @@ swr_status swr_update(swr_updater *u, const swr_pagerank_options *given, swr_ran
     for (int64_t id = 0; id < u->overlay.ids.count; id++) u->overlay.ids.items[id].touched = false;
     summary.solve_seconds = swr_seconds() - u->prepare_seconds - start;
     ranking->summary = summary;
+    TRY(swr_ranking_check(ranking, false, error));
     u->summary = u->solver->summary;
     u->summary.prepare_seconds = u->prepare_seconds;
     u->prepare_seconds = 0;

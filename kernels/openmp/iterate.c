@@ -133,8 +133,9 @@ static swr_status sweep_block(void *context, int64_t index, int worker, swr_erro
     const swr_matrix *matrix = j->pass.matrix;
     int64_t block = j->first_block + index;
     swr_block_view view;
-    FLUSH_SUBNORMALS;
+    // Weights may be subnormal until they are divided.
     TRY(view_block(j, block, worker, &view, error));
+    FLUSH_SUBNORMALS;
     j->cpu->partials[block] = (swr_partial){0};
     j->kernels->sweep(&j->pass, &view, &j->cpu->partials[block]);
     keep_stale_copy(j, (block + matrix->blocks.width) % swr_block_count(matrix));
