@@ -35,7 +35,8 @@ typedef struct {
 } storage;
 
 static swr_distribution wild_vector(int32_t nodes, storage *s) {
-    swr_distribution d = {(swr_distribution_kind)MIN(below(7), SWR_DISTRIBUTION_VALUES)};
+    swr_distribution d = {below(2) ? SWR_DISTRIBUTION_VALUES
+                                   : (swr_distribution_kind)below(SWR_DISTRIBUTION_VALUES)};
     if (d.kind != SWR_DISTRIBUTION_VALUES) return d;
     for (int i = 0, centre = random_centre(), spread = below(3) ? 3 : 1000; i < COUNT_OF(s->nodes); i++) {
         s->nodes[i] = (int32_t)below((uint32_t)nodes);

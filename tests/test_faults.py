@@ -11,9 +11,8 @@ import struct
 import subprocess
 import zipfile
 
-from support import COMMAND, PLAIN, ROOT, SAMPLES, WEIGHTED, Case, both_ways, lines, main, pagerank, scores_of
+from support import COMMAND, PLAIN, SAMPLES, WEIGHTED, Case, both_ways, lines, main, pagerank, scores_of
 
-RELEASED = ROOT / "tests/released"
 CYCLE = ["ab", "bc", "ca"]
 
 
@@ -98,7 +97,7 @@ class Readings(Case):
 
     def test_lines_of_one_width(self):
         self.assert_close(
-            self.scores(self.write("g.adj", "1 2 3\n2 3 1\n3 2 2\n")), pagerank("12 13 23 21 32 32".split())
+            self.scores(self.write("g.adj", "1 2 3\n2 3 1\n3 2 2\n")), pagerank(["12", "13", "23", "21", "32", "32"])
         )
         self.assert_close(self.scores(self.write("g.adj", lines(WEIGHTED))), pagerank(WEIGHTED))
         for size in (4, 50000):
@@ -117,8 +116,8 @@ class Files(Case):
             self.refused("another graph", "rank", self.write("h", other), "--iterations", 6, "--checkpoint", "k")
 
     def test_files_of_version_1_still_open(self):
-        self.assert_close(self.scores(RELEASED / "graph-1.swr"), pagerank(WEIGHTED))
-        shutil.copy(RELEASED / "checkpoint-1", self.folder / "k")
+        self.assert_close(self.scores(SAMPLES / "graph-version-1.swr"), pagerank(WEIGHTED))
+        shutil.copy(SAMPLES / "checkpoint-version-1", self.folder / "k")
         result = self.json("rank", SAMPLES / "graph.tsv", "--iterations", 150, "--checkpoint", "k")
         self.assertEqual(result["sweeps"], 147)
         self.assert_close(scores_of(result), pagerank(WEIGHTED))
