@@ -76,6 +76,11 @@ typedef struct {
     int64_t memory_limit; /* bytes; a .swr file's arcs are streamed if they would pass it. 0: what is free */
     swr_progress_callback progress;
     void *user_data;
+    const char *const *where; /* "COLUMN=VALUE" or "COLUMN!=VALUE": only rows that meet all are read */
+    int64_t where_count;
+    const char *sheet; /* of a workbook; NULL: known by the sheets' names */
+    bool bipartite;    /* the two ends are of two kinds, named left:ID and right:ID, and arcs go both ways */
+    bool numeric_ids;  /* 3.0 and 3e+00 are the node 3 */
 } swr_graph_options;
 #define SWR_GRAPH_OPTIONS_INIT                                                                               \
     { .size = sizeof(swr_graph_options) }
@@ -109,7 +114,8 @@ typedef struct {
     bool undirected;
     bool labelled;
     const char *format;
-    const char *notes; /* what the reader assumed or passed over, a sentence a line; may be empty */
+    const char *notes;     /* what the reader assumed or passed over, a sentence a line; may be empty */
+    const char *first_arc; /* as it was read, and from which columns, in words; may be empty */
 } swr_graph_summary;
 
 SWR_API const swr_graph_summary *swr_graph_describe(const swr_graph *graph);

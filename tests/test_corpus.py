@@ -5,8 +5,37 @@ import random
 
 from support import CORPUS, EMULATED, ON_EMULATOR, Case, main, scores_of
 
+# The cause that each message must name, and the advice in it that leads to the right graph.
+REFUSED = {
+    ("matrix-bare-01.txt", "--input-format adjacency"): ("a matrix", "--input-format matrix"),
+    ("matrix-bare-3x3.txt", ""): ("a matrix or an edge list", "--input-format matrix"),
+    ("ids-pandas-float.csv", ""): ("one node or two", "--numeric-ids"),
+    ("ids-r-scientific.txt", ""): ("one node or two", "--numeric-ids"),
+    ("timestamps.txt", ""): ("times or weights", "--unweighted"),
+    ("colons.txt", ""): ("colons", "--input-format adjacency --delimiter :"),
+    ("clickstream.tsv", ""): ("4 columns", ""),
+    ("lone-names.ncol", ""): ("willow", ""),
+    ("igraph.lgl", ""): ("LGL", ""),
+    ("networkx-multiline.txt", ""): ("a node and a count", ""),
+    ("counted-lists.txt", ""): ("a node and a count", ""),
+    ("networkx-tuples.adjlist", ""): ("tuples", ""),
+}
+
+
+def rows_of(folder):
+    with open(folder / "expected.tsv") as table:
+        return list(csv.DictReader(table, delimiter="\t"))
+
 
 class Corpus(Case):
+    def check(self, result, row):
+        self.assertEqual(result["graph"], {key: int(row[key]) for key in ("nodes", "arcs", "dangling")})
+        self.assertIn(result["ranks"][0]["node"], row["first_node"].split("|"))
+        self.assertAlmostEqual(result["ranks"][0]["score"], float(row["first_score"]), delta=1.1e-10)
+        self.assertAlmostEqual(
+            sum(entry["score"] ** 2 for entry in result["ranks"]), float(row["sum_of_squares"]), delta=2e-10
+        )
+
     def test_every_expected_row(self):
         machines = [
             f"--backend openmp --layout {layout} --precision {precision}"
@@ -16,9 +45,7 @@ class Corpus(Case):
         machines += ["--backend reference"] + (
             ["--backend cuda", "--backend cusparse --precision single"] if EMULATED.exists() else []
         )
-        with open(CORPUS / "expected.tsv") as table:
-            rows = list(csv.DictReader(table, delimiter="\t"))
-        for number, row in enumerate(rows):
+        for number, row in enumerate(rows_of(CORPUS)):
             small = int(row["arcs"]) < 3000
             for machine in [""] + (
                 machines if small else [machines[number % len(machines)]] if int(row["arcs"]) < 1e6 else []
@@ -34,12 +61,23 @@ class Corpus(Case):
                         "1e-10",
                         env=ON_EMULATOR if machine else {},
                     )
-                    self.assertEqual(result["graph"], {key: int(row[key]) for key in ("nodes", "arcs", "dangling")})
-                    self.assertIn(result["ranks"][0]["node"], row["first_node"].split("|"))
-                    self.assertAlmostEqual(result["ranks"][0]["score"], float(row["first_score"]), delta=1.1e-10)
-                    self.assertAlmostEqual(
-                        sum(entry["score"] ** 2 for entry in result["ranks"]), float(row["sum_of_squares"]), delta=2e-10
-                    )
+                    self.check(result, row)
+
+    def test_files_as_people_have_them(self):
+        for folder in (CORPUS.parent / "cases", CORPUS / "wild"):
+            for row in rows_of(folder):
+                words = ["rank", folder / row["file"], *row["options"].split(), "--all", "--tol", "1e-10"]
+                with self.subTest(row["file"], options=row["options"]):
+                    if row["file"].endswith(".parquet"):
+                        self.refused(r"swarmrank\[parquet\]", *words)
+                    elif (row["file"], row["options"]) in REFUSED:
+                        cause, advice = REFUSED[row["file"], row["options"]]
+                        self.assertEqual(row["outcome"], "ranks-or-refusal")
+                        self.refused(f"{cause}.*{advice}", *words)
+                        if advice:
+                            self.check(self.json(*words, *advice.split()), row)
+                    else:
+                        self.check(self.json(*words), row)
 
     def test_refusals(self):
         causes = dict.fromkeys(

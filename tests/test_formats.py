@@ -9,6 +9,9 @@ TEXT_SAMPLES = {
         ["tsv", "csv", "mtx", "counted", "konect", "gr", "net", "gml", "graphml", "gexf"], pagerank(WEIGHTED)
     ),
     **dict.fromkeys(["adjacency", "rankmaniac", "kleinberg"], pagerank(PLAIN)),
+    **dict.fromkeys(["matrix", "json", "dot", "gdf", "dl"], pagerank(WEIGHTED)),
+    **dict.fromkeys(["sif", "nt"], pagerank(PLAIN)),
+    "ligra": pagerank(WEIGHTED, [0]),
     "metis": pagerank(both_ways([(1, 2, 3), (1, 4, 1)]), [3]),
 }
 MATRIX = "%%MatrixMarket matrix "
@@ -86,7 +89,7 @@ class Formats(Case):
             (MATRIX + "coordinate complex general\n1 1 1\n1 1 1 1\n", "complex"),
             ("<!DOCTYPE html>\n<html>404</html>\n", "HTML"),
             ('{"nodes": []}\n', "JSON"),
-            ("digraph { a -> b }\n", "DOT"),
+            ("digraph { a -- b }\n", ":1: .*DOT"),
             ("version https://git-lfs.github.com/spec/v1\nsize 9\n", "LFS"),
             ("graph [ node [ id 1 ] node [ id 1 ] ]\n", "twice"),
             (b"1 2\n\0\0\0\0\0\0\0\0\0\0\0\0\0", "binary"),
@@ -96,7 +99,21 @@ class Formats(Case):
                 self.refused(cause, "rank", self.write("graph.txt", text))
 
     def test_a_file_that_declares_its_size_cannot_be_cut_short(self):
-        for extension in ("mtx", "counted", "konect", "gr", "gml", "graphml", "gexf", "metis"):
+        for extension in (
+            "mtx",
+            "counted",
+            "konect",
+            "gr",
+            "gml",
+            "graphml",
+            "gexf",
+            "metis",
+            "matrix",
+            "json",
+            "dot",
+            "dl",
+            "ligra",
+        ):
             text = (SAMPLES / f"graph.{extension}").read_text("utf-8").splitlines(keepends=True)
             with self.subTest(extension):
                 self.refused("cut short", "rank", self.write(f"cut.{extension}", "".join(text[:-1])))

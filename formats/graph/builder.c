@@ -14,6 +14,8 @@ swr_status swr_builder_create(const swr_graph_options *options, swr_builder **cr
     TRY(swr_resolve_threads(&adopted.threads, error));
     if (adopted.unweighted && adopted.weight_column)
         return REFUSE("--weight and --unweighted contradict each other; give one");
+    if (adopted.where_count < 0 || (adopted.where_count && !adopted.where))
+        return REFUSE("the list of conditions on rows is NULL");
     NEW_ZEROED(*created, 1);
     swr_builder *builder = *created;
     builder->options = adopted;
@@ -50,7 +52,33 @@ void swr_builder_destroy(swr_builder **builder) {
     free(TAKE(*builder));
 }
 
+// pandas writes 3.0 for 3 once a column has a gap, and R writes 1e+05. Otherwise the name is returned as it
+// is.
+static swr_span whole_number(swr_span name, char buffer[SWR_NUMBER_BYTES]) {
+    double value;
+    bool spelt =
+        name.size > 2 && swr_is_digit(name.data[0]) && (swr_span_ends(name, ".0") || swr_span_has(name, '+'));
+    if (!spelt || !swr_parse_real(name, false, &value) || value != floor(value) || value >= 0x1p53)
+        return name;
+    return swr_span_between(buffer, swr_put_count(buffer, (uint64_t)value));
+}
+
+swr_status swr_side_key(swr_builder *builder, bool right, swr_span id, swr_key *key, swr_error *error) {
+    char small[256], digits[SWR_NUMBER_BYTES], *name = small;
+    SCOPED char *large = NULL;
+    if (builder->options.numeric_ids) id = whole_number(id, digits);
+    if (id.size + sizeof "right:" > sizeof small) {
+        NEW(large, (int64_t)(id.size + sizeof "right:"));
+        name = large;
+    }
+    char *end = mempcpy(stpcpy(name, right ? "right:" : "left:"), id.data, id.size);
+    return swr_builder_text_key(builder, swr_span_between(name, end), key, error);
+}
+
 swr_status swr_builder_text_key(swr_builder *builder, swr_span name, swr_key *key, swr_error *error) {
+    char digits[SWR_NUMBER_BYTES];
+    if (builder->options.numeric_ids && swr_plain_integer(name = whole_number(name, digits), key))
+        return SWR_OK;
     if (name.size == 0) return REFUSE("a node's name is empty");
     if (name.size > SWR_LONGEST_NAME)
         return REFUSE("the name \"%.*s...\" is longer than the limit of %d bytes", SHOWN(name),
@@ -143,6 +171,33 @@ swr_status swr_builder_runs(swr_builder *builder, swr_arc_runs *runs, swr_error 
     return SWR_OK;
 }
 
+static swr_status refuse_two_spellings(const swr_names *names, swr_error *error) {
+    for (int32_t node = 0, other; swr_names_are_text(names) && node < names->count; node++) {
+        char digits[SWR_NUMBER_BYTES];
+        swr_span name = swr_strings_at(&names->text, node), plain = whole_number(name, digits);
+        if (plain.data == name.data) continue;
+        TRY(swr_names_find(names, plain, &other, error));
+        if (other >= 0)
+            return REFUSE("\"%.*s\" and \"%.*s\" could be one node or two; give --numeric-ids for one, or "
+                          "--input-format edges for two",
+                          SHOWN(name), SHOWN(plain));
+    }
+    return SWR_OK;
+}
+
+static void describe_first_arc(const swr_builder *builder, swr_arc_run run, swr_graph *graph) {
+    char buffers[2][SWR_NAME_BUFFER], weight[64] = "";
+    bool reverse = builder->options.reverse;
+    int32_t from = (int32_t)(reverse ? run.arcs->to : run.arcs->from),
+            to = (int32_t)(reverse ? run.arcs->from : run.arcs->to);
+    if (builder->weighted && !builder->options.unweighted)
+        snprintf(weight, sizeof weight, ", of weight %s",
+                 swr_format_real(run.weights ? *run.weights : 1).text);
+    snprintf(graph->first_arc, sizeof graph->first_arc, "\"%.100s\" -> \"%.100s\"%s%s",
+             swr_names_at(&graph->names, from, buffers[0]).data,
+             swr_names_at(&graph->names, to, buffers[1]).data, weight, builder->columns);
+}
+
 static swr_status build_rows(swr_builder *builder, swr_graph *graph, swr_error *error) {
     const swr_graph_options *options = &builder->options;
     SCOPED swr_arc_runs runs = {0};
@@ -150,6 +205,8 @@ static swr_status build_rows(swr_builder *builder, swr_graph *graph, swr_error *
     TRY(swr_number_nodes(builder, runs.items, runs.count, &graph->names, error));
     release_names(builder);
     if (graph->names.count == 0) return REFUSE("the graph has no nodes");
+    if (builder->names_in_doubt) TRY(refuse_two_spellings(&graph->names, error));
+    if (runs.count) describe_first_arc(builder, runs.items[0], graph);
     swr_csr_source source = {.runs = runs.items,
                              .run_count = runs.count,
                              .rows = graph->names.count,
@@ -164,6 +221,13 @@ static swr_status build_rows(swr_builder *builder, swr_graph *graph, swr_error *
 
 swr_status swr_builder_finish(swr_builder *builder, swr_graph **finished, swr_error *error) {
     const swr_graph_options *options = &builder->options;
+    if (builder->rows_left_out && builder->rows_left_out == builder->rows)
+        return REFUSE("--where leaves none of the %" PRId64
+                      " rows; a value must match exactly, in its letter case too",
+                      builder->rows);
+    if (options->where_count)
+        swr_note(&builder->notes, "--where keeps %" PRId64 " of %" PRId64 " rows",
+                 builder->rows - builder->rows_left_out, builder->rows);
     if (options->id_range) TRY(swr_builder_declare_range(builder, 0, swr_builder_id_end(builder), error));
     SCOPED_GRAPH *graph = NULL;
     NEW_ZEROED(graph, 1);

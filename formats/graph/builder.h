@@ -31,6 +31,9 @@ typedef struct {
     const char *format;
     bool weighted, undirected; // as the input says
     swr_notes notes;
+    int64_t rows, rows_left_out; // of tables, and by --where
+    char columns[320];           // of the first table, in words
+    bool names_in_doubt;         // a table was recognised, not named, so 3 beside 3.0 is suspect
     // Every integer in this range is a node, and they come first.
     int64_t range_first, range_end;
     LIST(swr_declaration) declared;
@@ -50,6 +53,8 @@ static inline swr_status swr_builder_key(swr_builder *builder, swr_span name, sw
                                          swr_error *error) {
     return swr_plain_integer(name, key) ? SWR_OK : swr_builder_text_key(builder, name, key, error);
 }
+// "left:7" or "right:7": the two sides of a bipartite graph count their ids apart.
+swr_status swr_side_key(swr_builder *builder, bool right, swr_span id, swr_key *key, swr_error *error);
 swr_span swr_builder_key_name(const swr_builder *builder, swr_key key, char buffer[SWR_NAME_BUFFER]);
 
 // Declares `count` nodes named from `first`, once the machine is known to have room for them.

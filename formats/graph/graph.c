@@ -35,6 +35,7 @@ swr_status swr_graph_summarise(swr_graph *graph, swr_error *error) {
     summary->arcs = swr_csr_entries(&graph->in);
     summary->labelled = swr_strings_count(&graph->names.labels) > 0;
     summary->notes = graph->notes.text;
+    summary->first_arc = graph->first_arc;
     int32_t dangling = 0;
     for (int32_t node = 0; node < summary->nodes; node++) {
         char buffer[SWR_NAME_BUFFER];

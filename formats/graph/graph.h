@@ -4,7 +4,7 @@
 #include "formats/graph/names.h"
 
 typedef struct {
-    char text[2048];
+    char text[4096];
 } swr_notes;
 
 // Adds a line, unless it is there already or there is no room.
@@ -17,6 +17,7 @@ struct swr_graph {
     int32_t ghosts;     // of a band: the sources after its rows, which others own. They have out-weights too
     swr_names names;
     swr_notes notes;
+    char first_arc[640];
     // How it was read, which holds for changes to it too.
     bool reversed, unweighted, duplicates_once, drop_loops;
     // Of a .swr file.

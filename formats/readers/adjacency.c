@@ -1,6 +1,6 @@
 // A line for each node, with its out-neighbours: `a b c`, `a: b c -1`, or Rankmaniac's
 // `NodeId:a<TAB>1.0,0.0,b,c`.
-#include "formats/readers/reader.h"
+#include "formats/readers/evidence.h"
 
 static swr_status add_neighbour(swr_reader *reader, swr_key from, swr_span name, swr_error *error) {
     swr_key to;
@@ -42,7 +42,20 @@ static swr_status read_list(swr_reader *reader, swr_span line, const char *separ
     return SWR_OK;
 }
 
+// Some people call a matrix an adjacency list.
+static swr_status refuse_matrix(const swr_reader *reader, swr_error *error) {
+    const swr_text *text = reader->text;
+    SCOPED_SAMPLE *sample = NULL;
+    swr_dialect dialect;
+    TRY(swr_sniff_dialect(text->rest, reader->options->delimiter, 2, &dialect, error));
+    TRY(swr_sample_take(text, dialect, reader->options->comments, &sample, error));
+    bool matrix = sample->count > 3 &&
+                  swr_fits_matrix(&(swr_head){text->rest, text->ended, .sample = sample}) == SWR_LIKELY;
+    return matrix ? REFUSE("this is a matrix, not lists of neighbours; give --input-format matrix") : SWR_OK;
+}
+
 swr_status swr_read_adjacency(swr_reader *reader, swr_error *error) {
+    TRY(refuse_matrix(reader, error));
     char given[] = {reader->options->delimiter, 0};
     const char *separators = *given == ' ' ? " \t" : *given ? given : " \t,;";
     swr_choice closed = SWR_AUTO;

@@ -17,14 +17,6 @@ typedef struct {
     swr_arc_tally tally;
 } worker;
 
-swr_status swr_side_key(swr_builder *builder, bool right, swr_span id, swr_key *key, swr_error *error) {
-    char name[64];
-    if (id.size > 40) return REFUSE("the id \"%.*s\" is too long for a bipartite graph", SHOWN(id));
-    return swr_builder_key(
-        builder, swr_span_between(name, mempcpy(stpcpy(name, right ? "right:" : "left:"), id.data, id.size)),
-        key, error);
-}
-
 static swr_status node_key(worker *w, int column, swr_key *key, swr_error *error) {
     const swr_arc_plan *plan = w->plan;
     swr_span name = swr_row_field(&w->row, column);
@@ -40,11 +32,18 @@ static swr_status node_key(worker *w, int column, swr_key *key, swr_error *error
     return swr_builder_key(w->builder, name, key, error);
 }
 
-static swr_span python_weight(swr_span line) {
-    const char *key = memmem(line.data, line.size, "'weight':", 9);
-    if (!key) return swr_span_of("1");
-    swr_span rest = swr_span_between(key + 9, line.data + line.size), value = swr_span_cut(&rest, '}');
-    return swr_span_trim(swr_span_cut(&value, ','));
+static swr_span python_weight(swr_span line, const char *name) {
+    char key[128];
+    size_t size = (size_t)snprintf(key, sizeof key, "'%.100s':", name);
+    const char *found = memmem(line.data, line.size, key, size);
+    if (!found) return swr_span_of(swr_span_ends(swr_span_trim(line), "}") ? "1" : "");
+    swr_span rest = swr_span_between(found + size, line.data + line.size), value = swr_span_cut(&rest, '}');
+    // A line that was cut short has lost its closing brace.
+    if (!swr_span_ends(swr_span_trim(line), "}")) return swr_span_of("");
+    value = swr_span_trim(swr_span_cut(&value, ','));
+    // NumPy 2 writes np.float64(2.5).
+    if (swr_span_starts(value, "np.")) swr_span_cut(&value, '(');
+    return swr_span_cut(&value, ')');
 }
 
 static swr_status check_width(const swr_arc_plan *plan, const swr_row *row, swr_error *error) {
@@ -84,12 +83,19 @@ static swr_status parse_row(worker *w, swr_span *rest, swr_error *error) {
         TRY(swr_row_split((swr_dialect){.delimiter = ' '}, comments, &start, row, error));
     if (row->count == 0 || is_comment(w) || swr_span_equal(row->line, plan->header)) return SWR_OK;
     if (strspn(row->line.data, " \t,;") == row->line.size) return SWR_OK;
+    if (row->count <= plan->most_fields &&
+        !swr_conditions_hold(&plan->where, row->fields.items, row->count)) {
+        w->tally.rows++;
+        w->tally.left_out++;
+        return SWR_OK;
+    }
     TRY(check_width(plan, row, error));
     swr_key from, to;
     double weight = 1;
     TRY(node_key(w, plan->from, &from, error));
     TRY(node_key(w, plan->to, &to, error));
-    swr_span value = plan->python_attributes ? python_weight(row->line) : swr_row_field(row, plan->weight);
+    swr_span value =
+        plan->python_key ? python_weight(row->line, plan->python_key) : swr_row_field(row, plan->weight);
     if (plan->weight >= 0 && !w->sink->unweighted && (value.size || !plan->weight_optional))
         TRY(swr_table_weight(plan->dialect, value, &weight, error));
     bool undirected = plan->undirected || (plan->type >= 0 && swr_span_among(swr_row_field(row, plan->type),
@@ -178,6 +184,7 @@ static swr_status parse_blocks(void *context, int64_t index, UNUSED int thread, 
     swr_row_free(&w.row);
     pthread_mutex_lock(&t->lock);
     t->tally->rows += w.tally.rows;
+    t->tally->left_out += w.tally.left_out;
     t->tally->doubtful_comments += w.tally.doubtful_comments;
     t->tally->marked_names |= w.tally.marked_names;
     t->tally->undirected |= w.tally.undirected;

@@ -1,6 +1,7 @@
 // Parses rows that each hold an arc, on all threads. Every tabular format ends here.
 #pragma once
 #include "formats/readers/reader.h"
+#include "formats/readers/where.h"
 
 typedef struct {
     swr_dialect dialect;
@@ -8,7 +9,8 @@ typedef struct {
     int weight, type; // -1 where there is no such column
     int fewest_fields, most_fields;
     bool weight_optional;
-    bool python_attributes; // NetworkX's {'weight': 2} follows the two names
+    const char *python_key; // NetworkX's {'weight': 2} follows the two names, and this is the weight's key
+    swr_conditions where;
     bool undirected;
     bool bipartite;
     bool marks_are_names;               // a row that starts with # or % is an arc, if it has the shape of one
@@ -19,7 +21,7 @@ typedef struct {
 } swr_arc_plan;
 
 typedef struct {
-    int64_t rows;
+    int64_t rows, left_out; // the second by --where, and among the first
     int64_t doubtful_comments;
     bool marked_names, undirected, saw_zero;
 } swr_arc_tally;
@@ -29,6 +31,3 @@ swr_status swr_parse_arc_rows(swr_reader *reader, const swr_arc_plan *plan, swr_
 // Parses some whole lines into the first sink.
 swr_status swr_parse_arc_lines(swr_reader *reader, const swr_arc_plan *plan, swr_span lines,
                                swr_error *error);
-
-// "left:7" or "right:7": the two sides of a bipartite graph count their ids apart.
-swr_status swr_side_key(swr_builder *builder, bool right, swr_span id, swr_key *key, swr_error *error);

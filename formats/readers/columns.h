@@ -2,17 +2,20 @@
 #pragma once
 #include "formats/readers/arc_rows.h"
 
-// The first rows of a table, comments and blank rows apart.
+// Where a table's rows begin.
 typedef struct {
-    int count;
-    swr_row rows[SWR_SAMPLE_ROWS];
-} swr_sample;
+    int first; // in the sample: the header, or else the first row that is no title
+    bool header;
+} swr_table_start;
 
-swr_status swr_sample_take(const swr_reader *reader, swr_dialect dialect, swr_sample **sample,
-                           swr_error *error);
-void swr_sample_destroy(swr_sample **sample);
-#define SCOPED_SAMPLE CLEANUP(swr_sample_destroy) swr_sample
+// It may give R's short header its missing field.
+swr_status swr_find_start(const swr_graph_options *options, swr_sample *sample, swr_table_start *start,
+                          swr_error *error);
+// For a table with no names: the ends and the weight. Its own columns begin at `first`.
+swr_status swr_plan_unnamed(swr_reader *reader, const swr_sample *sample, int start, int first,
+                            swr_arc_plan *plan, swr_error *error);
+swr_status swr_refuse_unclear(const swr_sample *sample, const swr_row *shown, int start, swr_error *error);
 
 // Fills the plan, whose dialect is set, and passes over what stands above the first arc.
-// `header` holds the text that the plan points to.
+// `header` holds the text that the plan points to. The caller frees the plan's conditions.
 swr_status swr_plan_columns(swr_reader *reader, swr_arc_plan *plan, swr_strings *header, swr_error *error);

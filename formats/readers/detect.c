@@ -1,57 +1,89 @@
-// Which format a text is in, from its first block. The extension settles only what the content leaves open.
-#include "formats/readers/reader.h"
+// Which format a text is in, from its first block. A format with a signature is known by that. Every other
+// reading has to earn its place: the one with the best evidence is taken, and a tie is for the user to
+// settle.
+#include "formats/readers/evidence.h"
 
-enum { HEAD_LINES = 64 };
+enum { HEAD_LINES = 64, TITLE_LINES = 8 };
 
-swr_status swr_refuse_foreign(swr_span head, swr_span extension, swr_error *error) {
-    if (HAS_MAGIC(head, "version https://git-lfs"))
-        return REFUSE("this is a Git LFS pointer, not the file itself; fetch that with `git lfs pull`");
-    if (HAS_MAGIC(head, "\xd0\xcf\x11\xe0"))
-        return REFUSE("this is an Excel workbook; save the table as CSV");
-    if (HAS_MAGIC(head, "7z\xbc\xaf") || HAS_MAGIC(head, "Rar!\x1a"))
-        return REFUSE("this kind of archive is not read; unpack it first");
-    if (HAS_MAGIC(head, "PAR1\x15") || HAS_MAGIC(head, "%PDF-") || HAS_MAGIC(head, "MATLAB 5.0") ||
-        HAS_MAGIC(head, "\x93NUMPY"))
-        return REFUSE("this is a binary format that is not read; export the arcs as CSV");
-    if (swr_span_is(extension, "graph") && swr_span_has(head, 0) && swr_span_has(head, '\xff') &&
-        !HAS_MAGIC(head, "\xff\xfe") && !HAS_MAGIC(head, "\xfe\xff"))
-        return REFUSE("it is binary; a WebGraph file needs its .properties file beside it");
-    if (swr_span_is(extension, "swr") && head.size < 8 && head.size && head.data[0] == '\x89')
-        return REFUSE("the .swr file is truncated: it was cut short");
+// The first of some lines that opens a format, or NULL.
+static const char *find_opening(swr_span rest, bool (*opens)(swr_span line), int lines) {
+    for (swr_span line; lines-- && (line = swr_next_line(&rest, "#")).size;)
+        if (opens(line)) return line.data;
+    return NULL;
+}
+
+swr_status swr_skip_to(swr_reader *reader, bool (*opens)(swr_span line), const char *expected,
+                       swr_error *error) {
+    const char *start = find_opening(reader->text->rest, opens, SWR_SAMPLE_ROWS);
+    if (!start) return REFUSE("it should begin with %s", expected);
+    swr_text_skip(reader->text, (size_t)(start - reader->text->rest.data));
     return SWR_OK;
 }
 
-static swr_span next_line(swr_span *rest, const char *marks) {
-    while (rest->size) {
-        swr_span line = swr_span_trim(swr_span_cut(rest, '\n'));
-        if (line.size && !strchr(marks, line.data[0])) return line;
-    }
-    return swr_span_of("");
+static bool opens_gml(swr_span line) {
+    return swr_span_starts(line, "graph") && line.data[5 + strspn(line.data + 5, " \t\n")] == '[';
 }
 
-static bool is_count(swr_span word) { return swr_parse_count(word, &(int64_t){0}); }
+static swr_span after_marks(swr_span line) {
+    while (swr_span_starts(line, "%")) line = swr_span_after(line, 1);
+    return swr_span_word(&line);
+}
 
-// The word `graph`, and then `bracket`, perhaps on the next line.
-static bool opens_graph(swr_span line, char bracket) {
-    return swr_span_starts(line, "graph") && line.data[5 + strspn(line.data + 5, " \t\n")] == bracket;
+// Even a spoilt banner counts, or the line of sizes would pass for an arc.
+static bool opens_matrix_market(swr_span line) {
+    return memmem(line.data, line.size, "%%MatrixMarket", 14) ||
+           (swr_span_starts(line, "%") && swr_span_is(after_marks(line), "MatrixMarket"));
+}
+
+static bool opens_konect(swr_span line) {
+    return swr_span_starts(line, "%") && swr_span_among(after_marks(line), "sym asym bip");
+}
+static bool opens_pajek(swr_span line) {
+    return swr_span_starts(swr_span_word(&line), "*vertices") && swr_is_count(swr_span_word(&line));
+}
+
+static const char *signed_format(const swr_text *text) {
+    static const struct {
+        const char *name;
+        bool (*opens)(swr_span line);
+        int lines;
+    } signatures[] = {{"konect", opens_konect, 1},           {"mtx", opens_matrix_market, HEAD_LINES},
+                      {"pajek", opens_pajek, HEAD_LINES},    {"dot", swr_opens_dot, HEAD_LINES},
+                      {"gml", opens_gml, HEAD_LINES},        {"gdf", swr_opens_gdf, TITLE_LINES},
+                      {"dl", swr_opens_ucinet, TITLE_LINES}, {"ligra", swr_opens_ligra, TITLE_LINES}};
+    swr_span all = text->rest;
+    if (text->json) return "json";
+    if (text->markup)
+        return memmem(all.data, all.size, "<graphml", 8) || memmem(all.data, all.size, ":graphml", 8)
+                   ? "graphml"
+               : memmem(all.data, all.size, "<gexf", 5) ? "gexf"
+                                                        : NULL;
+    const char *name = NULL, *earliest = all.data + all.size;
+    for (int i = 0; i < COUNT_OF(signatures); i++) {
+        const char *found = find_opening(all, signatures[i].opens, signatures[i].lines);
+        if (!found || found >= earliest) continue;
+        earliest = found;
+        name = signatures[i].name;
+    }
+    return name;
 }
 
 static bool is_dimacs(swr_span rest) {
     swr_span line, tag;
-    do line = next_line(&rest, "#%");
+    do line = swr_next_line(&rest, "#%");
     while (swr_span_is(tag = swr_span_word(&line), "c"));
     return swr_span_is(tag, "p") &&
            swr_span_among(swr_span_word(&line), "sp edge edges col max min asn tw") &&
-           is_count(swr_span_word(&line)) && is_count(swr_span_word(&line));
+           swr_is_count(swr_span_word(&line)) && swr_is_count(swr_span_word(&line));
 }
 
 static bool is_kleinberg(swr_span rest, bool whole) {
     bool nodes = false, arcs = false;
-    for (swr_span line; (line = next_line(&rest, "#%")).size;) {
+    for (swr_span line; (line = swr_next_line(&rest, "#%")).size;) {
         swr_span tag = swr_span_word(&line);
         bool arc = swr_span_is(tag, "e");
-        if (!is_count(swr_span_word(&line)) ||
-            (arc ? !nodes || !is_count(swr_span_word(&line)) : !swr_span_is(tag, "n")))
+        if (!swr_is_count(swr_span_word(&line)) ||
+            (arc ? !nodes || !swr_is_count(swr_span_word(&line)) : !swr_span_is(tag, "n")))
             return nodes && arcs;
         arcs |= arc;
         nodes = true;
@@ -59,49 +91,16 @@ static bool is_kleinberg(swr_span rest, bool whole) {
     return nodes && (arcs || !whole);
 }
 
+// As in "a: b c". In "a:b:c:", colons stand between all the names.
 static bool has_colons(swr_span rest) {
-    int lines = 0;
-    for (swr_span line; lines < HEAD_LINES && (line = next_line(&rest, "#%")).size; lines++) {
+    int lines = 0, alone = 0, inner = 0;
+    for (swr_span line; lines < HEAD_LINES && (line = swr_next_line(&rest, "#%")).size; lines++) {
         swr_span first = swr_span_word(&line);
+        alone += !line.size;
+        inner += first.size > 1 && swr_span_has((swr_span){first.data, first.size - 1}, ':');
         if (!swr_span_ends(first, ":") && !swr_span_is(swr_span_word(&line), ":")) return false;
     }
-    return lines > 0;
-}
-
-static swr_status refuse_other_text(const swr_text *text, swr_span first, swr_error *error) {
-    swr_span words = first, word = swr_span_word(&words);
-    const char *second = first.size ? first.data + 1 + strspn(first.data + 1, " \t\n") : "";
-    if ((swr_span_starts(first, "{") && *second == '"') ||
-        (swr_span_starts(first, "[") && *second && strchr("[{", *second)))
-        return REFUSE("this is JSON, which has no one form for a graph; export the arcs as CSV or GraphML");
-    if (swr_span_starts(word, "digraph{") ||
-        (swr_span_among(word, "digraph graph strict") &&
-         (swr_span_has(first, '{') ||
-          first.data[first.size + strspn(first.data + first.size, " \t\n")] == '{')))
-        return REFUSE("this is Graphviz DOT, which is not read; convert it with gv2gml");
-    if (text->markup)
-        return REFUSE("this is HTML, or XML that is neither GraphML nor GEXF; a failed download often leaves "
-                      "such a page");
-    return SWR_OK;
-}
-
-static const char *marked_format(swr_span all) {
-    swr_span rest = all;
-    for (int lines = 0; lines < HEAD_LINES && rest.size; lines++) {
-        swr_span line = next_line(&rest, "#"), words = line.size ? swr_span_after(line, 1) : line;
-        // Even a spoilt banner counts, or the line of sizes would pass for an arc.
-        if (memmem(line.data, line.size, "%%MatrixMarket", 14)) return "mtx";
-        if (swr_span_starts(line, "%")) {
-            while (swr_span_starts(words, "%")) words = swr_span_after(words, 1);
-            swr_span word = swr_span_word(&words);
-            if (swr_span_is(word, "MatrixMarket")) return "mtx";
-            if (lines == 0 && swr_span_among(word, "sym asym bip")) return "konect";
-        }
-        if (swr_span_starts(line, "*vertices") && is_count((swr_span_word(&words), swr_span_word(&words))))
-            return "pajek";
-        if (opens_graph(line, '[')) return "gml";
-    }
-    return NULL;
+    return lines > 0 && (alone < lines || !inner);
 }
 
 // Under the name .adj, lines of one width are still an edge list if a node starts two of them, or they end in
@@ -111,52 +110,99 @@ static bool lists_neighbours(swr_span rest) {
     swr_span firsts[HEAD_LINES];
     bool like_arcs = false;
     int count = 0;
-    for (swr_span line; (line = next_line(&rest, "#%")).size;) {
+    for (swr_span line; (line = swr_next_line(&rest, "#%")).size;) {
         swr_span first = swr_span_word(&line), last = first;
         int width = 1;
         for (swr_span word; width < 63 && (word = swr_span_word(&line)).size; width++) last = word;
         widths |= (uint64_t)1 << width;
         for (int i = 0; i < count; i++) like_arcs |= swr_span_equal(firsts[i], first);
         if (count < HEAD_LINES) firsts[count++] = first;
-        like_arcs |= width == 3 && swr_is_number(last) && !is_count(last);
+        like_arcs |= width == 3 && swr_is_number(last) && !swr_is_count(last);
     }
     return __builtin_popcountll(widths) > 1 || widths >= 16 || (widths == 8 && !like_arcs);
+}
+
+static swr_evidence fits_dimacs(const swr_head *head) {
+    return is_dimacs(head->text) ? SWR_LIKELY : SWR_UNFIT;
+}
+static swr_evidence fits_kleinberg(const swr_head *head) {
+    return is_kleinberg(head->text, head->whole) ? SWR_LIKELY : SWR_UNFIT;
+}
+static swr_evidence fits_ldbc(const swr_head *head) {
+    return swr_span_is(head->extension, "e") ? SWR_NAMED : SWR_UNFIT;
+}
+
+static swr_evidence fits_rankmaniac(const swr_head *head) {
+    return swr_span_starts(swr_next_line(&(swr_span){head->text.data, head->text.size}, "#%"), "NodeId:")
+               ? SWR_LIKELY
+               : SWR_UNFIT;
+}
+
+// Wide rows of integers, each of which starts with another, could be lists too.
+static swr_evidence fits_adjacency(const swr_head *head) {
+    const swr_sample *sample = head->sample;
+    if (has_colons(head->text)) return SWR_LIKELY;
+    if (swr_span_among(head->extension, "adj adjlist adj_list") && lists_neighbours(head->text))
+        return SWR_NAMED;
+    return swr_usual_width(sample, 0) > 3 && swr_fits_matrix(head) == SWR_POSSIBLE ? SWR_POSSIBLE : SWR_UNFIT;
+}
+
+// Most rows have two ends, and perhaps a weight. In a wider table, a header or an option must name the ends.
+static swr_evidence fits_edges(const swr_head *head) {
+    int width = swr_usual_width(head->sample, 0), votes = 0;
+    EACH_ROW(head->sample, 0, row) votes += row->count == width ? 1 : -1;
+    return votes >= 0 && width <= 3 + !swr_row_field(head->sample->rows, 0).size ? SWR_POSSIBLE : SWR_UNFIT;
+}
+
+static const struct reading {
+    const char *name, *description;
+    swr_evidence (*fits)(const swr_head *head);
+    bool delimited; // it has a use for --delimiter
+} readings[] = {{"matrix", "a matrix", swr_fits_matrix, true},
+                {"metis", "METIS", swr_fits_metis},
+                {"adjacency", "lists of neighbours", fits_adjacency},
+                {"rankmaniac", "Rankmaniac lines", fits_rankmaniac},
+                {"dimacs", "DIMACS", fits_dimacs},
+                {"kleinberg", "Kleinberg's lines", fits_kleinberg},
+                {"sif", "SIF", swr_fits_sif},
+                {"ntriples", "N-Triples", swr_fits_ntriples},
+                {"ldbc", "LDBC's edges", fits_ldbc},
+                {"edges", "an edge list", fits_edges, true}};
+
+static swr_status weigh_readings(const swr_head *head, bool delimited, const char **format,
+                                 swr_error *error) {
+    const struct reading *best = NULL, *rival = NULL;
+    swr_evidence most = SWR_UNFIT;
+    for (const struct reading *r = readings; r < readings + COUNT_OF(readings); r++) {
+        swr_evidence own = delimited && !r->delimited ? SWR_UNFIT : r->fits(head);
+        if (own < MAX(most, SWR_POSSIBLE)) continue;
+        rival = own == most ? r : NULL;
+        if (own > most) best = r;
+        most = own;
+    }
+    if (most < SWR_LIKELY && !delimited) TRY(swr_refuse_oddities(head, error));
+    if (best && rival)
+        return REFUSE("it could be %s or %s; settle it with --input-format %s or --input-format %s",
+                      best->description, rival->description, best->name, rival->name);
+    // Where nothing fits, the reader of tables looks for a header, or says which line is no arc.
+    *format = best && best->fits != fits_edges ? best->name : NULL;
+    return SWR_OK;
 }
 
 swr_status swr_detect_format(swr_reader *reader, const char **format, swr_error *error) {
     const swr_text *text = reader->text;
     const swr_graph_options *options = reader->options;
-    swr_span all = text->rest, rest = all, first = next_line(&rest, "#%");
+    SCOPED_SAMPLE *sample = NULL;
+    swr_dialect dialect;
     *format = NULL;
-    if (!all.size || swr_span_starts(all, SWR_EDGES_MARK)) return SWR_OK;
-    if (text->markup &&
-        (memmem(all.data, all.size, "<graphml", 8) || memmem(all.data, all.size, ":graphml", 8)))
-        *format = "graphml";
-    else if (text->markup && memmem(all.data, all.size, "<gexf", 5))
-        *format = "gexf";
-    else if (!text->markup)
-        *format = marked_format(all);
-    if (*format) return SWR_OK;
-    TRY(refuse_other_text(text, first, error));
-    if (options->from_column || options->to_column || options->delimiter) return SWR_OK;
-    swr_choice metis =
-        swr_looks_like_metis(all, text->ended, swr_span_among(reader->extension, "graph metis"));
-    if (metis == SWR_AUTO)
-        return REFUSE(
-            "it could be METIS or an edge list; settle it with --input-format metis or --input-format edges");
-    if (swr_span_starts(first, "NodeId:"))
-        *format = "rankmaniac";
-    else if (is_dimacs(all))
-        *format = "dimacs";
-    else if (is_kleinberg(all, text->ended))
-        *format = "kleinberg";
-    else if (has_colons(all))
-        *format = "adjacency";
-    else if (metis == SWR_YES)
-        *format = "metis";
-    else if (swr_span_among(reader->extension, "adj adjlist adj_list"))
-        *format = lists_neighbours(all) ? "adjacency" : NULL;
-    else if (swr_span_is(reader->extension, "e"))
-        *format = "ldbc";
-    return SWR_OK;
+    if (!text->rest.size || swr_span_starts(text->rest, SWR_EDGES_MARK) || (*format = signed_format(text)))
+        return SWR_OK;
+    if (text->markup)
+        return REFUSE("this is HTML, or XML that is neither GraphML nor GEXF; a failed download often leaves "
+                      "such a page");
+    if (options->from_column || options->to_column) return SWR_OK;
+    TRY(swr_sniff_dialect(text->rest, options->delimiter, 2, &dialect, error));
+    TRY(swr_sample_take(text, dialect, options->comments, &sample, error));
+    return weigh_readings(&(swr_head){text->rest, text->ended, reader->extension, sample}, options->delimiter,
+                          format, error);
 }

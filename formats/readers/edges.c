@@ -118,7 +118,11 @@ static swr_status settle_counts(swr_reader *reader, const counts_line *counts, c
     swr_span line = {counts->text, strlen(counts->text) - 1};
     int64_t nodes = counts->nodes, arcs = counts->arcs, id_end = swr_builder_id_end(builder),
             named = swr_name_set_count(&builder->texts);
-    if (first_id < 0) first_id = !tally->saw_zero;
+    // Ids that reach neither 0 nor the count fit both ways of numbering, and differ in one isolated node.
+    bool open = first_id < 0 && !tally->saw_zero && !named && id_end <= nodes;
+    if (first_id < 0)
+        first_id = !tally->saw_zero &&
+                   !(open && (swr_span_is(reader->extension, "smat") || reader->options->id_range));
     bool fits = named ? id_end == 0 && named <= nodes : id_end - first_id <= nodes;
     bool as_arc =
         !counts->certain && words_in(line) >= plan->fewest_fields && words_in(line) <= plan->most_fields;
@@ -147,6 +151,14 @@ static swr_status settle_counts(swr_reader *reader, const counts_line *counts, c
     swr_note(&builder->notes, "\"%.*s\" is taken for a line of counts%s", SHOWN(line),
              as_arc ? "; --input-format edges reads it as an arc" : "");
     if (counts_arcs) return SWR_OK;
+    if (open && first_id == 1 && counts->labelled)
+        return REFUSE("the labels could be numbered from 0 or from 1; write each one's id before it");
+    if (open && first_id == 1)
+        swr_note(
+            &builder->notes,
+            "the ids could start from 0 or from 1, and are taken from 1, so the isolated node is %" PRId64
+            "; --id-range makes it 0",
+            nodes);
     if (fits && !named) return declare_counted(reader, counts, first_id, labels, error);
     reader->text->line = counts->line;
     if (!fits && arcs < 0)
@@ -157,10 +169,12 @@ static swr_status settle_counts(swr_reader *reader, const counts_line *counts, c
     return SWR_OK;
 }
 
+static void plan_free(swr_arc_plan *plan) { free(plan->where.items); }
+
 static swr_status read_table(swr_reader *reader, counts_line *counts, swr_error *error) {
     swr_text *text = reader->text;
     CLEANUP(swr_strings_free) swr_strings header = {0}, labels = {0};
-    swr_arc_plan plan = {0};
+    CLEANUP(plan_free) swr_arc_plan plan = {0};
     swr_arc_tally tally;
     int64_t first_id = -1;
     if (counts->labelled) TRY(read_labels(reader, counts->nodes, &labels, &first_id, error));
@@ -174,6 +188,8 @@ static swr_status read_table(swr_reader *reader, counts_line *counts, swr_error 
     }
     if (plan.dialect.delimiter == ',' || plan.dialect.delimiter == ';') reader->builder->format = "csv";
     TRY(swr_parse_arc_rows(reader, &plan, &tally, error));
+    reader->builder->rows += tally.rows;
+    reader->builder->rows_left_out += tally.left_out;
     if (tally.doubtful_comments && tally.marked_names)
         return REFUSE("some names start with # or %%, and so do %" PRId64
                       " rows that may be comments; settle it with --comments yes or --comments no",
@@ -194,6 +210,7 @@ static swr_status read_own_preamble(swr_reader *reader, swr_error *error) {
     reader->options->delimiter = '\t';
     reader->options->header = SWR_NO;
     reader->options->comments = SWR_YES;
+    reader->options->format = "edges";
     TRY(swr_read_node_remarks(reader, &fields, error));
     return swr_declare_remarked(reader->builder, &fields, NULL, error);
 }
@@ -207,10 +224,12 @@ swr_status swr_read_edges(swr_reader *reader, swr_error *error) {
     const swr_graph_options *options = reader->options;
     counts_line counts = {.nodes = -1};
     if (swr_span_starts(reader->text->rest, SWR_EDGES_MARK)) return swr_read_plain_edges(reader, error);
+    reader->builder->names_in_doubt = true;
     // A later part of a graph has no counts of its own.
     bool first_part =
         swr_builder_id_end(reader->builder) == 0 && swr_name_set_count(&reader->builder->texts) == 0;
-    if (first_part && !options->from_column && !options->to_column && options->header != SWR_YES)
+    if (first_part && !options->from_column && !options->to_column && !options->bipartite &&
+        options->header != SWR_YES)
         find_counts(reader, &counts, false);
     return read_table(reader, &counts, error);
 }

@@ -1,7 +1,7 @@
 #include "formats/readers/members.h"
 
 // In rising order of how surely the name means a graph.
-typedef enum { HIDDEN, EXTRA, NODES, PROPERTIES, TABLE, EDGES, WHOLE, ROLES } role;
+typedef enum { HIDDEN, EXTRA, JSON, NODES, PROPERTIES, TABLE, EDGES, WHOLE, ROLES } role;
 
 swr_span swr_name_extension(swr_span name) {
     const char *dot = name.size ? memrchr(name.data, '.', name.size) : NULL;
@@ -29,8 +29,9 @@ static role role_of(swr_span path) {
         return HIDDEN;
     if (swr_span_starts(name, "readme") ||
         swr_span_among(first, "license licence copying citation credits meta ent rel") ||
-        swr_span_among(extension, "md html pdf png jpg json crc md5 md5sums sha256 offsets obl bib doc docx"))
+        swr_span_among(extension, "md html pdf png jpg crc md5 md5sums sha256 offsets obl bib doc docx"))
         return EXTRA;
+    if (swr_span_is(extension, "json")) return JSON;
     if (swr_span_is(extension, "properties")) return PROPERTIES;
     if (swr_span_among(extension, "v nodes") || swr_span_ends(stem, "nodes") ||
         swr_span_ends(stem, "vertices"))
@@ -38,7 +39,8 @@ static role role_of(swr_span path) {
     if (swr_span_starts(name, "out.") ||
         swr_span_among(extension, "mtx gml graphml gexf net paj graph metis gr e swr"))
         return WHOLE;
-    return swr_span_is(extension, "edges") || swr_span_ends(stem, "edges") || swr_span_ends(stem, "links")
+    return swr_span_is(extension, "edges") || swr_span_ends(stem, "edges") || swr_span_ends(stem, "links") ||
+                   swr_span_ends(stem, "relationships") || swr_span_is(extension, "cites")
                ? EDGES
                : TABLE;
 }
@@ -87,12 +89,13 @@ swr_status swr_choose_members(const swr_bundle *bundle, swr_members *m, swr_note
     m->nodes = m->properties = -1;
     for (int64_t i = 0; i < count; i++) {
         role own = role_of(swr_strings_at(&bundle->names, i));
-        if (swr_span_is(swr_strings_at(&bundle->names, i), "[Content_Types].xml"))
-            return REFUSE("this is a spreadsheet or a document; save the table as CSV");
+        if (swr_span_among(swr_strings_at(&bundle->names, i), "[Content_Types].xml META-INF/manifest.xml"))
+            return REFUSE("this is a document, or a kind of spreadsheet that is not read; save the table as "
+                          ".xlsx or CSV");
         best = MAX(best, own);
         counts[own]++;
     }
-    if (best < TABLE && (best != NODES || counts[NODES] > 1))
+    if (best < TABLE && ((best != NODES && best != JSON) || counts[best] > 1))
         return REFUSE("it holds no file that could be a graph");
     for (int64_t i = 0; i < count; i++)
         if (role_of(swr_strings_at(&bundle->names, i)) == best) PUSH(m->parts, i);

@@ -1,6 +1,6 @@
 // METIS: `nodes edges [format [weights]]`, and then a line for each node, blank if it is isolated. Each edge
 // stands in the lines of both its ends.
-#include "formats/readers/reader.h"
+#include "formats/readers/evidence.h"
 
 typedef struct {
     int64_t nodes, edges;
@@ -28,11 +28,12 @@ static uint64_t imbalance(uint64_t from, uint64_t to) {
     return swr_hash_number(from << 32 | to, 0) - swr_hash_number(to << 32 | from, 0);
 }
 
-swr_choice swr_looks_like_metis(swr_span rest, bool whole, bool named) {
-    swr_span line = {0};
+swr_evidence swr_fits_metis(const swr_head *head) {
+    swr_span rest = head->text, line = {0};
+    bool whole = head->whole, named = swr_span_among(head->extension, "graph metis");
     header h;
     while (rest.size && (!line.size || line.data[0] == '%')) line = swr_span_trim(swr_span_cut(&rest, '\n'));
-    if (!parse_header(line, &h)) return SWR_NO;
+    if (!parse_header(line, &h)) return SWR_UNFIT;
     uint64_t widths = 0, sum = 0;
     int64_t node = 0, entries = 0, loops = 0, number, seen = whole ? h.nodes : 0;
     for (swr_span lines = rest; !whole && lines.size;)
@@ -45,7 +46,7 @@ swr_choice swr_looks_like_metis(swr_span rest, bool whole, bool named) {
         for (swr_span word; (word = swr_span_word(&line)).size; width++) {
             if (width < h.leading || (h.weighted && (width - h.leading) % 2)) continue;
             if (!swr_parse_count(word, &number) || number < 1 || number > h.nodes)
-                return named && __builtin_popcountll(widths >> 1) > 1 ? SWR_YES : SWR_NO;
+                return named && __builtin_popcountll(widths >> 1) > 1 ? SWR_LIKELY : SWR_UNFIT;
             if (number > seen) continue;
             sum += imbalance((uint64_t)node, (uint64_t)number);
             loops += number == node;
@@ -56,12 +57,12 @@ swr_choice swr_looks_like_metis(swr_span rest, bool whole, bool named) {
     // An edge list has lines of one width, two or three.
     bool tabular = (widths & ~(uint64_t)1) == 4 || (widths & ~(uint64_t)1) == 8;
     bool agrees = node > 0 && node <= h.nodes && sum == 0 && (whole ? entries == 2 * h.edges : entries > 0);
-    if (agrees && tabular && !named) return loops || (!entries && !h.leading) ? SWR_NO : SWR_AUTO;
+    if (agrees && tabular && !named) return loops || (!entries && !h.leading) ? SWR_UNFIT : SWR_POSSIBLE;
     if (agrees || (tabular && named && !whole && node <= h.nodes &&
                    h.edges == (widths & 4 ? h.nodes : h.nodes * 3 / 2)))
-        return SWR_YES;
-    return !tabular && (named || (node <= h.nodes && __builtin_popcountll(widths >> 1) > 2)) ? SWR_YES
-                                                                                             : SWR_NO;
+        return SWR_LIKELY;
+    return !tabular && (named || (node <= h.nodes && __builtin_popcountll(widths >> 1) > 2)) ? SWR_LIKELY
+                                                                                             : SWR_UNFIT;
 }
 
 static swr_status read_nodes(swr_reader *reader, swr_error *error) {

@@ -50,12 +50,12 @@ static swr_status begin_section(pajek *p, swr_span line, swr_error *error) {
 
 static swr_status read_matrix_row(pajek *p, swr_span line, swr_error *error) {
     for (swr_span value; (value = swr_span_word(&line)).size; p->cell++) {
-        double number, weight;
         int64_t row = p->cell / matrix_columns(p) + 1,
                 column = p->cell % matrix_columns(p) + 1 + p->first_mode;
-        TRY(swr_table_number((swr_dialect){' '}, value, "value", &number, error));
-        TRY(swr_reader_weight(p->reader, value, &weight, error));
-        if (number != 0 && row <= p->nodes)
+        p->reader->builder->weighted = true;
+        double weight;
+        TRY(swr_reader_entry(p->reader, (swr_dialect){' '}, value, &weight, error));
+        if (weight != 0 && row <= p->nodes)
             TRY(swr_reader_add(p->reader, (swr_key)row, (swr_key)column, weight, p->undirected, error));
     }
     return SWR_OK;

@@ -6,27 +6,36 @@
 typedef struct {
     const char *name, *other_names;
     swr_status (*read)(swr_reader *reader, swr_error *error);
-    enum { NEITHER, ATTRIBUTES, COLUMNS } has; // for --weight, and for --from and --to
+    unsigned has;
 } format;
 
-static const format formats[] = {{"edges", "edgelist el", swr_read_plain_edges, COLUMNS},
-                                 {"csv", "tsv", swr_read_plain_edges, COLUMNS},
-                                 {"counted", "", swr_read_counted_edges, COLUMNS},
+static const format formats[] = {{"edges", "edgelist el", swr_read_plain_edges, SWR_HAS_COLUMNS},
+                                 {"csv", "tsv", swr_read_plain_edges, SWR_HAS_COLUMNS},
+                                 {"counted", "", swr_read_counted_edges, SWR_HAS_COLUMNS & ~SWR_HAS_SIDES},
+                                 {"matrix", "", swr_read_matrix, SWR_HAS_SIDES},
                                  {"mtx", "matrix-market mm", swr_read_matrix_market},
                                  {"adjacency", "adj", swr_read_adjacency},
+                                 {"sif", "", swr_read_sif, SWR_HAS_ROWS},
+                                 {"ntriples", "nt n-triples", swr_read_ntriples, SWR_HAS_ROWS},
+                                 {"json", "cyjs", swr_read_json, SWR_HAS_ATTRIBUTES},
+                                 {"dot", "gv", swr_read_dot, SWR_HAS_ATTRIBUTES},
+                                 {"gdf", "", swr_read_gdf, SWR_HAS_ATTRIBUTES | SWR_HAS_ROWS},
+                                 {"dl", "ucinet", swr_read_ucinet},
+                                 {"ligra", "", swr_read_ligra},
                                  {"rankmaniac", "", swr_read_rankmaniac},
                                  {"kleinberg", "", swr_read_kleinberg},
-                                 {"ldbc", "", swr_read_ldbc, COLUMNS},
+                                 {"ldbc", "", swr_read_ldbc, SWR_HAS_COLUMNS & ~SWR_HAS_SIDES},
                                  {"konect", "", swr_read_konect},
-                                 {"gml", "", swr_read_gml, ATTRIBUTES},
-                                 {"graphml", "", swr_read_xml, ATTRIBUTES},
-                                 {"gexf", "", swr_read_xml, ATTRIBUTES},
+                                 {"gml", "", swr_read_gml, SWR_HAS_ATTRIBUTES},
+                                 {"graphml", "", swr_read_xml, SWR_HAS_ATTRIBUTES},
+                                 {"gexf", "", swr_read_xml, SWR_HAS_ATTRIBUTES},
                                  {"pajek", "net", swr_read_pajek},
                                  {"metis", "", swr_read_metis},
                                  {"dimacs", "gr", swr_read_dimacs},
                                  {"bv", "webgraph"},
+                                 {"npy", "", NULL, SWR_HAS_SIDES},
                                  {"swr", ""}};
-static const format any_table = {"edges", "", swr_read_edges, COLUMNS};
+static const format any_table = {"edges", "", swr_read_edges, SWR_HAS_COLUMNS};
 
 static swr_status find_format(const char *name, const format **found, swr_error *error) {
     char known[256] = "";
@@ -39,14 +48,19 @@ static swr_status find_format(const char *name, const format **found, swr_error 
     return REFUSE("\"%.40s\" is not an input format; they are %s", name, known);
 }
 
-static swr_status check_options(const swr_graph_options *options, const format *f, swr_error *error) {
-    if ((options->from_column || options->to_column) && f->has != COLUMNS)
-        return REFUSE("--from and --to name a table's columns, and this is %s", f->name);
-    if (options->weight_column && f->has == NEITHER)
+swr_status swr_check_read_options(const swr_graph_options *options, const char *name, unsigned has,
+                                  swr_error *error) {
+    if ((options->from_column || options->to_column) && !(has & SWR_HAS_ENDS))
+        return REFUSE("--from and --to name a table's columns, and this is %s", name);
+    if (options->weight_column && !(has & SWR_HAS_ATTRIBUTES))
         return REFUSE(
             "--weight names a column or an attribute, and %s has neither; it has its own place for weights",
-            f->name);
-    return SWR_OK;
+            name);
+    if (options->where_count && !(has & SWR_HAS_ROWS))
+        return REFUSE("--where chooses among a table's rows, and this is %s", name);
+    if (options->bipartite && !(has & SWR_HAS_SIDES))
+        return REFUSE("--bipartite needs a table or a matrix, and this is %s", name);
+    return options->sheet ? REFUSE("--sheet names a workbook's sheet, and this is %s", name) : SWR_OK;
 }
 
 static swr_status read_bytes(swr_reader *reader, swr_bytes **bytes, swr_error *error) {
@@ -57,7 +71,11 @@ static swr_status read_bytes(swr_reader *reader, swr_bytes **bytes, swr_error *e
     TRY(swr_bytes_peek(*bytes, &head, error));
     bool webgraph = swr_span_is(reader->extension, "graph") && reader->properties &&
                     swr_property(reader->properties, "graphclass").size;
-    if (!name) name = HAS_MAGIC(head, SWR_BINARY_MAGIC) ? "swr" : webgraph ? "bv" : NULL;
+    if (!name)
+        name = HAS_MAGIC(head, SWR_BINARY_MAGIC) ? "swr"
+               : HAS_MAGIC(head, "\x93NUMPY")    ? "npy"
+               : webgraph                        ? "bv"
+                                                 : NULL;
     if (name) TRY(find_format(name, &f, error));
     if (f->read) {
         if (!name) TRY(swr_refuse_foreign(head, reader->extension, error));
@@ -65,10 +83,11 @@ static swr_status read_bytes(swr_reader *reader, swr_bytes **bytes, swr_error *e
         if (!name) TRY(swr_detect_format(reader, &name, error));
         if (name) TRY(find_format(name, &f, error));
     }
-    TRY(check_options(&builder->options, f, error));
+    TRY(swr_check_read_options(&builder->options, f->name, f->has, error));
     builder->format = f->name;
     TRY(swr_sink_begin(builder->sinks, builder->next_sequence++, error));
     if (f->read) return f->read(reader, error);
+    if (strcmp(f->name, "npy") == 0) return swr_read_npy(reader, *bytes, error);
     return strcmp(f->name, "bv") == 0 ? swr_read_webgraph(reader, *bytes, error)
                                       : swr_binary_feed(builder, *bytes, error);
 }

@@ -16,10 +16,11 @@ static swr_status read_properties(swr_bytes **given, char **properties, swr_erro
     return swr_bytes_read(bytes, *properties, MOST_PROPERTY_BYTES, &got, error);
 }
 
-static swr_status read_node_list(swr_builder *builder, swr_bytes **bytes, const char *name,
-                                 swr_error *error) {
+swr_status swr_read_node_list(swr_builder *builder, swr_bytes **bytes, const char *name, char delimiter,
+                              swr_error *error) {
     SCOPED_TABLE table = {0};
     swr_status status = swr_table_open(&table, bytes, builder->options.encoding, SWR_MOST_FIELDS, error);
+    if (delimiter) table.dialect.delimiter = delimiter;
     if (status == SWR_OK) status = swr_read_nodes(builder, &table, error);
     return swr_end_text(builder, &table.text, name, status, error);
 }
@@ -41,6 +42,10 @@ static swr_status read_bundle(swr_builder *builder, swr_bundle *bundle, swr_erro
     SCOPED char *properties = NULL;
     SCOPED_BYTES *bytes = NULL;
     char name[PATH_MAX];
+    if (swr_bundle_find(bundle, "xl/workbook.xml") >= 0) return swr_read_workbook(builder, bundle, error);
+    if (bundle->archive && swr_strings_count(&bundle->names) > 1 &&
+        swr_span_ends(swr_strings_at(&bundle->names, 0), ".npy"))
+        return swr_text_locate(NULL, bundle->path, swr_read_npz(builder, bundle, error), error);
     TRY(swr_text_locate(NULL, bundle->path, swr_choose_members(bundle, &members, &builder->notes, error),
                         error));
     if (members.properties >= 0) {
@@ -53,7 +58,7 @@ static swr_status read_bundle(swr_builder *builder, swr_bundle *bundle, swr_erro
     }
     if (members.nodes < 0) return SWR_OK;
     TRY(open_member(bundle, members.nodes, name, &bytes, error));
-    return read_node_list(builder, &bytes, name, error);
+    return swr_read_node_list(builder, &bytes, name, 0, error);
 }
 
 // Whether there is a file like `path`, with another extension.
@@ -111,14 +116,14 @@ swr_status swr_read_path(swr_builder *builder, const char *path, swr_error *erro
         return SWR_OK;
     }
     TRY(open_path(sibling, &other, error));
-    return read_node_list(builder, &other, sibling, error);
+    return swr_read_node_list(builder, &other, sibling, 0, error);
 }
 
 static swr_status read_more_nodes(swr_builder *builder, swr_error *error) {
     SCOPED_BYTES *bytes = NULL;
     int64_t before = builder->declared.count;
     TRY(open_path(builder->options.nodes_path, &bytes, error));
-    TRY(read_node_list(builder, &bytes, builder->options.nodes_path, error));
+    TRY(swr_read_node_list(builder, &bytes, builder->options.nodes_path, 0, error));
     builder->declared_late = builder->declared.count - before;
     return SWR_OK;
 }

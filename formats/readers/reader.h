@@ -29,6 +29,15 @@ swr_status swr_read_metis(swr_reader *reader, swr_error *error);
 swr_status swr_read_pajek(swr_reader *reader, swr_error *error);
 swr_status swr_read_gml(swr_reader *reader, swr_error *error);
 swr_status swr_read_xml(swr_reader *reader, swr_error *error);
+swr_status swr_read_matrix(swr_reader *reader, swr_error *error);
+swr_status swr_read_sif(swr_reader *reader, swr_error *error);
+swr_status swr_read_ntriples(swr_reader *reader, swr_error *error);
+swr_status swr_read_json(swr_reader *reader, swr_error *error);
+swr_status swr_read_dot(swr_reader *reader, swr_error *error);
+swr_status swr_read_gdf(swr_reader *reader, swr_error *error);
+swr_status swr_read_ucinet(swr_reader *reader, swr_error *error);
+swr_status swr_read_ligra(swr_reader *reader, swr_error *error);
+swr_status swr_read_npy(swr_reader *reader, swr_bytes *bytes, swr_error *error);
 swr_status swr_read_webgraph(swr_reader *reader, swr_bytes *bytes, swr_error *error);
 
 // Reads a file, an archive or a folder.
@@ -36,6 +45,17 @@ swr_status swr_read_path(swr_builder *builder, const char *path, swr_error *erro
 // Reads decompressed bytes, which it takes over, in whatever format they are.
 swr_status swr_read_part(swr_builder *builder, swr_bytes **bytes, const char *name, const char *properties,
                          swr_error *error);
+// Zip archives that are one document.
+struct swr_bundle;
+swr_status swr_read_npz(swr_builder *builder, struct swr_bundle *bundle, swr_error *error);
+swr_status swr_read_workbook(swr_builder *builder, struct swr_bundle *bundle, swr_error *error);
+// Reads a table of nodes from bytes, which it takes over.
+swr_status swr_read_node_list(swr_builder *builder, swr_bytes **bytes, const char *name, char delimiter,
+                              swr_error *error);
+// Refuses the options that the format has no use for. `has` is a set of these.
+enum { SWR_HAS_ATTRIBUTES = 1, SWR_HAS_ENDS = 2, SWR_HAS_ROWS = 4, SWR_HAS_SIDES = 8, SWR_HAS_COLUMNS = 15 };
+swr_status swr_check_read_options(const swr_graph_options *options, const char *format, unsigned has,
+                                  swr_error *error);
 // Adds the file and line to a failure, and notes an encoding that was guessed.
 swr_status swr_end_text(swr_builder *builder, const swr_text *text, const char *name, swr_status status,
                         swr_error *error);
@@ -43,8 +63,9 @@ swr_status swr_end_text(swr_builder *builder, const swr_text *text, const char *
 swr_status swr_refuse_foreign(swr_span head, swr_span extension, swr_error *error);
 // NULL for a table of arcs.
 swr_status swr_detect_format(swr_reader *reader, const char **format, swr_error *error);
-// SWR_AUTO: it is sound METIS, but has the shape of an edge list too.
-swr_choice swr_looks_like_metis(swr_span head, bool whole, bool named);
+// Passes over titles, up to the first of a few lines that `opens` the format.
+swr_status swr_skip_to(swr_reader *reader, bool (*opens)(swr_span line), const char *expected,
+                       swr_error *error);
 // A key that starts with a dot matches the end of one.
 swr_span swr_property(const char *properties, const char *key);
 
@@ -90,6 +111,17 @@ static inline swr_status swr_reader_add(swr_reader *reader, swr_key from, swr_ke
                                         bool undirected, swr_error *error) {
     reader->builder->undirected |= undirected;
     return swr_sink_add(reader->builder->sinks, from, to, weight, undirected, error);
+}
+
+// An entry of a matrix, in which 0 or nothing is no arc, even with --unweighted.
+static inline swr_status swr_reader_entry(swr_reader *reader, swr_dialect dialect, swr_span text,
+                                          double *weight, swr_error *error) {
+    *weight = 0;
+    if (text.size && (text.size > 1 || text.data[0] != '0'))
+        TRY(swr_table_number(dialect, text, "value", weight, error));
+    if (*weight == 0 || *weight == 1) return SWR_OK;
+    reader->builder->weighted = true;
+    return reader->options->unweighted ? SWR_OK : swr_table_weight(dialect, text, weight, error);
 }
 
 static inline swr_status swr_reader_check_count(swr_reader *reader, const char *what, int64_t declared,

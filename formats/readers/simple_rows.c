@@ -162,7 +162,7 @@ static const char *parse_names(const parser *p, const char *at, bool two_fields,
 const char *swr_parse_simple_rows(swr_builder *builder, const swr_arc_plan *plan, swr_sink *sink,
                                   swr_arc_tally *tally, const char *at) {
     if (plan->from != 0 || plan->to != 1 || plan->type >= 0 || plan->bipartite || plan->keys ||
-        plan->python_attributes || (plan->weight >= 0 && plan->weight != 2))
+        plan->python_key || plan->where.count || (plan->weight >= 0 && plan->weight != 2))
         return at;
     char delimiter = plan->dialect.delimiter;
     const parser p = {builder, plan, sink, tally, delimiter, (char)(delimiter == ' ' ? '\t' : delimiter)};

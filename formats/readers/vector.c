@@ -1,7 +1,8 @@
 // A value for each of some nodes: lines of `node value`, or the JSON that the command writes.
 #include "formats/readers/vector.h"
 
-#include <jansson.h>
+#include "formats/readers/header.h"
+#include "formats/source/json_text.h"
 
 typedef struct {
     swr_distribution distribution;
@@ -54,23 +55,9 @@ static swr_status collect(collector *c, swr_span name, double value, swr_error *
     return SWR_OK;
 }
 
-static size_t feed_json(void *buffer, size_t size, void *source) {
-    swr_text *text = source;
-    if (swr_text_refill(text, NULL) != SWR_OK) return (size_t)-1;
-    size = MIN(size, text->rest.size);
-    memcpy(buffer, text->rest.data, size);
-    swr_text_skip(text, size);
-    return size;
-}
-
-static void release_json(json_t **json) { json_decref(*json); }
-
 static swr_status read_json(collector *c, swr_text *text, swr_error *error) {
-    json_error_t problem;
-    CLEANUP(release_json)
-    json_t *root = json_load_callback(feed_json, text, JSON_DECODE_INT_AS_REAL, &problem);
-    text->line = root ? 0 : MAX(problem.line, 0);
-    if (!root) return REFUSE("it is not valid JSON: %s", problem.text);
+    SCOPED_JSON *root = NULL;
+    TRY(swr_load_json(text, JSON_DECODE_INT_AS_REAL, &root, &c->has_tiny, error));
     json_t *ranks = json_object_get(root, "ranks");
     if (!json_is_array(ranks)) return REFUSE("the JSON has no list called \"ranks\"");
     for (size_t i = 0; i < json_array_size(ranks); i++) {
@@ -109,22 +96,50 @@ swr_status swr_skip_heading(swr_table *table, const swr_graph *graph, bool first
     }
 }
 
-static swr_status read_rows(collector *c, swr_table *table, swr_error *error) {
+// Under a header that names them, the node and the value may be any columns. Otherwise `value` stays -1.
+static swr_status find_columns(swr_table *table, int *node, int *value, swr_error *error) {
+    static const char node_words[] = "node id name vertex page url",
+                      value_words[] = "value score weight pagerank probability teleport";
     const swr_row *row = &table->row;
-    for (bool first = true;; first = false) {
-        TRY(swr_skip_heading(table, c->graph, first, 0, error));
-        if (row->count == 0) return SWR_OK;
-        if (row->count < 2) return REFUSE("\"%.*s\" should be a node and a value", SHOWN(row->line));
-        int column = table->dialect.delimiter == ' ' ? row->count - 1 : 1;
-        double value;
-        TRY(swr_table_number(table->dialect, swr_row_field(row, column), "value", &value, error));
-        TRY(collect(c, swr_table_join(table, 0, column), value, error));
+    swr_span rest = table->text.rest;
+    for (int rows = 0; rest.size && rows<4; rows += row->count> 0) {
+        if (swr_row_split(table->dialect, true, &rest, &table->row, NULL) != SWR_OK) break;
+        bool series = row->count == 2 && swr_is_index_column(row->fields.items[0]), numbers = false;
+        for (int i = 0; i < row->count; i++) numbers |= swr_is_number(row->fields.items[i]);
+        int own = row->count - (row->count && swr_is_index_column(row->fields.items[0]));
+        bool nodes = swr_find_any_column(row, node_words) >= 0,
+             values = swr_find_any_column(row, value_words) >= 0;
+        if (!series && (numbers || !((nodes && values) ||
+                                     ((nodes || values) && own == 2 && table->dialect.delimiter != ' '))))
+            continue;
+        // With blanks, a name may be several words, so the plain order is left to the plain way.
+        if (table->dialect.delimiter == ' ' && swr_find_any_column(row, node_words) == 0 && row->count == 2 &&
+            row->line.data[0] != '"')
+            break;
+        swr_text_skip(&table->text, table->text.rest.size - rest.size);
+        TRY(swr_match_header(table, error));
+        *node = series ? 0 : swr_find_any_column(row, node_words);
+        *value = series ? 1 : swr_find_any_column(row, value_words);
+        if (*node < 0) *node = 2 * row->count - 3 - *value;
+        if (*value < 0) *value = 2 * row->count - 3 - *node;
+        break;
     }
+    return SWR_OK;
 }
 
-static bool is_json(swr_span text) {
-    size_t at = strspn(text.data, " \t\n");
-    return text.data[at] == '{' && text.data[at + 1 + strspn(text.data + at + 1, " \t\n")] == '"';
+static swr_status read_rows(collector *c, swr_table *table, swr_error *error) {
+    const swr_row *row = &table->row;
+    int node = 0, named = -1;
+    TRY(find_columns(table, &node, &named, error));
+    for (bool first = named < 0;; first = false) {
+        TRY(swr_skip_heading(table, c->graph, first, node, error));
+        if (row->count == 0) return SWR_OK;
+        if (row->count < 2) return REFUSE("\"%.*s\" should be a node and a value", SHOWN(row->line));
+        int column = named >= 0 ? named : table->dialect.delimiter == ' ' ? row->count - 1 : 1;
+        double value;
+        TRY(swr_table_number(table->dialect, swr_row_field(row, column), "value", &value, error));
+        TRY(collect(c, swr_table_join(table, node, named >= 0 ? node + 1 : column), value, error));
+    }
 }
 
 static swr_status read_vector(collector *c, swr_table *table, const char *path, swr_error *error) {
@@ -133,9 +148,7 @@ static swr_status read_vector(collector *c, swr_table *table, const char *path, 
     c->seen = seen;
     c->text = &table->text;
     TRY(swr_table_open_path(table, path, 1, error));
-    bool json = table->text.rest.size && is_json(table->text.rest);
-    if (json) table->text.quoting = 0;
-    TRY(json ? read_json(c, &table->text, error) : read_rows(c, table, error));
+    TRY(table->text.json ? read_json(c, &table->text, error) : read_rows(c, table, error));
     if (c->result->nodes.count == 0)
         return REFUSE("it names no node of the graph; each line should be a node and a value");
     // Beside larger values, as in a file of scores, the lost digits are of no account.

@@ -118,6 +118,7 @@ swr_status swr_bundle_from_archive(swr_bundle *bundle, const char *path, swr_byt
     if (strcmp(path, "-") == 0 || stat(path, &status) != 0 || !S_ISREG(status.st_mode) ||
         (a->zip && bytes->inner))
         TRY(spool(a, bytes, error));
+    bundle->packed_bytes = stat(a->path, &status) == 0 ? status.st_size : 0;
     TRY(rewind_archive(a, error));
     bool nameless = false;
     for (struct archive_entry *entry;;) {
@@ -134,13 +135,14 @@ swr_status swr_bundle_from_archive(swr_bundle *bundle, const char *path, swr_byt
 
 typedef struct {
     swr_bytes bytes;
-    swr_unpacker *unpacker;
+    swr_bundle *bundle;
 } member_layer;
 
 static swr_status pull_member(swr_bytes *self, char *out, size_t size, size_t *got, swr_error *error) {
-    TRY(swr_unpacker_read(((member_layer *)self)->unpacker, out, size, got, error));
+    swr_bundle *bundle = ((member_layer *)self)->bundle;
+    TRY(swr_unpacker_read(&bundle->archive->unpacker, out, size, got, error));
     self->position += (int64_t)*got;
-    return SWR_OK;
+    return swr_check_expansion(bundle->packed_bytes, bundle->unpacked_bytes += (int64_t)*got, error);
 }
 
 swr_status swr_bundle_open(swr_bundle *bundle, int64_t member, swr_bytes **bytes, swr_error *error) {
@@ -157,10 +159,16 @@ swr_status swr_bundle_open(swr_bundle *bundle, int64_t member, swr_bytes **bytes
     while (entry && a->current < member);
     if (!entry) return FAIL(SWR_ERROR_IO, "the archive changed while it was being read");
     TRY(swr_bytes_push(bytes, sizeof(member_layer), error));
-    ((member_layer *)*bytes)->unpacker = &a->unpacker;
+    ((member_layer *)*bytes)->bundle = bundle;
     (*bytes)->pull = pull_member;
     (*bytes)->size = archive_entry_size(entry);
     return swr_bytes_decompress(bytes, error);
+}
+
+int64_t swr_bundle_find(const swr_bundle *bundle, const char *name) {
+    for (int64_t i = 0; i < swr_strings_count(&bundle->names); i++)
+        if (swr_span_is(swr_strings_at(&bundle->names, i), name)) return i;
+    return -1;
 }
 
 void swr_bundle_close(swr_bundle *bundle) {

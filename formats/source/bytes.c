@@ -48,6 +48,36 @@ swr_status swr_bytes_open(const char *path, swr_bytes **bytes, swr_error *error)
     return SWR_OK;
 }
 
+typedef struct {
+    swr_bytes bytes;
+    swr_span rest;
+} memory_layer;
+
+static swr_status pull_memory(swr_bytes *self, char *out, size_t size, size_t *got, UNUSED swr_error *error) {
+    swr_span *rest = &((memory_layer *)self)->rest;
+    memcpy(out, rest->data, *got = MIN(size, rest->size));
+    *rest = swr_span_after(*rest, *got);
+    self->position += (int64_t)*got;
+    return SWR_OK;
+}
+
+swr_status swr_bytes_from_memory(swr_span text, swr_bytes **bytes, swr_error *error) {
+    *bytes = NULL;
+    TRY(swr_bytes_push(bytes, sizeof(memory_layer), error));
+    ((memory_layer *)*bytes)->rest = text;
+    (*bytes)->pull = pull_memory;
+    (*bytes)->size = (int64_t)text.size;
+    return SWR_OK;
+}
+
+swr_status swr_check_expansion(int64_t packed, int64_t unpacked, swr_error *error) {
+    enum { FREE_BYTES = 1 << 30, MOST_RATIO = 2000 };
+    if (unpacked <= FREE_BYTES || unpacked / MOST_RATIO <= packed) return SWR_OK;
+    return REFUSE("it expands to over 1 GiB and over %d times its size, which is the limit; unpack it first "
+                  "if it is sound",
+                  MOST_RATIO);
+}
+
 void swr_bytes_close(swr_bytes **bytes) {
     while (*bytes) {
         swr_bytes *layer = *bytes;

@@ -19,6 +19,8 @@ struct swr_bytes {
 
 // "-" is standard input.
 swr_status swr_bytes_open(const char *path, swr_bytes **bytes, swr_error *error);
+// The text must outlive them.
+swr_status swr_bytes_from_memory(swr_span text, swr_bytes **bytes, swr_error *error);
 void swr_bytes_close(swr_bytes **bytes);
 #define SCOPED_BYTES CLEANUP(swr_bytes_close) swr_bytes
 
@@ -33,6 +35,8 @@ swr_status swr_bytes_recode(swr_bytes **bytes, const char *encoding, swr_error *
 swr_status swr_bytes_read(swr_bytes *bytes, void *out, size_t size, size_t *got, swr_error *error);
 // The first kilobyte, still unread.
 swr_status swr_bytes_peek(swr_bytes *bytes, swr_span *head, swr_error *error);
+// Refuses what has grown so far beyond its packed size that only a hostile file would.
+swr_status swr_check_expansion(int64_t packed, int64_t unpacked, swr_error *error);
 // How much of the file has been read, or -1.
 double swr_bytes_fraction(const swr_bytes *bytes);
 

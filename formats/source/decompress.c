@@ -54,7 +54,9 @@ static swr_status pull(swr_bytes *self, char *out, size_t size, size_t *got, swr
         if (starved && l->in_stream && *got == 0)
             return REFUSE("the %s stream is truncated: it was cut short; fetch or copy the file again", name);
     }
-    return SWR_OK;
+    const swr_bytes *file = self;
+    while (file->inner) file = file->inner;
+    return swr_check_expansion(file->position, self->position += (int64_t)*got, error);
 }
 
 static void release(swr_bytes *self) {

@@ -115,9 +115,21 @@ static bool blanks_win(const trial *blanks, const trial *best, char delimiter) {
     return delimiter == ',' && regular && blanks->comma_last;
 }
 
+// NetworkX ends each line in a Python dictionary, whose own commas and blanks must have no say. This is what
+// stands before it, or 0.
+static char before_dictionary(swr_span sample) {
+    swr_span line = {0};
+    while (sample.size && (!line.size || swr_is_mark(line.data[0])))
+        line = swr_span_trim(swr_span_cut(&sample, '\n'));
+    const char *open = line.size && swr_span_ends(line, "}") ? memchr(line.data, '{', line.size) : NULL;
+    return (char)(open && open > line.data && strchr("'}", open[1]) && strchr(" \t,;|", open[-1]) ? open[-1]
+                                                                                                  : 0);
+}
+
 swr_status swr_sniff_dialect(swr_span sample, char delimiter, int number_column, swr_dialect *dialect,
                              swr_error *error) {
     trial blanks, best = {0}, next;
+    if (!delimiter && (*dialect = (swr_dialect){before_dictionary(sample)}).delimiter) return SWR_OK;
     TRY(try_delimiter(sample, ' ', number_column, false, &blanks, error));
     // If every line starts with a mark, they may all be hashtags.
     bool marked = blanks.lines == 0;

@@ -49,6 +49,11 @@ swr_status swr_choose_encoding(swr_text *text, const char *given, swr_error *err
     text->markup = swr_span_starts(head, "<?xml") || swr_span_starts(head, "<!") ||
                    swr_span_starts(head, "<graphml") || swr_span_starts(head, "<gexf") ||
                    swr_span_starts(head, "<html");
+    bool object = swr_span_starts(head, "{"), list = swr_span_starts(head, "[");
+    do head = swr_span_after(head, head.size > 0);
+    while (head.size && strchr(" \t\r\n", head.data[0]));
+    text->json = object ? swr_span_starts(head, "\"")
+                        : list && (swr_span_starts(head, "[") || swr_span_starts(head, "{"));
     return SWR_OK;
 }
 

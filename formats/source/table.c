@@ -76,10 +76,8 @@ static swr_status split_fields(char delimiter, const char **cursor, const char *
         if (*at == '"') TRY(find_closing_quote(at, end, delimiter, &after, error));
         if (after) at = after;
         while (!ends_field(*at, delimiter)) at++;
-        if (row->fields.count > SWR_MOST_FIELDS)
-            return REFUSE("this row has more than %d fields, which is the limit; an adjacency list needs "
-                          "--input-format adjacency",
-                          SWR_MOST_FIELDS);
+        if (row->fields.count == SWR_MOST_FIELDS)
+            return REFUSE("this row has more than %d fields, which is the limit", SWR_MOST_FIELDS);
         PUSH(row->fields, after ? (swr_span){begin, (size_t)(after - begin) + QUOTED}
                                 : swr_span_trim(swr_span_between(begin, at)));
         *quoted |= after != NULL;
@@ -110,6 +108,8 @@ swr_status swr_row_split(swr_dialect dialect, bool comments, swr_span *rest, swr
 swr_status swr_table_open(swr_table *table, swr_bytes **bytes, const char *encoding, int number_column,
                           swr_error *error) {
     TRY(swr_text_open(&table->text, bytes, encoding, error));
+    if (table->text.json && number_column == 1) return SWR_OK;
+    if (table->text.json) return REFUSE("this is JSON, not a list");
     if (table->text.markup) return REFUSE("this is XML or HTML, not a list");
     TRY(swr_sniff_dialect(table->text.rest, 0, number_column, &table->dialect, error));
     return table->dialect.delimiter == ' '
@@ -124,16 +124,15 @@ swr_status swr_table_open_path(swr_table *table, const char *path, int number_co
     return swr_table_open(table, &bytes, NULL, number_column, error);
 }
 
-swr_status swr_table_next(swr_table *table, swr_error *error) {
-    swr_text *text = &table->text;
-    for (table->row.count = 0; table->row.count == 0;) {
+swr_status swr_next_row(swr_text *text, swr_dialect dialect, swr_row *row, swr_error *error) {
+    for (row->count = 0; row->count == 0;) {
         TRY(swr_text_refill(text, error));
         text->line = text->rest.size ? text->next_line : 0;
         if (!text->rest.size) break;
         swr_span rest = text->rest;
-        TRY(swr_row_split(table->dialect, true, &rest, &table->row, error));
+        TRY(swr_row_split(dialect, true, &rest, row, error));
         swr_text_skip(text, text->rest.size - rest.size);
-        if (strspn(table->row.line.data, " \t,;") == table->row.line.size) table->row.count = 0;
+        if (strspn(row->line.data, " \t,;") == row->line.size) row->count = 0;
     }
     return SWR_OK;
 }

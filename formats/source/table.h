@@ -2,7 +2,7 @@
 #pragma once
 #include "formats/source/text.h"
 
-enum { SWR_MOST_FIELDS = 4096, SWR_SAMPLE_ROWS = 256 };
+enum { SWR_MOST_FIELDS = 1 << 20, SWR_SAMPLE_ROWS = 256 };
 
 typedef struct {
     char delimiter;     // ' ' is any run of blanks
@@ -29,6 +29,8 @@ bool swr_is_plain_comment(swr_span line);
 
 // Takes one row off `rest`, which ends in a line end. With `comments`, a plain comment has no fields.
 swr_status swr_row_split(swr_dialect dialect, bool comments, swr_span *rest, swr_row *row, swr_error *error);
+// The next row that has fields; at the end, it has none.
+swr_status swr_next_row(swr_text *text, swr_dialect dialect, swr_row *row, swr_error *error);
 
 // Works the dialect out from the first lines. A number can stand from `number_column` on.
 swr_status swr_sniff_dialect(swr_span sample, char delimiter, int number_column, swr_dialect *dialect,
@@ -49,12 +51,13 @@ typedef struct {
     swr_row row;
 } swr_table;
 
-// Takes the bytes over.
+// Takes the bytes over. Only a vector, whose `number_column` is 1, may be JSON instead.
 swr_status swr_table_open(swr_table *table, swr_bytes **bytes, const char *encoding, int number_column,
                           swr_error *error);
 swr_status swr_table_open_path(swr_table *table, const char *path, int number_column, swr_error *error);
-// The next row that has fields; at the end, it has none.
-swr_status swr_table_next(swr_table *table, swr_error *error);
+static inline swr_status swr_table_next(swr_table *table, swr_error *error) {
+    return swr_next_row(&table->text, table->dialect, &table->row, error);
+}
 // Fields [first, end) as one, for a name with spaces in a list that is separated by blanks.
 swr_span swr_table_join(const swr_table *table, int first, int end);
 void swr_table_close(swr_table *table);

@@ -2,7 +2,7 @@
 
 #include "formats/source/encoding.h"
 
-enum { BLOCK_BYTES = 256 << 10 };
+enum { BLOCK_BYTES = 256 << 10, FEWEST_FIRST_LINES = 6 };
 
 typedef uint8_t lanes __attribute__((vector_size(16)));
 typedef struct {
@@ -79,7 +79,9 @@ static swr_status clean(swr_text *text, swr_block *block, int64_t start, swr_err
 static int64_t last_boundary(const swr_text *text, const swr_block *block, int64_t from) {
     for (int64_t at = block->size - 1; at >= from; at--) {
         char c = block->data[at];
-        if (c == '\n' || (c == '\r' && at + 1 < block->size) || (c == '>' && text->markup)) return at + 1;
+        if (c == '\n' || (c == '\r' && at + 1 < block->size) || (c == '>' && text->markup) ||
+            (c == ',' && text->json))
+            return at + 1;
     }
     return -1;
 }
@@ -175,7 +177,12 @@ swr_status swr_text_refill(swr_text *text, swr_error *error) {
 swr_status swr_text_open(swr_text *text, swr_bytes **bytes, const char *encoding, swr_error *error) {
     *text = (swr_text){.bytes = TAKE(*bytes)};
     TRY(swr_choose_encoding(text, encoding, error));
-    return swr_text_refill(text, error);
+    TRY(swr_text_refill(text, error));
+    // A format shows only in several lines, however long they are.
+    while (text->lines_made < FEWEST_FIRST_LINES && !text->ended && !text->markup && !text->json)
+        TRY(append_lines(text, &text->current, error));
+    text->rest = block_from(&text->current, 0);
+    return SWR_OK;
 }
 
 void swr_text_close(swr_text *text) {
@@ -204,6 +211,14 @@ swr_status swr_text_content_line(swr_text *text, const char *marks, swr_span *li
         TRY(swr_text_line(text, line, error));
         *line = swr_span_trim(*line);
     } while (line->data && (line->size == 0 || strchr(marks, line->data[0])));
+    return SWR_OK;
+}
+
+swr_status swr_text_word(swr_text *text, swr_span *line, swr_span *word, swr_error *error) {
+    while (!(*word = swr_span_word(line)).size) {
+        TRY(swr_text_line(text, line, error));
+        if (!line->data) break;
+    }
     return SWR_OK;
 }
 

@@ -23,6 +23,7 @@ typedef struct {
     LIST(char) carry; // the beginning of a line that the last block did not finish
     bool ended;
     bool markup;      // XML may be all on one line, so its blocks also end after a tag
+    bool json;        // likewise, after a comma
     bool surely_utf8; // declared so, or seen to be
     bool windows;     // it is not UTF-8, and is being read as Windows-1252
     char quoting;     // a delimiter: blocks do not end inside a quoted field
@@ -45,6 +46,9 @@ swr_status swr_text_content_line(swr_text *text, const char *marks, swr_span *li
 swr_status swr_text_take_block(swr_text *text, swr_block *block, swr_error *error);
 // From here on, and for `rest` too, a quoted field may hold line ends.
 swr_status swr_text_respect_quotes(swr_text *text, char delimiter, swr_error *error);
+
+// The next word, on this line or a later one; empty at the end. `line` starts empty.
+swr_status swr_text_word(swr_text *text, swr_span *line, swr_span *word, swr_error *error);
 
 int64_t swr_count_lines(swr_span text);
 // Puts "name:line: " before the message of a failure.

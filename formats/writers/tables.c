@@ -69,6 +69,9 @@ swr_status swr_write_edges(const swr_writer *writer, swr_error *error) {
     bool marked = swr_names_are_text(&graph->names) || graph->summary.labelled;
     for (int32_t node = 0; node < graph->summary.nodes && !marked; node++)
         marked = is_isolated(graph, node) || swr_names_number(&graph->names, node) >= graph->summary.arcs - 1;
+    // Nor may the weights pass for times, or a few lines for a matrix.
+    for (int64_t at = 0; graph->in.weights && at < graph->summary.arcs && !marked; at++)
+        marked = graph->in.weights[at] >= 1e8 || graph->summary.arcs == 3;
     if (marked) swr_put_text(writer->output, SWR_EDGES_MARK);
     for (int32_t node = 0; marked && node < graph->summary.nodes; node++)
         if (is_isolated(graph, node) || swr_names_label(&graph->names, node))

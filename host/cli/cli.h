@@ -76,7 +76,7 @@ struct swr_settings {
     swr_pagerank_options pagerank;
     int method;
     const char *teleport, *dangling, *start, *batch;
-    swr_words sources;
+    swr_words sources, where;
     swr_generate_options generate;
     int64_t seed;
 

@@ -7,13 +7,21 @@
 const swr_option swr_options[] = {
     HEADING("Graph"),
     {"input-format", "NAME", SWR_TEXT, AT(graph.format), SWR_GRAPH_GROUP,
-     "Overrule the format that the content shows: edges, csv, counted, mtx, adjacency, rankmaniac, "
-     "kleinberg, ldbc, konect, gml, graphml, gexf, pajek, metis, dimacs, bv or swr"},
+     "Overrule the format that the content shows: edges, csv, counted, matrix, mtx, adjacency, sif, "
+     "ntriples, json, dot, gdf, dl, ligra, rankmaniac, "
+     "kleinberg, ldbc, konect, gml, graphml, gexf, pajek, metis, dimacs, bv, npy or swr"},
     {"from", "COL", SWR_TEXT, AT(graph.from_column), SWR_GRAPH_GROUP,
      "The column of the arcs' sources, by name or by number from 1"},
     {"to", "COL", SWR_TEXT, AT(graph.to_column), SWR_GRAPH_GROUP, "The column of the arcs' targets"},
     {"weight", "COL", SWR_TEXT, AT(graph.weight_column), SWR_GRAPH_GROUP,
      "The column, or attribute, of the weights"},
+    {"where", "COL=VALUE", SWR_WORDS, AT(where), SWR_GRAPH_GROUP,
+     "Read only such rows, or with != only the others; may be repeated"},
+    {"sheet", "NAME", SWR_TEXT, AT(graph.sheet), SWR_GRAPH_GROUP, "The workbook's sheet that holds the arcs"},
+    {"bipartite", NULL, SWR_FLAG, AT(graph.bipartite), SWR_GRAPH_GROUP,
+     "Keep the two ends' names apart, as left:ID and right:ID, and make arcs go both ways"},
+    {"numeric-ids", NULL, SWR_FLAG, AT(graph.numeric_ids), SWR_GRAPH_GROUP,
+     "Take 3.0 and 3e+00 for the node 3"},
     {"unweighted", NULL, SWR_FLAG, AT(graph.unweighted), SWR_GRAPH_GROUP, "Ignore weights"},
     {"undirected", NULL, SWR_FLAG, AT(graph.undirected), SWR_GRAPH_GROUP, "Make each arc go both ways"},
     {"reverse", NULL, SWR_FLAG, AT(graph.reverse), SWR_GRAPH_GROUP, "Turn every arc round"},

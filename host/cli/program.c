@@ -117,6 +117,8 @@ static swr_status reconcile(swr_settings *s, swr_error *error) {
                           s->delimiter);
     }
     s->solver.verify = s->verify ? SWR_YES : s->no_verify ? SWR_NO : SWR_AUTO;
+    s->graph.where = s->where.items;
+    s->graph.where_count = s->where.count;
     s->graph.duplicates_once = s->duplicates;
     s->graph.threads = s->generate.threads = s->solver.threads;
     s->generate.seed = s->swarm.seed = (uint64_t)s->seed;
@@ -130,6 +132,7 @@ static swr_status reconcile(swr_settings *s, swr_error *error) {
 static void parser_free(parser *p) {
     free(p->settings.arguments.items);
     free(p->settings.sources.items);
+    free(p->settings.where.items);
 }
 
 static swr_status run_command(const swr_program *program, const swr_command *command, int argc, char **argv,

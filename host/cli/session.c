@@ -36,6 +36,7 @@ void swr_session_introduce(const swr_session *session) {
             graph->undirected ? "undirected" : "directed", graph->weighted ? "weighted" : "unweighted",
             swr_format_count(graph->nodes).text, swr_format_count(graph->arcs).text,
             swr_format_count(graph->dangling).text);
+    if (*graph->first_arc) swr_say(session->settings, "first arc: %s", graph->first_arc);
     for (swr_span rest = swr_span_of(graph->notes); rest.size;) {
         swr_span note = swr_span_cut(&rest, '\n');
         swr_say(session->settings, "note: %.*s", (int)note.size, note.data);

@@ -76,6 +76,7 @@ static swr_status agree_on_parts(const conversion *c, swr_error *error) {
     uint64_t hash = swr_hash_bytes(0, flags, sizeof flags);
     for (int i = 0; i < COUNT_OF(columns); i++)
         hash = swr_hash_text(swr_span_of(columns[i] ? columns[i] : ""), hash);
+    for (int64_t i = 0; i < o->where_count; i++) hash = swr_hash_text(swr_span_of(o->where[i]), hash);
     TRY(swr_agree(c->settings, "their options", hash, error));
     for (int64_t i = 0; i < swr_strings_count(&c->parts); i++) {
         swr_span path = swr_strings_at(&c->parts, i);
@@ -325,7 +326,7 @@ static swr_status run(swr_settings *settings, swr_error *error) {
     const char *path = settings->arguments.items[--settings->arguments.count];
     if (!swr_span_ends(swr_span_of(path), ".swr"))
         return REFUSE("%s: the processes write only a .swr file", path);
-    TRY(swr_forbid(settings, "drop-isolated nodes memory-limit", "cannot be distributed", error));
+    TRY(swr_forbid(settings, "drop-isolated nodes memory-limit bipartite", "cannot be distributed", error));
     TRY(swr_protect_inputs(settings, path, error));
     TRY(read_parts(&c, error));
     TRY(number_nodes(&c, error));

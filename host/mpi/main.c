@@ -75,7 +75,8 @@ static swr_status rank(swr_settings *settings, swr_error *error) {
     TRY(swr_forbid(settings, "each particle-file memory-limit", "cannot be distributed; use swarmrank",
                    error));
     TRY(swr_forbid(settings,
-                   "from to weight unweighted undirected reverse duplicates drop-loops drop-isolated nodes",
+                   "from to weight unweighted undirected reverse duplicates drop-loops drop-isolated nodes "
+                   "where bipartite numeric-ids",
                    "changes the graph, so it cannot be distributed here; give it to `convert`", error));
     // What the processes must decide alike. Paths, threads and cards may differ.
     const swr_pagerank_options *o = &settings->pagerank;

@@ -4,6 +4,8 @@
 #include "formats/readers/reader.h"
 #include "host/cli/session.h"
 
+#include <archive.h>
+#include <archive_entry.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -23,6 +25,35 @@ static void reseal(char *data, size_t size) {
     swr_seal_header(&header);
     memcpy(data, &header, sizeof header);
     memcpy(data + size - 8, &(uint64_t){swr_block_checksum(data, (int64_t)size - 8, 0)}, 8);
+}
+
+// A zip's checksums would stop every mutation, so the input is the members, with a form feed between them.
+static void read_archive(const char *target, swr_span members) {
+    swr_span names =
+        swr_span_of(strcmp(target, "npz") == 0
+                        ? "format.npy shape.npy data.npy indptr.npy indices.npy"
+                        : "xl/workbook.xml xl/_rels/workbook.xml.rels xl/sharedStrings.xml xl/s.xml");
+    struct archive *zip = archive_write_new();
+    int file = memfd_create("archive", 0);
+    char text[64];
+    archive_write_set_format_zip(zip);
+    archive_write_zip_set_compression_store(zip);
+    archive_write_open_fd(zip, file);
+    while (names.size) {
+        swr_span name = swr_span_word(&names), content = swr_span_cut(&members, '\f');
+        struct archive_entry *entry = archive_entry_new();
+        snprintf(text, sizeof text, "%.*s", SHOWN(name));
+        archive_entry_set_pathname(entry, text);
+        archive_entry_set_filetype(entry, AE_IFREG);
+        archive_write_header(zip, entry);
+        archive_write_data(zip, content.data, content.size);
+        archive_entry_free(entry);
+    }
+    archive_write_free(zip);
+    SCOPED_GRAPH *graph = NULL;
+    snprintf(text, sizeof text, "/proc/self/fd/%d", file);
+    swr_graph_read(text, &(swr_graph_options){sizeof(swr_graph_options), .threads = 1}, &graph, NULL);
+    close(file);
 }
 
 static void read_list(const char *target, const char *path) {
@@ -76,6 +107,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         swr_program program = {"swarmrank", "", (const swr_command *const[]){&swr_mapreduce_command, NULL}};
         if (freopen(path, "r", stdin))
             swr_program_run(&program, 3, (char *[]){"swarmrank", "mapreduce", target, NULL}, &(swr_error){0});
+    } else if (swr_span_among(swr_span_of(target), "npz xlsx")) {
+        read_archive(target, (swr_span){copy, size});
     } else if (swr_span_among(swr_span_of(target), "nodes vector batch particles changes")) {
         read_list(target, path);
     } else {

@@ -6,7 +6,7 @@ shift
 cd "$(dirname "$0")/.."
 work=$(mktemp -d)
 for target in ${SWARMRANK_FUZZ_TARGETS:-auto edges counted mtx adjacency rankmaniac kleinberg konect gml graphml pajek \
-    metis dimacs bv swr nodes vector batch particles changes pagerank-map pagerank-reduce process-reduce}; do
+    metis dimacs matrix sif ntriples json dot gdf dl ligra npy npz xlsx bv swr nodes vector batch particles changes pagerank-map pagerank-reduce process-reduce}; do
     mkdir "$work/$target"
     if ! SWARMRANK_FUZZ_TARGET=$target "$program" "$work/$target" samples -max_len=2048 -timeout=20 -close_fd_mask=3 \
         -artifact_prefix="$work/" "$@" >"$work/log" 2>&1; then
