@@ -8,6 +8,7 @@ import shutil
 from collections.abc import Callable
 from pathlib import Path
 
+from card import on_a_card, without_a_card
 from graphs import Graph, graphs_in
 from harness import ROOT, Harness, output_of, table
 from real import against_peers, against_plain_loop, on_a_busy_machine, plain_seconds
@@ -41,6 +42,12 @@ class Report:
 
     def busy(self) -> str:
         return on_a_busy_machine(self.h, self.graphs)
+
+    def card(self) -> str:
+        return on_a_card(self.h, [*self.graphs, self.kronecker()])
+
+    def emulated(self) -> str:
+        return without_a_card(self.h, self.graphs, self.scale)
 
     def commands(self) -> str:
         rows: list[list[object]] = []

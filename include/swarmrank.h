@@ -289,6 +289,10 @@ typedef struct {
 /* Fails with SWR_ERROR_DEVICE, and the reason, where the back end or the device is missing. */
 SWR_API swr_status swr_device_query(swr_backend backend, int device, swr_device_info *info, swr_error *error);
 
+/* Starts a card, which takes a few tenths of a second, so that swr_solver_create need not. It is meant for
+ * another thread, while the graph is read. */
+SWR_API swr_status swr_device_start(swr_backend backend, int device, swr_error *error);
+
 /* About how many bytes a default solve needs: on the card for a GPU; otherwise in all, with the graph. */
 SWR_API int64_t swr_memory_estimate(const swr_graph *graph, swr_backend backend);
 
@@ -311,6 +315,12 @@ typedef struct {
     swr_distribution start;    /* by default the teleport vector; uniform with `iterations` */
     swr_progress_callback progress;
     void *user_data;
+    int32_t
+        top; /* only so many of the best nodes are wanted, so others may be left out, and score 0; 0: all */
+    /* Gets the ranking of swr_pagerank on another thread, while it is being verified, so that writing can
+     * begin. It is right only if the call then succeeds, on the same back end. */
+    void (*preview)(const swr_ranking *ranking, void *preview_data);
+    void *preview_data;
 } swr_pagerank_options;
 #define SWR_PAGERANK_OPTIONS_INIT                                                                            \
     {                                                                                                        \

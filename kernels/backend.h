@@ -50,10 +50,10 @@ typedef struct {
 // Thresholds that tuning and tests may move. 0 takes the default.
 typedef struct {
     int64_t long_limit, window, band_rows, band_arcs, block_cost, cache_bytes;
-    int64_t block_threads, blocks_a_processor,
-        piece;                // of GPU kernels; a piece is a warp's share of a long row
-    int64_t wide_from;        // entries from which cuSPARSE takes 64-bit indices
-    int64_t resident_entries; // stream as if the card had room for no more
+    int64_t block_threads, blocks_a_processor; // of GPU kernels
+    int64_t piece;                             // the most entries that one of their warps takes at a time
+    int64_t wide_from;                         // entries from which cuSPARSE takes 64-bit indices
+    int64_t resident_entries;                  // stream as if the card had room for no more
     const struct swr_cpu_kernels *cpu_kernels;
     bool whole; // lay the whole graph out at once, without looking for a core
 } swr_tuning;
@@ -61,7 +61,10 @@ typedef struct {
 typedef struct {
     int device, threads;
     swr_tuning tuning;
+    const int32_t *order; // of the rows, for a back end that lays them out itself; may be NULL
 } swr_device_settings;
+
+typedef double (*swr_node_value)(const void *context, int32_t node);
 
 // A back end's own state begins with this.
 typedef struct {
@@ -72,6 +75,7 @@ typedef struct {
     int64_t bytes;          // allocated on a card
     int64_t spare_bytes;    // that a card has left for vectors
     int64_t streamed_bytes; // of the matrix, that cross the bus in every sweep
+    int threads;            // for work on the host
 } swr_device;
 
 struct swr_walk;
@@ -83,25 +87,35 @@ typedef struct {
     bool gpu, gauss_seidel, fuses;
     bool runs_on; // sweeps that are queued after the threshold is met still take their time
     swr_status (*query)(int device, swr_device_info *info, swr_error *error);
+    // Does the slow part of a first `create`. May be NULL.
+    swr_status (*start)(int device, swr_error *error);
     // Completes the request, or refuses a layout that the back end lacks.
     swr_status (*request)(const swr_device_settings *settings, swr_matrix_request *request, swr_error *error);
-    // Uploads the matrix, which must outlive the device. On failure, the caller destroys what is there.
-    swr_status (*create)(const swr_matrix *matrix, const swr_device_settings *settings, swr_device **device,
+    // Uploads the matrix, which must outlive the device, and completes it if only an outline was requested.
+    // On failure, the caller destroys what is there.
+    swr_status (*create)(swr_matrix *matrix, const swr_device_settings *settings, swr_device **device,
                          swr_error *error);
     void (*destroy)(swr_device *device);
 
     // Gives a vector, whose shape is set, zeroed data.
     swr_status (*allocate)(swr_device *device, swr_vector *vector, swr_error *error);
     void (*release)(swr_device *device, swr_vector *vector);
-    // A view of a double vector for the host, good until the next call. With `read`, it holds the content.
-    swr_status (*map)(swr_device *device, const swr_vector *vector, bool read, double **view,
-                      swr_error *error);
-    // Makes the latest view the vector's content.
-    swr_status (*upload)(swr_device *device, const swr_vector *vector, swr_error *error);
+    // Sets one lane of a double vector, or with -1 all of them, to a value for each node.
+    swr_status (*fill)(swr_device *device, const swr_vector *vector, int lane, swr_node_value value,
+                       const void *context, swr_error *error);
+    // Copies each lane of a double vector that has a place in `scores`, in node order.
+    swr_status (*fetch)(swr_device *device, const swr_vector *vector, double *const *scores,
+                        swr_error *error);
+    // Only the best of a lane, which has no negative values; ties are in node order. May be NULL.
+    swr_status (*fetch_best)(swr_device *device, const swr_vector *vector, int lane, int32_t count,
+                             int32_t *nodes, double *scores, swr_error *error);
+    // out = factors * source, node by node, where `source` is on another device of this back end, with
+    // another matrix of the same nodes. All three have one lane of doubles.
+    swr_status (*transfer)(swr_device *device, const swr_vector *out, const swr_vector *factors,
+                           swr_device *other, const swr_vector *source, swr_error *error);
     // Sets some distinct elements.
     swr_status (*scatter)(swr_device *device, const swr_vector *vector, int64_t count,
                           const int64_t *elements, const double *values, swr_error *error);
-
     // Reads some elements.
     swr_status (*gather)(swr_device *device, const swr_vector *vector, int64_t count, const int64_t *elements,
                          double *values, swr_error *error);
@@ -113,6 +127,10 @@ typedef struct {
     swr_status (*iterate)(swr_device *device, const swr_step *step, swr_step_result *result,
                           swr_error *error);
 
+    // As swr_csr_transpose, or it leaves `out` empty for lack of room. With `for_walks`, the device keeps the
+    // result for `walk`. May be NULL.
+    swr_status (*transpose)(swr_device *device, const swr_csr *in, bool for_walks, swr_csr *out,
+                            swr_error *error);
     // Sends particles off. The first call uploads `graph`, which must stay the same.
     swr_status (*walk)(swr_device *device, const struct swr_walk_graph *graph, const struct swr_walk *walk,
                        struct swr_deposits *deposits, swr_error *error);

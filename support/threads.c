@@ -11,7 +11,6 @@
 #include <limits.h>
 #include <linux/futex.h>
 #include <omp.h>
-#include <pthread.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <sys/syscall.h>
@@ -225,4 +224,14 @@ static swr_status run_range(void *context, int64_t index, UNUSED int worker, UNU
 void swr_run_ranges(int threads, int64_t count, swr_range_work work, void *context) {
     range_job job = {work, context, count, MIN(count, threads > 1 ? threads * RANGES_A_THREAD : 1)};
     swr_run_tasks(threads, job.ranges, run_range, &job, NULL);
+}
+
+void swr_aside_start(swr_aside *aside, void *(*work)(void *context), void *context) {
+    aside->running = pthread_create(&aside->thread, NULL, work, context) == 0;
+    if (!aside->running) work(context);
+}
+
+void swr_aside_await(swr_aside *aside) {
+    if (aside->running) pthread_join(aside->thread, NULL);
+    aside->running = false;
 }

@@ -64,6 +64,8 @@ foreach(name ${scripts})
 endforeach()
 if(NOT SWARMRANK_SANITIZE)
   set_tests_properties(mpi spark PROPERTIES LABELS engines RUN_SERIAL ON)
+  add_check(sass "" ${CMAKE_COMMAND} -E env "CUDACXX=${CUDAToolkit_NVCC_EXECUTABLE}" ${Python3_EXECUTABLE} test_sass.py)
+  set_tests_properties(sass PROPERTIES LABELS engines)
 endif()
 
 if(SWARMRANK_FUZZ)

@@ -14,11 +14,11 @@ static swr_solver *solver_for(const swr_graph *graph, int number, swr_tuning tun
     swr_solver_options options = {sizeof options, backend, (swr_layout)(1 + number / 2),
                                   (swr_precision)(1 + number % 2), .threads = 1 + (int)below(4)};
     if (emulated && !tuning.block_threads)
-        tuning = (swr_tuning){.block_threads = 64, .blocks_a_processor = 2};
+        tuning =
+            (swr_tuning){.cache_bytes = tuning.cache_bytes, .block_threads = 64, .blocks_a_processor = 2};
     swr_status status = swr_solver_create_tuned(graph, &options, &tuning, &solver, &problem);
-    bool lacks = backend < SWR_BACKEND_OPENMP &&
-                 (options.layout == SWR_LAYOUT_TILES ||
-                  (backend == SWR_BACKEND_CUSPARSE && options.layout == SWR_LAYOUT_ELL));
+    bool lacks = backend == SWR_BACKEND_CUSPARSE &&
+                 (options.layout == SWR_LAYOUT_TILES || options.layout == SWR_LAYOUT_ELL);
     assert_int_equal(status, lacks || (status != SWR_OK && strstr(problem.message, "does not suit"))
                                  ? SWR_ERROR_INPUT
                                  : SWR_OK);
@@ -27,7 +27,8 @@ static swr_solver *solver_for(const swr_graph *graph, int number, swr_tuning tun
 
 static swr_method method_number(uint32_t number) {
     swr_method method = (swr_method)(number % (SWR_METHOD_ANDERSON + 1));
-    return method == SWR_METHOD_GAUSS_SEIDEL && backend < SWR_BACKEND_OPENMP ? SWR_METHOD_ANDERSON : method;
+    return method == SWR_METHOD_GAUSS_SEIDEL && backend == SWR_BACKEND_CUSPARSE ? SWR_METHOD_ANDERSON
+                                                                                : method;
 }
 
 static swr_distribution source(const int32_t *node) {
@@ -87,6 +88,7 @@ static swr_tuning random_tuning(void) {
                         .band_rows = 16 << below(6),
                         .band_arcs = 50 << below(8),
                         .block_cost = 1 << below(8),
+                        .cache_bytes = backend == SWR_BACKEND_CUDA ? 256 << below(4) : 0,
                         .block_threads = 32 << below(3),
                         .blocks_a_processor = 1 + below(3),
                         .piece = 32 << below(4),
@@ -286,6 +288,26 @@ TEST(a_certified_order_is_the_true_one_and_comes_early) {
     }
 }
 
+TEST(the_best_alone_are_those_of_the_whole_ranking) {
+    SCOPED_ARCS a = random_arcs(300, 90, false);
+    SCOPED_GRAPH *graph = graph_of(&a);
+    SCOPED_SOLVER *solver = NULL;
+    SCOPED_RANKING *whole = NULL, *few = NULL;
+    swr_pagerank_options options = usual;
+    int32_t best[2][40], certified[2];
+    OK(swr_solver_create(graph, &(swr_solver_options){sizeof(swr_solver_options), backend, .verify = SWR_NO},
+                         &solver, &problem));
+    OK(swr_pagerank(solver, &options, &whole, &problem));
+    options.top = COUNT_OF(best[0]);
+    OK(swr_pagerank(solver, &options, &few, &problem));
+    OK(swr_ranking_top(whole, options.top, best[0], &certified[0], &problem));
+    OK(swr_ranking_top(few, options.top, best[1], &certified[1], &problem));
+    assert_memory_equal(best[0], best[1], sizeof *best);
+    assert_int_equal(certified[0], certified[1]);
+    for (int i = 0; i < options.top; i++)
+        AT_MOST(fabs(swr_ranking_score(few, best[0][i]) - swr_ranking_score(whole, best[0][i])), 1e-15);
+}
+
 TEST(a_swarm_has_the_same_bits_as_the_reference) {
     static const swr_particle_group groups[] = {
         {3, 700, 1, 0.2, 0.1}, {5, 0, 1, 1, 0}, {9, 301, -0.5, 0.5, 0}};
@@ -454,6 +476,7 @@ int main(int argc, char **argv) {
         cmocka_unit_test(a_batch_delivers_each_proven_ranking_in_order),
         cmocka_unit_test(a_batch_on_a_larger_graph_takes_the_accelerated_path),
         cmocka_unit_test(a_certified_order_is_the_true_one_and_comes_early),
+        cmocka_unit_test(the_best_alone_are_those_of_the_whole_ranking),
         cmocka_unit_test(a_swarm_has_the_same_bits_as_the_reference),
         cmocka_unit_test(hubs_and_authorities_have_their_known_values),
         cmocka_unit_test(updates_keep_the_bound_of_a_fresh_solve_and_do_not_drift),

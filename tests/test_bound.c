@@ -109,15 +109,16 @@ static void check_round(int round) {
                                          SWR_LAYOUT_TILES};
     swr_solver_options machine = {sizeof machine,
                                   backend,
-                                  layouts[below(streams ? 2
-                                                : cpu   ? 5
-                                                        : 3 + (backend == SWR_BACKEND_CUDA))],
+                                  layouts[below(streams                           ? 2
+                                                : backend == SWR_BACKEND_CUSPARSE ? 3
+                                                                                  : 5)],
                                   (swr_precision)below(3),
                                   (swr_choice)below(3),
                                   1 + (int)below(3)};
     trial t = {&a, SWR_PAGERANK_OPTIONS_INIT};
     t.options.method = (swr_method)(below(3) ? below(SWR_METHOD_ANDERSON + 1) : 0);
-    if (!cpu && t.options.method == SWR_METHOD_GAUSS_SEIDEL) t.options.method = SWR_METHOD_AUTO;
+    if (backend == SWR_BACKEND_CUSPARSE && t.options.method == SWR_METHOD_GAUSS_SEIDEL)
+        t.options.method = SWR_METHOD_AUTO;
     t.options.damping = (const double[]){0, 1e-300, 1e-9, 0.5, 0.85, 0.85, 0.97}[below(7 - !cpu)];
     t.options.tolerance = pow(10, -3.0 - below(13));
     t.options.dangling =

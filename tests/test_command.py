@@ -258,6 +258,28 @@ class Others(Case):
         )
 
     @needs_emulator
+    def test_a_file_appears_only_once_its_scores_are_verified(self):
+        wrong = {**ON_EMULATOR, "SWARMRANK_EMULATED_CORRUPT": "1"}
+        file = self.write("r.tsv", "old")
+        self.refused("verification failed", "rank", GRAPH, "--backend", "cuda", "-o", file, status=1, env=wrong)
+        self.assertEqual(file.read_text(), "old")
+        for env, more in ((ON_EMULATOR, []), (wrong, []), (wrong, ["--verify"])):
+            result = self.json("rank", GRAPH, "-o", file, *more, env=env)
+            self.assertEqual(result["backend"], "openmp" if env is wrong else "cuda")
+            rows = [line.split() for line in file.read_text().splitlines()]
+            self.assertEqual(len(rows), 5)
+            self.assert_close({node: float(score) for node, score in rows}, pagerank(WEIGHTED))
+
+    @needs_emulator
+    def test_only_the_card_that_is_used_gets_a_context(self):
+        log = self.write("contexts", "")
+        env = {**ON_EMULATOR, "SWARMRANK_EMULATED_CARDS": "3", "SWARMRANK_EMULATED_CONTEXTS": str(log)}
+        self.assertEqual(sum(row["backend"] == "cuda" for row in self.json("devices", env=env)["devices"]), 3)
+        self.assertEqual(log.read_text(), "")
+        self.swarmrank("rank", GRAPH, "--backend", "cuda", "--device", 2, env=env)
+        self.assertEqual(log.read_text(), "2\n")
+
+    @needs_emulator
     def test_selftest_passes_and_can_fail(self):
         self.assertEqual(
             [(row["passed"] > 30, row["failed"]) for row in self.json("selftest", env=ON_EMULATOR)["results"]],

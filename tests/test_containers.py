@@ -65,6 +65,8 @@ class Containers(Case):
         data = bytearray(gzip.compress(TEXT))
         data[-6] ^= 1
         self.refused("damaged", "rank", self.write("bad.gz", bytes(data)))
+        overruns = bytes.fromhex("1f8b080000005849ae0bc26dacce4cd5e80e8230148661e65e5d")
+        self.refused("damaged", "rank", self.write("bad.gz", overruns))
 
     def test_parts_are_one_graph(self):
         paths = [self.write(f"parts/part-{i}", lines(WEIGHTED[i::2])) for i in range(2)]

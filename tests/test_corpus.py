@@ -3,7 +3,7 @@
 import csv
 import random
 
-from support import CORPUS, EMULATED, ON_EMULATOR, Case, main, scores_of
+from support import CORPUS, EMULATED, ON_EMULATOR, Case, main, needs_emulator, scores_of
 
 # The cause that each message must name, and the advice in it that leads to the right graph.
 REFUSED = {
@@ -150,6 +150,13 @@ class Corpus(Case):
             )
             self.assertLessEqual(result["rounds"], 14)
             self.assert_close(scores_of(result), self.scores("new.swr", *model), 2e-9)
+
+    @needs_emulator
+    def test_a_card_needs_few_sweeps(self):
+        for name, most in (("cit-hep-ph", 25), ("soc-sign-epinions", 40), ("wordnet", 40), ("rust-doc", 30)):
+            result = self.json("rank", CORPUS / f"speed/{name}.tsv.gz", env=ON_EMULATOR)
+            self.assertEqual((result["backend"], result["verified"]), ("cuda", True))
+            self.assertLessEqual(result["sweeps"], most, name)
 
 
 main(None if CORPUS else "SWARMRANK_CORPUS is not set")

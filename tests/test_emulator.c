@@ -7,16 +7,26 @@
 #include <unistd.h>
 
 enum { THREADS = 128, RIGHT = 0, WRONG = 1, FAILED = 2, KILLED = 3 };
-typedef enum { CAREFUL, READS_DEVICE, DOES_NOT_WAIT, DOES_NOT_UPLOAD, TOO_MANY_THREADS } host_fault;
+typedef enum {
+    CAREFUL,
+    READS_DEVICE,
+    DOES_NOT_WAIT,
+    DOES_NOT_UPLOAD,
+    TOO_MANY_THREADS,
+    REUSES_EARLY,
+    NO_CONTEXT
+} host_fault;
 
 static int reverse(kernel_fault kernel, host_fault host) {
     cudaStream_t stream;
     int numbers[THREADS], *data, right = 0;
     for (int i = 0; i < THREADS; i++) numbers[i] = i;
+    if (host != NO_CONTEXT) cudaSetDevice(0);
     cudaStreamCreateWithFlags(&stream, 0);
     cudaMalloc((void **)&data, sizeof numbers);
     if (host != DOES_NOT_UPLOAD)
         cudaMemcpyAsync(data, numbers, sizeof numbers, cudaMemcpyHostToDevice, stream);
+    if (host == REUSES_EARLY) numbers[0] = -1;
     if (launch_reversal(stream, host == TOO_MANY_THREADS ? 1025 : THREADS, data, kernel) != cudaSuccess)
         return FAILED;
     cudaMemcpyAsync(numbers, data, sizeof numbers, cudaMemcpyDeviceToHost, stream);
@@ -46,10 +56,9 @@ TEST(faulty_kernels_are_caught) {
 }
 
 TEST(faulty_host_code_is_caught) {
-    static const int expected[] = {[READS_DEVICE] = KILLED,
-                                   [DOES_NOT_WAIT] = WRONG,
-                                   [DOES_NOT_UPLOAD] = WRONG,
-                                   [TOO_MANY_THREADS] = FAILED};
+    static const int expected[] = {
+        [READS_DEVICE] = KILLED,     [DOES_NOT_WAIT] = WRONG, [DOES_NOT_UPLOAD] = WRONG,
+        [TOO_MANY_THREADS] = FAILED, [REUSES_EARLY] = WRONG,  [NO_CONTEXT] = FAILED};
     for (int fault = 0; fault < COUNT_OF(expected); fault++)
         assert_int_equal(outcome(SOUND, (host_fault)fault), expected[fault]);
 }

@@ -40,6 +40,14 @@ class Mpi(Case):
             self.write(f"parts/part-{i}", lines(ARCS[i::4]))
         self.mpi(count, "convert", "parts", "g.swr", *options)
 
+    @needs_emulator
+    def test_each_process_takes_a_card_of_its_own(self):
+        log = self.write("contexts", "")
+        env = {**ON_EMULATOR, "SWARMRANK_EMULATED_CARDS": "3", "SWARMRANK_EMULATED_CONTEXTS": str(log)}
+        self.build(1)
+        self.check(3, "g.swr", pagerank(ARCS), "--backend", "cuda", "--method", "gauss-seidel", env=env)
+        self.assertEqual(sorted(log.read_text().split()), ["0", "1", "2"])
+
     def test_processes_that_see_different_things_are_refused(self):
         for folder, weight in (("a", 1), ("b", 2)):
             self.write(f"{folder}/v", f"1 1\n2 {weight}\n")

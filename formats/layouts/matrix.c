@@ -138,10 +138,27 @@ static swr_status lay_out(swr_layout_job *job, swr_error *error) {
     return SWR_OK;
 }
 
+static swr_status outline(const swr_csr *in, const double *out_weight, const swr_matrix_request *request,
+                          swr_matrix *matrix, swr_error *error) {
+    matrix->kind = request->kind;
+    matrix->height = request->kind == SWR_LAYOUT_CSR ? 1 : request->height;
+    matrix->tiles_across = request->column_tiles;
+    matrix->long_limit = request->long_limit;
+    matrix->borrowed = in;
+    matrix->out_weight = out_weight;
+    if (matrix->kind != SWR_LAYOUT_ELL) return SWR_OK;
+    matrix->long_limit = 0;
+    for (int32_t row = 0; row < in->rows; row++)
+        matrix->long_limit = MAX(matrix->long_limit, swr_csr_length(in, row));
+    return swr_check_padding(matrix->kind, matrix->long_limit, (double)matrix->long_limit * in->rows,
+                             swr_csr_entries(in), error);
+}
+
 swr_status swr_matrix_build(const swr_csr *in, int32_t columns, const double *out_weight,
                             swr_matrix_request request, swr_matrix *matrix, swr_error *error) {
     *matrix = (swr_matrix){
         .rows = in->rows, .columns = columns, .slots = swr_round_up((int64_t)columns + 1, SWR_SLOT_STEP)};
+    if (request.outline) return outline(in, out_weight, &request, matrix, error);
     swr_layout_job job = {in,
                           out_weight,
                           request,

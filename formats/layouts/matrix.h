@@ -64,15 +64,21 @@ typedef struct {
     int64_t band_rows, band_arcs, block_cost;
     int turns; // 0: the turns are cut by cost. Otherwise they begin at these rows, and the last is one block
     int32_t turn_rows[SWR_MOST_TURNS];
-    bool tiles;  // the back end has them
-    bool blocks; // it needs them
-    bool vendor; // for cuSPARSE: repeats merged, values always, padding at -1, no long rows
+    bool tiles;          // the back end has them
+    bool blocks;         // it needs them
+    bool outline;        // the back end lays the rows out itself, and needs only the sizes
+    int column_tiles;    // into which such a back end cuts the columns
+    int64_t cache_bytes; // that it has for scores
+    bool vendor;         // for cuSPARSE: repeats merged, values always, padding at -1, no long rows
     int threads;
 } swr_matrix_request;
 
 // `out_weight` has a value for each of `columns`. The graph must outlive the matrix.
 swr_status swr_matrix_build(const swr_csr *in, int32_t columns, const double *out_weight,
                             swr_matrix_request request, swr_matrix *matrix, swr_error *error);
+// Refuses slices that would be mostly padding.
+swr_status swr_check_padding(swr_layout kind, int64_t longest_row, double entries, int64_t arcs,
+                             swr_error *error);
 void swr_matrix_free(swr_matrix *matrix);
 
 // The entries of some rows. Only a streamed graph has to fetch them.

@@ -5,6 +5,15 @@
 
 enum { MOST_PADDING = 8, HARMLESS_ENTRIES = 1 << 24 };
 
+swr_status swr_check_padding(swr_layout kind, int64_t longest_row, double entries, int64_t arcs,
+                             swr_error *error) {
+    if (entries <= HARMLESS_ENTRIES || entries <= MOST_PADDING * (double)arcs) return SWR_OK;
+    return REFUSE("%s does not suit this graph: its longest row has %s arcs, so padding would make %.3g "
+                  "entries of %s arcs, %.0f times as many; use --layout auto",
+                  kind == SWR_LAYOUT_ELL ? "ELL" : "sliced ELL", swr_format_count(longest_row).text, entries,
+                  swr_format_count(arcs).text, entries / (double)arcs);
+}
+
 static void measure_widths(void *context, int64_t first, int64_t end) {
     const swr_layout_job *job = context;
     const swr_matrix *matrix = job->matrix;
@@ -28,12 +37,7 @@ static swr_status measure(swr_layout_job *job, swr_error *error) {
         if (matrix->kind == SWR_LAYOUT_ELL) offsets[slice] = widest;
         stored += (double)offsets[slice] * matrix->height;
     }
-    if (stored > HARMLESS_ENTRIES && stored > MOST_PADDING * (double)arcs)
-        return REFUSE("%s does not suit this graph: its longest row has %s arcs, so padding would make %.3g "
-                      "entries of %s arcs, "
-                      "%.0f times as many; use --layout auto",
-                      matrix->kind == SWR_LAYOUT_ELL ? "ELL" : "sliced ELL", swr_format_count(widest).text,
-                      stored, swr_format_count(arcs).text, stored / (double)arcs);
+    TRY(swr_check_padding(matrix->kind, widest, stored, arcs, error));
     offsets[0] = 0;
     for (int64_t slice = 0; slice < matrix->groups; slice++)
         offsets[slice + 1] = offsets[slice] + offsets[slice + 1] * matrix->height;

@@ -26,11 +26,10 @@ static swr_step_outcome step_gzip(void *state, swr_flow *flow) {
     s->avail_in = (uint32_t)flow->in_size;
     s->next_out = flow->out;
     s->avail_out = (uint32_t)flow->out_size;
-    int result = isal_inflate(s);
+    // After a failure, its counts may be anything.
+    if (isal_inflate(s) != ISAL_DECOMP_OK || s->avail_in > flow->in_size) return SWR_DAMAGED;
     advance(flow, s->avail_in, s->avail_out);
-    return result != ISAL_DECOMP_OK              ? SWR_DAMAGED
-           : s->block_state == ISAL_BLOCK_FINISH ? SWR_STREAM_ENDS
-                                                 : SWR_GOES_ON;
+    return s->block_state == ISAL_BLOCK_FINISH ? SWR_STREAM_ENDS : SWR_GOES_ON;
 }
 
 static bool begins_zstd(swr_span head) {

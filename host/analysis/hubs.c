@@ -10,7 +10,6 @@ typedef struct {
     const double *scores; // NULL: 1 each
     double unit;
     double *product;
-    bool checks;
 } weighing;
 
 static double weighted_score(const void *context, int32_t node) {
@@ -21,7 +20,7 @@ static double weighted_score(const void *context, int32_t node) {
 static swr_status weigh_job(swr_solver *solver, void *context, swr_error *error) {
     const weighing *w = context;
     TRY(swr_multiply(solver, weighted_score, w, w->product, error));
-    return w->checks ? swr_check_product(solver, weighted_score, w, w->product, error) : SWR_OK;
+    return swr_check_product(solver, weighted_score, w, w->product, error);
 }
 
 static double largest_out_weight(const swr_graph *graph) {
@@ -52,30 +51,104 @@ static swr_status sum_up(const swr_solver *solver, swr_ranking *hubs, swr_rankin
     return swr_ranking_check(authorities, false, error);
 }
 
-// Replaces `scores` by the normalised product, and raises `change` to how far they moved.
-static swr_status half_step(weighing *w, double *scores, double *change, swr_error *error) {
-    int32_t nodes = w->solver->graph->summary.nodes;
-    swr_sum total = {0};
-    double moved = 0;
-    TRY(swr_solver_run(w->solver, weigh_job, w, error));
-    for (int32_t node = 0; node < nodes; node++) swr_sum_add(&total, w->product[node]);
-    if (!(swr_sum_value(total) > 0))
+// The authorities on the graph's own solver, or the hubs on that of its reverse. All stays on the back end.
+typedef struct {
+    weighing weighing;
+    const swr_vector *scores, *weights, *product;
+} side;
+
+static swr_status side_open(swr_solver *solver, side *s, swr_error *error) {
+    s->weighing = (weighing){solver, NULL, largest_out_weight(solver->graph)};
+    TRY(swr_borrow(solver, 1, false, &s->scores, error));
+    TRY(swr_borrow(solver, 1, false, &s->weights, error));
+    TRY(swr_borrow(solver, 1, false, &s->product, error));
+    TRY(swr_fill(solver, s->weights, 0, weighted_score, &s->weighing, error));
+    swr_combination even = {s->scores, .constant = swr_all_lanes(1.0 / solver->graph->summary.nodes)};
+    return solver->table->combine(solver->device, &even, error);
+}
+
+static swr_status check_half_step(const side *own, const side *other, swr_error *error) {
+    weighing w = own->weighing;
+    SCOPED double *scores = NULL, *product = NULL;
+    NEW(scores, w.solver->graph->summary.nodes);
+    NEW(product, w.solver->graph->summary.nodes);
+    w.scores = scores;
+    TRY(swr_fetch(other->weighing.solver, other->scores, &scores, error));
+    TRY(swr_fetch(w.solver, own->product, &product, error));
+    return swr_check_product(w.solver, weighted_score, &w, product, error);
+}
+
+// Replaces the scores by the normalised product of the other side's, and raises `change` to how far they
+// moved.
+static swr_status half_step(const side *own, const side *other, bool checks, double *change,
+                            swr_error *error) {
+    swr_solver *solver = own->weighing.solver;
+    const swr_backend_table *table = solver->table;
+    swr_step_result product, rise;
+    TRY(table->transfer(solver->device, own->product, own->weights, other->weighing.solver->device,
+                        other->scores, error));
+    TRY(table->iterate(solver->device, &(swr_step){own->product, own->product, .damping = 1, .sweeps = 1},
+                       &product, error));
+    if (checks) TRY(check_half_step(own, other, error));
+    double factor = 1 / product.total.lane[0];
+    if (!isfinite(factor))
         return REFUSE("the weights are too far apart in size for HITS; scale them, or give --unweighted");
-    for (int32_t node = 0; node < nodes; node++) {
-        double score = w->product[node] / swr_sum_value(total);
-        moved += fabs(score - scores[node]);
-        scores[node] = score;
-    }
-    *change = fmax(*change, moved);
+    // Both add up to 1, so the scores rise by as much as they fall.
+    swr_combination risen = {own->scores, 2, {own->product, own->scores}, {{{factor}}, {{-1}}}, .clip = true};
+    TRY(table->combine(solver->device, &risen, error));
+    TRY(table->iterate(solver->device, &(swr_step){own->scores, own->scores}, &rise, error));
+    *change = fmax(*change, 2 * rise.total.lane[0]);
+    return swr_blend(solver, own->scores, factor, own->product, 0, NULL, error);
+}
+
+static swr_status reverse_solver(swr_solver *solver, swr_graph **reversed, swr_solver **backwards,
+                                 swr_error *error) {
+    double start_seconds = swr_seconds();
+    swr_solver_options options = solver->options;
+    swr_tuning tuning = solver->tuning;
+    options.backend = solver->table->id;
+    tuning.whole = true;
+    NEW_ZEROED(*reversed, 1);
+    (*reversed)->names.count = solver->graph->summary.nodes;
+    TRY(swr_transpose(solver, false, &(*reversed)->in, error));
+    TRY(swr_graph_complete(*reversed, options.threads, error));
+    TRY(swr_solver_create_tuned(*reversed, &options, &tuning, backwards, error));
+    solver->summary.prepare_seconds += swr_seconds() - start_seconds;
     return SWR_OK;
 }
 
-static swr_status reverse_graph(const swr_solver *solver, swr_graph **reversed, swr_error *error) {
-    NEW_ZEROED(*reversed, 1);
-    (*reversed)->names.count = solver->graph->summary.nodes;
-    TRY(swr_csr_transpose(&solver->graph->in, solver->graph->in.rows, solver->options.threads,
-                          &(*reversed)->in, error));
-    return swr_graph_complete(*reversed, solver->options.threads, error);
+typedef struct {
+    swr_pagerank_options options;
+    swr_ranking *hubs, *authorities;
+} hits_request;
+
+static swr_status hits_job(swr_solver *solver, void *context, swr_error *error) {
+    const hits_request *q = context;
+    const swr_pagerank_options *options = &q->options;
+    SCOPED_GRAPH *reversed = NULL;
+    SCOPED_SOLVER *backwards = NULL;
+    side inward, outward;
+    TRY(reverse_solver(solver, &reversed, &backwards, error));
+    double start_seconds = swr_seconds();
+    TRY(side_open(solver, &inward, error));
+    TRY(side_open(backwards, &outward, error));
+    swr_ranking_summary summary = {.method = SWR_METHOD_HITS};
+    // A verifying solver ends with one more step, which the CPU repeats.
+    for (bool last = false, checks = false; !last;) {
+        summary.last_change = 0;
+        TRY(half_step(&inward, &outward, checks, &summary.last_change, error));
+        TRY(half_step(&outward, &inward, checks, &summary.last_change, error));
+        summary.sweeps += checks ? 4 : 2;
+        summary.converged = summary.last_change <= options->tolerance;
+        last = summary.converged || summary.sweeps + 2 > options->max_sweeps || summary.last_change < 1e-15;
+        if (last && swr_solver_verifies(solver) && !checks) last = !(checks = true);
+        swr_progress progress = {"solving", log(summary.last_change / 2) / log(options->tolerance / 2),
+                                 summary.sweeps, summary.last_change};
+        TRY(swr_report_progress(options->progress, options->user_data, progress, error));
+    }
+    TRY(swr_fetch(solver, inward.scores, &q->authorities->scores, error));
+    TRY(swr_fetch(backwards, outward.scores, &q->hubs->scores, error));
+    return sum_up(solver, q->hubs, q->authorities, summary, start_seconds, error);
 }
 
 swr_status swr_hits(swr_solver *solver, const swr_pagerank_options *given, swr_ranking **hubs_made,
@@ -83,38 +156,11 @@ swr_status swr_hits(swr_solver *solver, const swr_pagerank_options *given, swr_r
     if (!hubs_made || !authorities_made) return REFUSE("a place for a ranking is NULL");
     *hubs_made = *authorities_made = NULL;
     SCOPED_RANKING *hubs = NULL, *authorities = NULL;
-    SCOPED_GRAPH *reversed = NULL;
-    SCOPED_SOLVER *backwards = NULL;
-    SCOPED double *product = NULL;
     swr_pagerank_options options;
-    double start_seconds = swr_seconds();
     TRY(swr_check_pagerank_options(given, &options, error));
     TRY(start(solver, &hubs, &authorities, error));
-    TRY(reverse_graph(solver, &reversed, error));
-    TRY(swr_solver_create_tuned(reversed, &solver->options, &solver->tuning, &backwards, error));
-    NEW(product, hubs->count);
-    solver->summary.prepare_seconds += swr_seconds() - start_seconds;
-    start_seconds = swr_seconds();
-    for (int64_t node = 0; node < hubs->count; node++)
-        hubs->scores[node] = authorities->scores[node] = 1 / (double)hubs->count;
-    weighing inward = {solver, hubs->scores, largest_out_weight(solver->graph), product};
-    weighing outward = {backwards, authorities->scores, largest_out_weight(reversed), product};
-    swr_ranking_summary summary = {.method = SWR_METHOD_HITS};
-    // A verifying solver ends with one more step, which the CPU repeats.
-    for (bool last = false; !last;) {
-        summary.last_change = 0;
-        TRY(half_step(&inward, authorities->scores, &summary.last_change, error));
-        TRY(half_step(&outward, hubs->scores, &summary.last_change, error));
-        summary.sweeps += inward.checks ? 4 : 2;
-        summary.converged = summary.last_change <= options.tolerance;
-        last = summary.converged || summary.sweeps + 2 > options.max_sweeps || summary.last_change < 1e-15;
-        if (last && swr_solver_verifies(solver) && !inward.checks)
-            last = !(inward.checks = outward.checks = true);
-        swr_progress progress = {"solving", log(summary.last_change / 2) / log(options.tolerance / 2),
-                                 summary.sweeps, summary.last_change};
-        TRY(swr_report_progress(options.progress, options.user_data, progress, error));
-    }
-    TRY(sum_up(solver, hubs, authorities, summary, start_seconds, error));
+    TRY(swr_solver_run(solver, hits_job, &(hits_request){options, hubs, authorities}, error));
+    swr_ranking_summary summary = hubs->summary;
     *hubs_made = TAKE(hubs);
     *authorities_made = TAKE(authorities);
     if (summary.converged) return SWR_OK;
@@ -160,7 +206,7 @@ swr_status swr_salsa(swr_solver *solver, swr_ranking **hubs_made, swr_ranking **
     TRY(start(solver, &hubs, &authorities, error));
     const swr_graph *graph = solver->graph;
     const swr_csr *in = &graph->in;
-    weighing w = {solver, NULL, largest_out_weight(graph), authorities->scores, true};
+    weighing w = {solver, NULL, largest_out_weight(graph), authorities->scores};
     TRY(swr_solver_run(solver, weigh_job, &w, error));
     TRY(swr_sets_create(in->rows, &sets, error));
     NEW(components, in->rows);

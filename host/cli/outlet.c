@@ -86,10 +86,16 @@ void swr_put_field(swr_outlet *outlet, const char *text, int width, bool last) {
         swr_put_char(out, delimiter);
 }
 
+int32_t swr_outlets_top(const swr_settings *settings, const swr_outlets *outlets) {
+    int32_t count = settings->all ? INT32_MAX : settings->top;
+    for (int i = 0; i < outlets->count; i++)
+        if (!outlets->each[i].written) count = MAX(count, outlets->each[i].top);
+    return count;
+}
+
 swr_status swr_listing_make(const swr_settings *settings, const swr_outlets *outlets, const swr_graph *graph,
                             const swr_ranking *ranking, swr_listing *listing, swr_error *error) {
-    int32_t nodes = swr_ranking_describe(ranking)->nodes, count = settings->all ? nodes : settings->top;
-    for (int i = 0; i < outlets->count; i++) count = MAX(count, outlets->each[i].top);
+    int32_t nodes = swr_ranking_describe(ranking)->nodes, count = swr_outlets_top(settings, outlets);
     *listing =
         (swr_listing){graph, ranking, .count = MIN(count, nodes), .factor = settings->scale ? nodes : 1};
     NEW(listing->nodes, listing->count);

@@ -10,7 +10,8 @@ typedef struct {
     swr_output output;
     swr_json json;
     swr_style style;
-    int32_t top; // how many nodes it gets
+    int32_t top;  // how many nodes it gets
+    bool written; // ahead of the others
 } swr_outlet;
 
 typedef struct {
@@ -42,7 +43,9 @@ typedef struct {
     double factor;
 } swr_listing;
 
-// Long enough for every outlet.
+// How many nodes the outlets that are not yet written get at most.
+int32_t swr_outlets_top(const swr_settings *settings, const swr_outlets *outlets);
+// Long enough for those.
 swr_status swr_listing_make(const swr_settings *settings, const swr_outlets *outlets, const swr_graph *graph,
                             const swr_ranking *ranking, swr_listing *listing, swr_error *error);
 void swr_listing_free(swr_listing *listing);

@@ -33,11 +33,53 @@ static swr_status solve(swr_session *session, swr_ranking **ranking, swr_ranking
     return status;
 }
 
+// The file of -o is written while the scores are verified. It has no name until it is committed.
+typedef struct {
+    const swr_session *session;
+    swr_outlets *outlets;
+    swr_backend backend; // whose scores it holds
+} head_start;
+
+static void write_ahead(const swr_ranking *ranking, void *context) {
+    head_start *h = context;
+    const swr_session *session = h->session;
+    swr_outlet *file = h->outlets->each;
+    SCOPED_LISTING listing = {0};
+    if (!h->outlets->count || !file->output.target || file->style == SWR_AS_JSON || file->written ||
+        swr_listing_make(session->settings, h->outlets, session->shown, ranking, &listing, NULL) != SWR_OK)
+        return;
+    swr_put_listing_header(file, session->shown, NULL);
+    swr_put_listing(session->settings, file, &listing, "ranks", NULL);
+    file->written = true;
+    h->backend = session->machine->backend;
+}
+
+static swr_status solve_and_write(swr_session *session, swr_outlets *outlets, swr_ranking **ranking,
+                                  swr_error *error) {
+    const swr_settings *settings = session->settings;
+    swr_ranking_summary result = {0};
+    head_start h = {session, outlets};
+    if (!settings->checkpoint) {
+        session->pagerank.preview = write_ahead;
+        session->pagerank.preview_data = &h;
+        if (!settings->plot) session->pagerank.top = MAX(swr_outlets_top(settings, outlets), 1);
+    }
+    swr_status status = solve(session, ranking, &result, error);
+    session->pagerank.preview = NULL;
+    if (!swr_has_result(status)) return status;
+    if (h.backend && h.backend != session->machine->backend) {
+        swr_outlets_close(outlets);
+        *outlets = (swr_outlets){0};
+        TRY(swr_outlets_open(settings, outlets, error));
+    }
+    TRY(swr_put_ranking(session, outlets, *ranking, &result, error));
+    return swr_outlets_commit(outlets, status, error);
+}
+
 swr_status swr_rank_loaded(swr_session *session, swr_outlets *outlets, swr_error *error) {
     const swr_settings *settings = session->settings;
     SCOPED_PICTURE picture = {0};
     OWNED_RANKING *ranking = NULL;
-    swr_ranking_summary result = {0};
     char name[64];
     swr_session_introduce(session);
     TRY(swr_picture_open(settings, &picture, error));
@@ -48,10 +90,8 @@ swr_status swr_rank_loaded(swr_session *session, swr_outlets *outlets, swr_error
     snprintf(name, sizeof name, "%s, damping %g", swr_method_name((swr_method)settings->method),
              swr_given(settings, "decay") ? 1 - settings->swarm.decay : settings->pagerank.damping);
     TRY(swr_picture_begin(&picture, name, &session->pagerank, error));
-    swr_status status = solve(session, &ranking, &result, error);
+    swr_status status = solve_and_write(session, outlets, &ranking, error);
     if (!swr_has_result(status)) return status;
-    TRY(swr_put_ranking(session, outlets, ranking, &result, error));
-    TRY(swr_outlets_commit(outlets, SWR_OK, error));
     TRY(swr_picture_add(&picture, session->graph, ranking, error));
     TRY(swr_picture_finish(&picture, error));
     return status;

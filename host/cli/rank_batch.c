@@ -52,6 +52,7 @@ swr_status swr_rank_batch(swr_session *session, swr_outlets *outlets, swr_error 
     swr_pagerank_options options = session->pagerank;
     options.progress = count_sweeps;
     options.user_data = &d;
+    options.top = MAX(swr_outlets_top(session->settings, outlets), 1);
     TRY(swr_batch_read(session->graph, session->settings->batch, &d.batch, error));
     uint64_t hash = 0;
     for (int64_t i = 0; session->settings->engine.agree && i < d.batch->count; i++)

@@ -3,9 +3,12 @@
 #include "host/cli/options.h"
 #include "support/machine.h"
 
+#include <sys/stat.h>
 #include <unistd.h>
 
 enum { TELEPORT_FILE, DANGLING_FILE, START_FILE };
+// A smaller file seldom has the arcs for which a card is chosen.
+enum { LARGE_FILE_BYTES = 32 << 20 };
 
 void swr_session_close(swr_session *session) {
     for (int i = 0; i < COUNT_OF(session->files); i++) swr_distribution_destroy(session->files[i]);
@@ -21,9 +24,29 @@ swr_status swr_read_arguments(const swr_settings *settings, swr_graph **graph, s
                                 error);
 }
 
+// A failure shows again when the solver is made.
+static void *start_card(void *context) {
+    const swr_solver_options *options = context;
+    swr_device_start(options->backend, options->device, NULL);
+    return NULL;
+}
+
+static bool expects_card(const swr_settings *settings) {
+    struct stat file;
+    int64_t bytes = 0;
+    // The processes of a cluster choose their cards later.
+    if (settings->engine.agree || !(settings->command->groups & SWR_MACHINE_GROUP)) return false;
+    for (int64_t i = 0; i < settings->arguments.count; i++)
+        bytes += stat(settings->arguments.items[i], &file) == 0 ? file.st_size : 0;
+    return settings->solver.backend == SWR_BACKEND_AUTO ? bytes >= LARGE_FILE_BYTES
+                                                        : settings->solver.backend < SWR_BACKEND_OPENMP;
+}
+
 swr_status swr_session_load(swr_session *session, const swr_settings *settings, swr_error *error) {
     *session = (swr_session){.settings = settings, .pagerank = settings->pagerank};
     double start = swr_seconds();
+    CLEANUP(swr_aside_await) swr_aside aside = {0};
+    if (expects_card(settings)) swr_aside_start(&aside, start_card, (void *)&settings->solver);
     TRY(settings->engine.read(settings, &session->graph, error));
     session->shown = session->graph;
     session->load_seconds = swr_seconds() - start;
@@ -221,6 +244,7 @@ swr_status swr_put_ranking(const swr_session *session, swr_outlets *outlets, con
     swr_say_result(session, result,
                    MIN(listing.certified, session->settings->all ? INT32_MAX : session->settings->top));
     EACH_OUTLET(outlets, outlet) {
+        if (outlet->written) continue;
         if (outlet->style == SWR_AS_JSON)
             swr_json_result(&outlet->json, session, result, MIN(listing.certified, outlet->top));
         swr_put_listing_header(outlet, session->shown, NULL);

@@ -51,11 +51,12 @@ static swr_status time_sweeps(swr_solver *solver, void *context, swr_error *erro
             step.sweeps = (int64_t)fmin(ceil(sample_seconds / (end - start)), MOST_SWEEPS);
     }
     take_median(t);
-    double offsets = (double)matrix->groups * (double)MAX(matrix->tiles_across, 1);
+    double offsets = (double)matrix->groups * (double)(solver->table->gpu ? 1 : MAX(matrix->tiles_across, 1));
+    bool has_values = matrix->values || solver->graph->summary.weighted;
     t->result.work = (double)solver->graph->summary.arcs;
     // A score is read and written, and so is its scaled copy; the scale is read.
     t->result.bytes =
-        (double)matrix->entries * (4 + (matrix->values ? real : 0)) + 8 * offsets + 5 * real * matrix->rows;
+        (double)matrix->entries * (4 + (has_values ? real : 0)) + 8 * offsets + 5 * real * matrix->rows;
     return SWR_OK;
 }
 
@@ -158,7 +159,7 @@ static swr_status time_settings(const search *s, const int settings[4], double *
 swr_status swr_tune(const swr_graph *graph, int device, swr_tuning_result *delivered, swr_error *error) {
     // The first of each is the default.
     static const int choices[4][4] = {
-        {256, 128, 512, 1024}, {2048, 1024, 4096, 8192}, {96, 32, 64, 192}, {2048, 512, 1024, 8192}};
+        {256, 128, 512, 1024}, {2048, 1024, 4096, 8192}, {128, 32, 64, 256}, {2048, 512, 1024, 8192}};
     SCOPED_SOLVER *cpu = NULL;
     SCOPED_RANKING *truth = NULL;
     swr_device_info info = SWR_DEVICE_INFO_INIT;

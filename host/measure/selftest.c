@@ -4,7 +4,7 @@
 #include "kernels/openmp/kernels.h"
 #include "support/random.h"
 
-enum { NODES = 1201, HUB_ARCS = 5000, ARCS = 6 * NODES + HUB_ARCS, QUERIES = 5 };
+enum { NODES = 1201, HUB_ARCS = 5000, ARCS = 6 * NODES + HUB_ARCS, QUERIES = 5, BEST = 50 };
 
 typedef struct {
     swr_solver *solver, *reference;
@@ -96,6 +96,29 @@ static swr_status check_swarm(pair *p, swr_error *error) {
     return SWR_OK;
 }
 
+static swr_status check_best(pair *p, swr_error *error) {
+    SCOPED_RANKING *own = NULL, *whole = NULL;
+    int32_t best[2][BEST];
+    p->options.tolerance = 1e-3;
+    TRY(swr_pagerank(p->solver, &p->options, &whole, error));
+    p->options.top = BEST;
+    TRY(swr_pagerank(p->solver, &p->options, &own, error));
+    TRY(swr_ranking_top(own, BEST, best[0], NULL, error));
+    TRY(swr_ranking_top(whole, BEST, best[1], NULL, error));
+    return memcmp(best[0], best[1], sizeof *best) == 0
+               ? SWR_OK
+               : FAIL(SWR_ERROR_VERIFICATION, "its best nodes are not those of the whole ranking");
+}
+
+static swr_status check_hubs(pair *p, swr_error *error) {
+    SCOPED_RANKING *own = NULL, *expected = NULL, *own_authorities = NULL, *authorities = NULL;
+    p->options.max_sweeps = 6;
+    swr_status status = swr_hits(p->solver, &p->options, &own, &own_authorities, error);
+    if (!own) return status;
+    status = swr_hits(p->reference, &p->options, &expected, &authorities, error);
+    return expected ? compare(own, expected, 1e-12, error) : status;
+}
+
 typedef struct {
     swr_check_callback report;
     void *user_data;
@@ -108,10 +131,10 @@ static void run_checks(const swr_graph *graph, swr_solver *reference, swr_solver
     static const struct {
         const char *name;
         swr_status (*run)(pair *p, swr_error *error);
-    } checks[] = {{"five steps", check_steps},
-                  {"accelerated solve", check_solve},
-                  {"batch", check_batch},
-                  {"swarm", check_swarm}};
+        bool once; // it has no kernel of its own for a precision, or for streaming
+    } checks[] = {{"five steps", check_steps}, {"accelerated solve", check_solve},
+                  {"batch", check_batch},      {"best nodes", check_best, true},
+                  {"hubs", check_hubs, true},  {"swarm", check_swarm, true}};
     swr_distribution teleports[QUERIES];
     for (int i = 0; i < QUERIES; i++)
         teleports[i] = (swr_distribution){SWR_DISTRIBUTION_VALUES, i + 1, sources};
@@ -120,9 +143,9 @@ static void run_checks(const swr_graph *graph, swr_solver *reference, swr_solver
     swr_status created = swr_solver_create_tuned(graph, &options, &tuning, &solver, &error);
     // A layout that the back end does not have.
     if (created == SWR_ERROR_INPUT) return;
-    bool swarms = options.layout == SWR_LAYOUT_CSR && options.precision == SWR_PRECISION_DOUBLE &&
-                  !tuning.resident_entries;
-    for (int i = 0; i < COUNT_OF(checks) - !swarms; i++) {
+    bool first = options.layout == SWR_LAYOUT_SELL && options.precision == SWR_PRECISION_DOUBLE &&
+                 !tuning.resident_entries;
+    for (int i = 0; i < COUNT_OF(checks) && (first || !checks[i].once); i++) {
         char name[160];
         pair p = {solver, reference, SWR_PAGERANK_OPTIONS_INIT, teleports};
         bool passed = created == SWR_OK && checks[i].run(&p, &error) == SWR_OK;

@@ -9,7 +9,7 @@ typedef struct {
     swr_device device;
     swr_backend_table table;
     swr_part part;
-    double *view, *sent, *received, *gathered;
+    double *sent, *received, *gathered;
     swr_step_result last;
 } cluster;
 
@@ -41,25 +41,30 @@ static void release(swr_device *device, swr_vector *vector) {
     vector->data = NULL;
 }
 
-static swr_status map(swr_device *device, const swr_vector *vector, bool read, double **view,
-                      swr_error *error) {
-    cluster *c = (cluster *)device;
-    if (!c->view && !(c->view = swr_allocate_pages(device->matrix->rows, sizeof(double), error)))
-        return SWR_ERROR_MEMORY;
-    *view = c->view;
-    if (!read) return SWR_OK;
-    if (c->part.solver)
-        TRY(swr_fetch(c->part.solver, vector, &(double *){c->view + c->part.first_row}, error));
-    MPI_Allgatherv(MPI_IN_PLACE, 0, MPI_DOUBLE, c->view, c->part.bands.counts, c->part.bands.starts,
-                   MPI_DOUBLE, MPI_COMM_WORLD);
-    return SWR_OK;
+typedef struct {
+    swr_node_value value;
+    const void *context;
+    int32_t first_row;
+} band_values;
+
+static double value_in_band(const void *context, int32_t row) {
+    const band_values *b = context;
+    return b->value(b->context, b->first_row + row);
 }
 
-static swr_status upload(swr_device *device, const swr_vector *vector, swr_error *error) {
-    cluster *c = (cluster *)device;
-    if (c->part.solver)
-        TRY(swr_fill(c->part.solver, vector, 0, swr_array_value, c->view + c->part.first_row, error));
-    swr_free_pages(TAKE(c->view));
+static swr_status fill(swr_device *device, const swr_vector *vector, int lane, swr_node_value value,
+                       const void *context, swr_error *error) {
+    const cluster *c = (cluster *)device;
+    band_values band = {value, context, c->part.first_row};
+    return LOCALLY(c, fill, vector, lane, value_in_band, &band, error);
+}
+
+static swr_status fetch(swr_device *device, const swr_vector *vector, double *const *scores,
+                        swr_error *error) {
+    const cluster *c = (cluster *)device;
+    TRY(LOCALLY(c, fetch, vector, &(double *){*scores + c->part.first_row}, error));
+    MPI_Allgatherv(MPI_IN_PLACE, 0, MPI_DOUBLE, *scores, c->part.bands.counts, c->part.bands.starts,
+                   MPI_DOUBLE, MPI_COMM_WORLD);
     return SWR_OK;
 }
 
@@ -136,7 +141,6 @@ static swr_status iterate(swr_device *device, const swr_step *given, swr_step_re
 static void destroy(swr_device *device) {
     cluster *c = (cluster *)device;
     swr_part_free(&c->part);
-    swr_free_pages(c->view);
     free(c->sent);
     free(c->received);
     free(c->gathered);
@@ -168,8 +172,8 @@ static void agree(swr_solver *solver, cluster *c) {
                                    .destroy = destroy,
                                    .allocate = allocate,
                                    .release = release,
-                                   .map = map,
-                                   .upload = upload,
+                                   .fill = fill,
+                                   .fetch = fetch,
                                    .scatter = scatter,
                                    .combine = combine,
                                    .dots = dots,

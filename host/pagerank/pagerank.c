@@ -18,6 +18,7 @@ typedef struct {
     swr_ranking *kept;
     int64_t delivered, missed;
     swr_ranking_summary first_miss;
+    double preview_seconds; // by which the preview outlasted the verification
 } request;
 
 typedef struct {
@@ -106,6 +107,30 @@ static swr_method method_used(const swr_run *run) {
                                                            : SWR_METHOD_POWER;
 }
 
+typedef struct {
+    const swr_pagerank_options *options;
+    const swr_ranking *ranking;
+} preview;
+
+static void *show_preview(void *context) {
+    const preview *p = context;
+    p->options->preview(p->ranking, p->options->preview_data);
+    return NULL;
+}
+
+static swr_status verify(feeder *f, const swr_model *model, const swr_ranking *ranking, swr_error *error) {
+    request *q = f->request;
+    swr_aside aside = {0};
+    preview p = {&q->options, ranking};
+    if (q->options.preview && !q->deliver) swr_aside_start(&aside, show_preview, &p);
+    swr_status status =
+        swr_verify(f->run.solver, model, ranking->scores, ranking->summary.error_bound, error);
+    q->preview_seconds -= swr_seconds();
+    swr_aside_await(&aside);
+    q->preview_seconds += swr_seconds();
+    return status;
+}
+
 // Completes the lane's ranking; or, if the order that is wanted is not yet proven, sets the lane off again.
 static swr_status conclude(feeder *f, swr_lane *lane, swr_ranking **made, swr_error *error) {
     swr_run *run = &f->run;
@@ -128,7 +153,6 @@ static swr_status conclude(feeder *f, swr_lane *lane, swr_ranking **made, swr_er
     }
     swr_model model = {options->damping, &lane->teleport,
                        run->model.dangling == run->model.teleport ? &lane->teleport : run->model.dangling};
-    if (verifies) TRY(swr_verify(run->solver, &model, ranking->scores, lane->bound, error));
     ranking->summary = (swr_ranking_summary){
         .nodes = ranking->summary.nodes,
         .method = method_used(run),
@@ -137,32 +161,52 @@ static swr_status conclude(feeder *f, swr_lane *lane, swr_ranking **made, swr_er
         .verified = verifies,
         .sweeps = sweeps + verifies,
         .error_bound = lane->bound,
-        .error_estimate = NAN,
-        .solve_seconds = swr_seconds() - lane->start_seconds};
+        .error_estimate = NAN};
     TRY(swr_ranking_check(ranking, false, error));
     swr_describe_sweeps(run->solver, &run->strategy, run->correction != NULL, run->used_mixing,
                         ranking->summary.plan);
+    if (verifies) TRY(verify(f, &model, ranking, error));
+    ranking->summary.solve_seconds = swr_seconds() - lane->start_seconds;
     swr_spread_free(&lane->teleport);
     lane->query = -1;
     run->fraction_done = (double)++f->ended * run->fraction_each;
     return SWR_OK;
 }
 
+// With one more than is wanted, against which the last place is proven.
+static swr_status fetch_best(const swr_run *run, int lane, int32_t count, swr_ranking **made,
+                             swr_error *error) {
+    const swr_solver *solver = run->solver;
+    TRY(swr_ranking_create(count, solver->options.threads, made, error));
+    swr_ranking *ranking = *made;
+    ranking->summary.nodes = solver->graph->summary.nodes;
+    NEW(ranking->nodes, count);
+    TRY(solver->table->fetch_best(solver->device, run->scores, lane, count, ranking->nodes, ranking->scores,
+                                  error));
+    swr_sum rest = {run->last.total.lane[lane]};
+    for (int32_t i = 0; i < count; i++) swr_sum_add(&rest, -ranking->scores[i]);
+    ranking->omitted = swr_sum_value(rest);
+    return swr_ranking_tidy(ranking, error);
+}
+
 static swr_status harvest(feeder *f, swr_error *error) {
     swr_run *run = &f->run;
+    const swr_pagerank_options *options = &run->options;
+    swr_solver *solver = run->solver;
     double *scores[SWR_MOST_LANES] = {0};
-    bool any = false;
+    int32_t nodes = solver->graph->summary.nodes, wanted = MAX(options->top, options->certify_top);
+    // Verifying needs every score.
+    bool any = false, picks = options->top && wanted < nodes / 2 && solver->table->fetch_best &&
+                              !swr_solver_verifies(solver) && options->iterations < 0;
     EACH_BUSY_LANE(run, lane) {
-        if (!lane->ended) continue;
         swr_ranking **ranking = &f->waiting[lane->query % WAITING];
-        TRY(swr_ranking_create(run->solver->graph->summary.nodes, run->solver->options.threads, ranking,
-                               error));
+        if (lane->ended && picks) TRY(fetch_best(run, (int)(lane - run->lanes), wanted + 1, ranking, error));
+        if (!lane->ended || picks) continue;
+        TRY(swr_ranking_create(nodes, solver->options.threads, ranking, error));
         scores[lane - run->lanes] = (*ranking)->scores;
         any = true;
     }
-    if (any)
-        TRY(swr_fetch(run->solver, run->options.iterations == 0 ? run->previous : run->scores, scores,
-                      error));
+    if (any) TRY(swr_fetch(solver, options->iterations == 0 ? run->previous : run->scores, scores, error));
     EACH_BUSY_LANE(run, lane) {
         if (lane->ended) TRY(conclude(f, lane, &f->waiting[lane->query % WAITING], error));
     }
@@ -233,6 +277,8 @@ swr_status swr_check_pagerank_options(const swr_pagerank_options *given, swr_pag
         return REFUSE("the cap on sweeps is %" PRId64 ", and must be 1 or more", options->max_sweeps);
     if (options->certify_top < 0)
         return REFUSE("the number of places to certify is %d, and must be 0 or more", options->certify_top);
+    if (options->top < 0)
+        return REFUSE("the number of best nodes is %d, and must be 0 or more", options->top);
     if (options->iterations >= 0 && options->method > SWR_METHOD_POWER)
         return REFUSE("--iterations takes plain power steps, so it does not go with the %s method; "
                       "--max-sweeps caps any method",
@@ -253,7 +299,7 @@ swr_status swr_pagerank(swr_solver *solver, const swr_pagerank_options *options,
     TRY(swr_check_pagerank_options(options, &q.options, error));
     swr_status status = swr_solver_run_on_host(solver, solve_in_one_pass, &q, error);
     if (status == SWR_OK && !q.kept) status = swr_solver_run(solver, solve, &q, error);
-    if (q.kept) q.kept->summary.solve_seconds = swr_seconds() - start;
+    if (q.kept) q.kept->summary.solve_seconds = swr_seconds() - start - q.preview_seconds;
     *ranking = q.kept;
     return status;
 }

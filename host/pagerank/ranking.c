@@ -18,7 +18,7 @@ swr_status swr_ranking_create(int32_t nodes, int threads, swr_ranking **ranking,
 swr_status swr_ranking_check(const swr_ranking *ranking, bool may_be_negative, swr_error *error) {
     enum { BLOCK = 64 };
     const double *scores = ranking->scores;
-    swr_sum total = {0};
+    swr_sum total = {ranking->omitted};
     double least = 0, bound = isnan(ranking->summary.error_bound) ? 1e-9 : ranking->summary.error_bound;
     for (int64_t first = 0; first < ranking->count; first += BLOCK) {
         double sum = 0;
@@ -50,6 +50,22 @@ const swr_ranking_summary *swr_ranking_describe(const swr_ranking *ranking) {
 
 static int by_node(const void *a, const void *b) {
     return (*(const int32_t *)a > *(const int32_t *)b) - (*(const int32_t *)a < *(const int32_t *)b);
+}
+
+static int by_place_node(const void *a, const void *b) {
+    return by_node(&((const place *)a)->node, &((const place *)b)->node);
+}
+
+swr_status swr_ranking_tidy(swr_ranking *ranking, swr_error *error) {
+    SCOPED place *places = NULL;
+    NEW(places, ranking->count);
+    for (int64_t i = 0; i < ranking->count; i++) places[i] = (place){ranking->scores[i], ranking->nodes[i]};
+    qsort(places, (size_t)ranking->count, sizeof *places, by_place_node);
+    for (int64_t i = 0; i < ranking->count; i++) {
+        ranking->nodes[i] = places[i].node;
+        ranking->scores[i] = places[i].score;
+    }
+    return SWR_OK;
 }
 
 double swr_ranking_score(const swr_ranking *ranking, int32_t node) {

@@ -7,7 +7,8 @@ struct swr_ranking {
     int64_t count;
     int32_t *nodes; // ascending, and all others score 0. NULL: every node has a score
     double *scores;
-    int threads; // that may sort them
+    double omitted; // the sum of the scores that were left out, as not among the best
+    int threads;    // that may sort them
 };
 
 static inline void swr_ranking_cleanup(swr_ranking **ranking) { swr_ranking_destroy(*ranking); }
@@ -15,6 +16,8 @@ static inline void swr_ranking_cleanup(swr_ranking **ranking) { swr_ranking_dest
 
 // With room for a score for every node. On failure, the caller destroys what is there.
 swr_status swr_ranking_create(int32_t nodes, int threads, swr_ranking **ranking, swr_error *error);
+// Puts a list of nodes, with its scores, into ascending order.
+swr_status swr_ranking_tidy(swr_ranking *ranking, swr_error *error);
 // The last guard of every result: the scores are finite, not negative unless they `may_be_negative`, and
 // their sizes add up to 1 within the bound.
 swr_status swr_ranking_check(const swr_ranking *ranking, bool may_be_negative, swr_error *error);

@@ -10,7 +10,7 @@
 // In arcs and nodes. Below the first, a solve takes microseconds whatever is done. Below the second, it is
 // still so quick that exact ties, which Gauss-Seidel would break, are worth more than its speed.
 enum { FEWEST_TO_MIX = 1 << 12, FEWEST_TO_REORDER = 1 << 16 };
-enum { TINY_ARCS = 2048, SMALL_COPY_BYTES = 16 << 20, MIXED_RESULTS = 5 };
+enum { TINY_ARCS = 2048, SMALL_COPY_BYTES = 16 << 20, MIXED_RESULTS = 5, MOST_COLUMN_TILES = 8 };
 
 static int64_t work_in(const swr_graph *graph) { return graph->summary.arcs + graph->summary.nodes; }
 
@@ -44,13 +44,33 @@ bool swr_plan_one_pass(const swr_solver *solver, const swr_pagerank_options *opt
            options->max_sweeps >= 2 + swr_solver_verifies(solver) + (core->solver != NULL);
 }
 
+// Each of a card's column tiles costs a row about as much as a missed gather does, and the tiles must leave
+// room in the cache for the arcs that stream through it.
+static int column_tiles(const swr_graph *graph, const swr_matrix_request *request) {
+    int64_t bytes = ((int64_t)graph->in.rows + graph->ghosts) * (int64_t)sizeof(float);
+    return (int)MAX(MIN(swr_divide_up(bytes, request->cache_bytes / 4 * 3 + 1), MOST_COLUMN_TILES), 1);
+}
+
+// Tiles pay where the scores outgrow a card's cache, and neither locality nor a few busy nodes make up for
+// that.
+static swr_layout choose_card_layout(const swr_graph *graph, const swr_matrix_request *request,
+                                     const uint32_t *ids) {
+    int64_t tiles = column_tiles(graph, request);
+    bool pays = tiles > 2 && swr_csr_entries(&graph->in) > tiles * graph->in.rows &&
+                swr_miss_rate(&graph->in, ids) > 0.4 && !swr_is_skewed(graph);
+    // One thread deals a row's arcs out to the tiles.
+    for (int32_t row = 0; pays && row < graph->in.rows; row++)
+        pays = swr_csr_length(&graph->in, row) < 1 << 14;
+    return pays ? SWR_LAYOUT_TILES : SWR_LAYOUT_SELL;
+}
+
 // Slices win while the scores that a row reads are in cache, because the graph is small or its order is
 // local; otherwise tiles do. CSR needs no copy.
 static swr_layout choose_layout(const swr_graph *graph, const swr_tuning *tuning,
                                 const swr_matrix_request *request, const uint32_t *ids) {
     int64_t arcs = swr_csr_entries(&graph->in), columns = (int64_t)graph->in.rows + graph->ghosts;
     if (request->vendor) return SWR_LAYOUT_CSR;
-    if (!request->tiles) return SWR_LAYOUT_SELL;
+    if (request->outline) return choose_card_layout(graph, request, ids);
     if (arcs < TINY_ARCS) return SWR_LAYOUT_CSR;
     if (5 * arcs > SMALL_COPY_BYTES && 5 * arcs + SWR_SOLVE_BYTES_A_NODE * columns > swr_memory_available())
         return SWR_LAYOUT_CSR;
@@ -84,7 +104,9 @@ swr_status swr_plan_layout(const swr_graph *graph, const swr_tuning *tuning, swr
     const uint32_t *ids = local_ids(graph, symmetric);
     if (request->kind == SWR_LAYOUT_AUTO) request->kind = choose_layout(graph, tuning, request, ids);
     if (request->kind == SWR_LAYOUT_CSR || request->kind == SWR_LAYOUT_ELL) return SWR_OK;
-    if (request->kind == SWR_LAYOUT_TILES && swr_is_skewed(graph)) {
+    if (request->outline && request->kind == SWR_LAYOUT_TILES)
+        request->column_tiles = MAX(column_tiles(graph, request), 2);
+    if (request->kind == SWR_LAYOUT_TILES && !request->outline && swr_is_skewed(graph)) {
         plan->order = "by out-degree";
         TRY(swr_order_by_out_degree(graph, order, error));
     } else if (ids) {
@@ -114,8 +136,7 @@ swr_status swr_plan_method(const swr_solver *solver, const swr_pagerank_options 
     const swr_backend_table *table = solver->table;
     swr_method method = options->iterations >= 0 ? SWR_METHOD_POWER : options->method;
     if (method == SWR_METHOD_GAUSS_SEIDEL && !table->gauss_seidel)
-        return FAIL(solver->options.backend == SWR_BACKEND_AUTO ? SWR_ERROR_DEVICE : SWR_ERROR_INPUT,
-                    "Gauss-Seidel takes rows in order, so only the openmp and reference back ends have it");
+        return REFUSE("cuSPARSE multiplies all rows at once, so the cusparse back end has no Gauss-Seidel");
     // Where memory allows only plain steps, nothing automatic asks for more.
     bool streams = solver->matrix.borrowed && graph->in.file,
          lean = streams && graph->mapped_bytes + (int64_t)SWR_SOLVE_BYTES_A_NODE * graph->summary.nodes >

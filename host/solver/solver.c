@@ -22,6 +22,12 @@ swr_status swr_device_query(swr_backend backend, int device, swr_device_info *in
     return swr_struct_deliver(&full, info, error);
 }
 
+swr_status swr_device_start(swr_backend backend, int device, swr_error *error) {
+    const swr_backend_table *table;
+    TRY(swr_find_backend(backend == SWR_BACKEND_AUTO ? SWR_BACKEND_CUDA : backend, &table, error));
+    return table->start ? table->start(device, error) : SWR_OK;
+}
+
 static void detach(swr_solver *solver) {
     for (int i = 0; i < SWR_POOL_VECTORS; i++) {
         if (solver->pool[i].data) solver->table->release(solver->device, &solver->pool[i]);
@@ -64,6 +70,7 @@ static swr_status attach(swr_solver *solver, swr_backend backend, swr_error *err
                                   .band_rows = tuning->band_rows,
                                   .band_arcs = tuning->band_arcs,
                                   .block_cost = tuning->block_cost,
+                                  .cache_bytes = tuning->cache_bytes,
                                   .threads = settings.threads};
     TRY(table->request(&settings, &request, error));
     SCOPED int32_t *order = NULL;
@@ -71,6 +78,7 @@ static swr_status attach(swr_solver *solver, swr_backend backend, swr_error *err
     TRY(swr_matrix_build(&graph->in, graph->in.rows + graph->ghosts, graph->out_weight, request,
                          &solver->matrix, error));
     double laid_out = swr_seconds();
+    settings.order = request.order;
     TRY(table->create(&solver->matrix, &settings, &solver->device, error));
     solver->summary.layout = solver->matrix.kind;
     solver->summary.stored_entries = solver->matrix.entries;

@@ -89,13 +89,18 @@ swr_status swr_iterate(swr_solver *solver, const swr_step *step, swr_step_result
 // out = a * x + b * y; `y` may be NULL.
 swr_status swr_blend(swr_solver *solver, const swr_vector *out, double a, const swr_vector *x, double b,
                      const swr_vector *y, swr_error *error);
-// Sets one lane of a double vector, or with -1 all of them, to a value for each node.
-typedef double (*swr_node_value)(const void *context, int32_t node);
-swr_status swr_fill(swr_solver *solver, const swr_vector *vector, int lane, swr_node_value value,
-                    const void *context, swr_error *error);
+static inline swr_status swr_fill(swr_solver *solver, const swr_vector *vector, int lane,
+                                  swr_node_value value, const void *context, swr_error *error) {
+    return solver->table->fill(solver->device, vector, lane, value, context, error);
+}
 double swr_array_value(const void *array, int32_t node);
-// Copies each lane of a double vector that has a place in `scores`, in node order.
-swr_status swr_fetch(swr_solver *solver, const swr_vector *vector, double *const *scores, swr_error *error);
+static inline swr_status swr_fetch(swr_solver *solver, const swr_vector *vector, double *const *scores,
+                                   swr_error *error) {
+    return solver->table->fetch(solver->device, vector, scores, error);
+}
+
+// The arcs out of each node, from the back end if it can do that. `for_walks` is passed on to it.
+swr_status swr_transpose(swr_solver *solver, bool for_walks, swr_csr *out, swr_error *error);
 
 // product = P * x, in node order, by one sweep on the back end. Only within a job.
 swr_status swr_multiply(swr_solver *solver, swr_node_value x, const void *context, double *product,

@@ -41,7 +41,7 @@ static swr_status build(swr_solver *solver, swr_error *error) {
     CLEANUP(swr_csr_free) swr_csr out = {0};
     double start = swr_seconds();
     TRY(swr_require_resident(graph, "a swarm", error));
-    TRY(swr_csr_transpose(&graph->in, graph->in.rows, solver->options.threads, &out, error));
+    TRY(swr_transpose(solver, true, &out, error));
     if (out.weights) {
         NEW(solver->aliases, graph->summary.arcs);
         swr_run_ranges(swr_threads_for(graph->summary.arcs, solver->options.threads), out.rows, alias_nodes,

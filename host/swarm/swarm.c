@@ -141,7 +141,7 @@ static swr_status normalise(swr_deposits *d, int threads, swr_ranking *ranking, 
     ranking->nodes = TAKE(d->nodes);
     // With all particles in one half, there is nothing to compare.
     ranking->summary.error_estimate =
-        llabs(e.imbalance) == e.size ? NAN : 4 * (double)e.spread / (double)e.size;
+        llabs((int64_t)e.imbalance) == e.size ? NAN : 4 * (double)e.spread / (double)e.size;
     return SWR_OK;
 }
 

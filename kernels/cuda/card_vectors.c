@@ -6,50 +6,23 @@ static int64_t bytes_of(const swr_device *device, const swr_vector *vector) {
 }
 
 swr_status swr_card_allocate(swr_device *device, swr_vector *vector, swr_error *error) {
+    ON_CARD(((swr_card *)device)->number);
     return swr_card_memory((swr_card *)device, bytes_of(device, vector), NULL, &vector->data, error);
 }
 
 void swr_card_release(swr_device *device, swr_vector *vector) {
+    VISIT;
+    cudaSetDevice(((swr_card *)device)->number);
     swr_card_free((swr_card *)device, TAKE(vector->data));
-}
-
-swr_status swr_card_map(swr_device *device, const swr_vector *vector, bool read, double **view,
-                        swr_error *error) {
-    swr_card *card = (swr_card *)device;
-    int64_t bytes = bytes_of(device, vector), used = (int64_t)device->matrix->rows * vector->lanes;
-    CUDA(cudaSetDevice(card->number));
-    if (card->staging.bytes < bytes) {
-        card->staging.bytes = 0;
-        if (card->staging.data) CUDA(cudaFreeHost(TAKE(card->staging.data)));
-        CUDA(cudaMallocHost(&card->staging.data, (size_t)bytes));
-        card->staging.bytes = bytes;
-    }
-    *view = card->staging.data;
-    if (read) return swr_card_fetch(card, *view, vector->data, bytes, error);
-    memset(*view + used, 0, (size_t)bytes - (size_t)used * sizeof **view);
-    return SWR_OK;
-}
-
-swr_status swr_card_upload(swr_device *device, const swr_vector *vector, swr_error *error) {
-    swr_card *card = (swr_card *)device;
-    CUDA(cudaMemcpyAsync(vector->data, card->staging.data, (size_t)bytes_of(device, vector),
-                         cudaMemcpyHostToDevice, card->grid.stream));
-    // The next view would overwrite what is still being read.
-    CUDA(cudaStreamSynchronize(card->grid.stream));
-    return SWR_OK;
 }
 
 // With no values to scatter, it gathers them to the start of the scratch buffer.
 static swr_status pick(swr_card *card, const swr_vector *vector, int64_t count, const int64_t *elements,
                        const double *values, swr_error *error) {
-    CUDA(cudaSetDevice(card->number));
     TRY(swr_card_reserve(card, &card->scratch, 16 * count, error));
     int64_t *own_elements = (int64_t *)card->scratch.data + count;
-    CUDA(cudaMemcpyAsync(own_elements, elements, 8 * (size_t)count, cudaMemcpyHostToDevice,
-                         card->grid.stream));
-    if (values)
-        CUDA(cudaMemcpyAsync(card->scratch.data, values, 8 * (size_t)count, cudaMemcpyHostToDevice,
-                             card->grid.stream));
+    TRY(swr_card_send(card, own_elements, elements, 8 * count, error));
+    if (values) TRY(swr_card_send(card, card->scratch.data, values, 8 * count, error));
     CUDA(swr_launch_pick(swr_card_grid(card, count), *vector, count, own_elements, card->scratch.data,
                          !values));
     return SWR_OK;
@@ -57,14 +30,16 @@ static swr_status pick(swr_card *card, const swr_vector *vector, int64_t count, 
 
 swr_status swr_card_scatter(swr_device *device, const swr_vector *vector, int64_t count,
                             const int64_t *elements, const double *values, swr_error *error) {
+    ON_CARD(((swr_card *)device)->number);
     return pick((swr_card *)device, vector, count, elements, values, error);
 }
 
 swr_status swr_card_gather(swr_device *device, const swr_vector *vector, int64_t count,
                            const int64_t *elements, double *values, swr_error *error) {
     swr_card *card = (swr_card *)device;
+    ON_CARD(card->number);
     TRY(pick(card, vector, count, elements, NULL, error));
-    return swr_card_fetch(card, values, card->scratch.data, 8 * count, error);
+    return swr_card_read(card, values, card->scratch.data, 8 * count, error);
 }
 
 static swr_gpu_dense dense_of(const swr_card *card, const swr_vector *out, int count,
@@ -75,7 +50,7 @@ static swr_gpu_dense dense_of(const swr_card *card, const swr_vector *out, int c
                            .all_single = out->single,
                            .out = *out,
                            .partials = card->partials,
-                           .dots = card->dots};
+                           .scalars = card->scalars};
     for (int i = 0; i < count; i++) {
         dense.vectors[i] = *vectors[i];
         dense.all_single &= vectors[i]->single;
@@ -89,18 +64,24 @@ swr_status swr_card_combine(swr_device *device, const swr_combination *c, swr_er
     memcpy(dense.factors, c->factors, sizeof dense.factors);
     dense.constant = c->constant;
     dense.clip = c->clip;
-    CUDA(cudaSetDevice(card->number));
+    ON_CARD(card->number);
     CUDA(swr_launch_combine(swr_card_grid(card, dense.elements), &dense));
+    return SWR_OK;
+}
+
+swr_status swr_card_queue_dots(swr_card *card, const swr_vector *vector, int count,
+                               const swr_vector *const *others, swr_error *error) {
+    swr_gpu_dense dense = dense_of(card, vector, count, others);
+    CUDA(swr_launch_dots(swr_card_grid(card, dense.elements), &dense));
     return SWR_OK;
 }
 
 swr_status swr_card_dots(swr_device *device, const swr_vector *vector, int count,
                          const swr_vector *const *others, swr_lanes *dots, swr_error *error) {
     swr_card *card = (swr_card *)device;
-    swr_gpu_dense dense = dense_of(card, vector, count, others);
-    CUDA(cudaSetDevice(card->number));
-    CUDA(swr_launch_dots(swr_card_grid(card, dense.elements), &dense));
-    return swr_card_fetch(card, dots, card->dots, count * (int64_t)sizeof *dots, error);
+    ON_CARD(card->number);
+    TRY(swr_card_queue_dots(card, vector, count, others, error));
+    return swr_card_read(card, dots, card->scalars->dots, count * (int64_t)sizeof *dots, error);
 }
 
 swr_status swr_card_narrow(swr_card *card, const void *doubles, int64_t count, void *floats,
@@ -124,7 +105,6 @@ static const void *data_of(const swr_vector *vector) { return vector ? vector->d
 swr_status swr_card_epilogue(swr_card *card, const swr_step *step, swr_epilogue *e, swr_error *error) {
     const swr_matrix *matrix = card->device.matrix;
     bool single = step->in->single;
-    CUDA(cudaSetDevice(card->number));
     if (single) TRY(swr_card_narrow(card, card->scale[0], matrix->slots, &card->scale[1], error));
     *e = (swr_epilogue){.single = single,
                         .keep_dangling = step->keep_dangling,
@@ -150,17 +130,16 @@ swr_status swr_card_epilogue(swr_card *card, const swr_step *step, swr_epilogue 
 }
 
 swr_status swr_card_prime(swr_card *card, const swr_epilogue *e, swr_error *error) {
-    swr_grid grid = swr_card_grid(card, e->columns * e->lanes);
-    CUDA(swr_launch_prime(grid, e));
-    CUDA(swr_launch_finish(grid, &(swr_gpu_sweep){.epilogue = *e, .blocks = grid.blocks}));
+    CUDA(swr_launch_prime(swr_card_grid(card, e->columns * e->lanes), e));
     return SWR_OK;
 }
 
 swr_status swr_card_result(swr_card *card, const swr_step *step, swr_step_result *result, swr_error *error) {
     swr_gpu_scalars scalars;
-    TRY(swr_card_fetch(card, &scalars, card->scalars, sizeof scalars, error));
+    TRY(swr_card_read(card, &scalars, card->scalars, sizeof scalars, error));
     *result = (swr_step_result){scalars.sums[SWR_CHANGE], scalars.sums[SWR_MASS], scalars.sums[SWR_TOTAL],
                                 step->sweeps ? scalars.sweeps : 0, swr_card_sum_depth(card, step->in->lanes)};
+    if (step->mixing) memcpy(step->mixing->products, scalars.dots, sizeof scalars.dots);
     if (result->sweeps > step->sweeps || result->sweeps < MIN(step->sweeps, 1))
         return FAIL(SWR_ERROR_DEVICE,
                     "the card reports %" PRId64 " sweeps of the %" PRId64 " that were queued", result->sweeps,

@@ -8,8 +8,15 @@ constexpr unsigned all_lanes = 0xffffffffu;
 
 template <typename... Parameters, typename... Arguments>
 static cudaError_t launch(void (*kernel)(Parameters...), swr_grid grid, Arguments... arguments) {
+    int held = 0;
+    if (grid.processors && grid.blocks > grid.processors) {
+        cudaError_t result =
+            cudaOccupancyMaxActiveBlocksPerMultiprocessor(&held, (const void *)kernel, grid.threads, 0);
+        if (result != cudaSuccess) return result;
+    }
     cudaLaunchConfig_t config = {};
-    config.gridDim.x = (unsigned)grid.blocks;
+    config.gridDim.x =
+        (unsigned)(held && held * grid.processors < grid.blocks ? held * grid.processors : grid.blocks);
     config.blockDim.x = (unsigned)grid.threads;
     config.gridDim.y = config.gridDim.z = config.blockDim.y = config.blockDim.z = 1;
     config.stream = grid.stream;
@@ -41,11 +48,41 @@ static __device__ __forceinline__ double block_sum(double value, int lanes) {
     return value;
 }
 
-// One block's threads add up item `which` of the `count` that each of `blocks` left.
-static __device__ __forceinline__ double sum_partials(const double *partials, int blocks, int count,
-                                                      int which, int lanes) {
-    double sum = 0;
-    for (int at = (int)threadIdx.x; at < blocks * lanes; at += (int)blockDim.x)
-        sum += partials[(at / lanes * count + which) * lanes + at % lanes];
-    return sum;
+// For the block that is the last to have left its partials. They are then added in their own order, so it
+// does not matter which that is.
+static __device__ __forceinline__ bool is_last_block(swr_gpu_scalars *scalars) {
+    __shared__ bool last;
+    __threadfence();
+    __syncthreads();
+    if (threadIdx.x == 0) last = atomicInc(&scalars->finished_blocks, gridDim.x - 1) == gridDim.x - 1;
+    __syncthreads();
+    __threadfence();
+    return last;
 }
+
+// The last block adds up each of the `count` partials that every block left.
+static __device__ __forceinline__ void add_partials(const double *partials, int count, int lanes,
+                                                    swr_lanes *sums) {
+    for (int which = 0; which < count; which++) {
+        double sum = 0;
+        for (int at = (int)threadIdx.x; at < (int)gridDim.x * lanes; at += (int)blockDim.x)
+            sum += __ldcg(partials + ((int64_t)(at / lanes) * count + which) * lanes + at % lanes);
+        sum = block_sum(sum, lanes);
+        if ((int)threadIdx.x < lanes) sums[which].lane[threadIdx.x] = sum;
+    }
+}
+
+// The first place in [low, high) that is not `before`, or `high`.
+template <typename Before>
+static __device__ __forceinline__ int64_t search(int64_t low, int64_t high, Before before) {
+    while (low < high) {
+        int64_t middle = low + (high - low) / 2;
+        if (before(middle))
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+#define EACH_ITEM(item, count) for (int64_t item = thread_index(); item < (count); item += thread_count())

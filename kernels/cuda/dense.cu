@@ -21,7 +21,7 @@ static __global__ void __launch_bounds__(SWR_MOST_BLOCK_THREADS, 1)
     Real factors[SWR_MOST_TERMS], constant = (Real)d.constant.lane[lane];
 #pragma unroll
     for (int i = 0; i < SWR_MOST_TERMS; i++) factors[i] = (Real)d.factors[i].lane[lane];
-    for (int64_t at = thread_index(); at < d.elements; at += thread_count()) {
+    EACH_ITEM(at, d.elements) {
         Real sum = constant;
 #pragma unroll
         for (int i = 0; i < SWR_MOST_TERMS; i++)
@@ -36,9 +36,9 @@ cudaError_t swr_launch_combine(swr_grid grid, const swr_gpu_dense *d) {
 
 template <typename Real>
 static __global__ void __launch_bounds__(SWR_MOST_BLOCK_THREADS, 1)
-    partial_dots(const __grid_constant__ swr_gpu_dense d) {
+    dots(const __grid_constant__ swr_gpu_dense d) {
     Real sums[SWR_MOST_TERMS] = {};
-    for (int64_t at = thread_index(); at < d.elements; at += thread_count()) {
+    EACH_ITEM(at, d.elements) {
         Real own = ((const Real *)d.out.data)[at];
 #pragma unroll
         for (int i = 0; i < SWR_MOST_TERMS; i++)
@@ -51,28 +51,20 @@ static __global__ void __launch_bounds__(SWR_MOST_BLOCK_THREADS, 1)
         if ((int)threadIdx.x < d.lanes)
             d.partials[((int)blockIdx.x * d.count + i) * d.lanes + (int)threadIdx.x] = sum;
     }
-}
-
-// A block for each product.
-static __global__ void finish_dots(const double *partials, int blocks, int lanes, swr_lanes *dots) {
-    double sum = block_sum(sum_partials(partials, blocks, (int)gridDim.x, (int)blockIdx.x, lanes), lanes);
-    if ((int)threadIdx.x < lanes) dots[blockIdx.x].lane[threadIdx.x] = sum;
+    if (is_last_block(d.scalars)) add_partials(d.partials, d.count, d.lanes, d.scalars->dots);
 }
 
 cudaError_t swr_launch_dots(swr_grid grid, const swr_gpu_dense *d) {
-    cudaError_t result = launch(d->all_single ? partial_dots<float> : partial_dots<double>, grid, *d);
-    return result != cudaSuccess ? result
-                                 : launch(finish_dots, {grid.stream, d->count, SWR_FINISH_THREADS},
-                                          d->partials, grid.blocks, d->lanes, d->dots);
+    return launch(d->all_single ? dots<float> : dots<double>, grid, *d);
 }
 
 static __global__ void pick(swr_vector vector, int64_t count, const int64_t *elements, double *values,
                             bool gathers) {
-    for (int64_t i = thread_index(); i < count; i += thread_count())
-        if (gathers)
-            values[i] = element<double>(vector, elements[i]);
-        else
-            set_element(vector, elements[i], values[i]);
+    EACH_ITEM(i, count)
+    if (gathers)
+        values[i] = element<double>(vector, elements[i]);
+    else
+        set_element(vector, elements[i], values[i]);
 }
 
 cudaError_t swr_launch_pick(swr_grid grid, swr_vector vector, int64_t count, const int64_t *elements,

@@ -33,6 +33,7 @@ template <typename Real> struct finisher {
         if (e.relax) y = x + ((const Real *)e.relax)[row] * (y - x);
         ((Real *)e.out)[at] = y;
         if (e.next) ((Real *)e.next)[at] = y * scale;
+        if (e.change) ((Real *)e.change)[at] = y - x;
         count(y, scale);
         Real size = y > x ? y - x : x - y;
         change += size;

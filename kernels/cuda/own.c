@@ -2,63 +2,80 @@
 // waits only once for all of them.
 #include "kernels/cuda/own.h"
 
-enum { LONG_IN_CSR = 32, LONG_IN_SLICES = 96, PIECE = 2048 };
+enum { LONG_IN_CSR = 64, LONG_IN_SLICES = 128, PIECE = 2048 };
 
 static swr_status request(const swr_device_settings *settings, swr_matrix_request *wanted, swr_error *error) {
-    if (wanted->kind == SWR_LAYOUT_TILES)
-        return REFUSE("tiles are a layout for the CPU; the cuda back end has csr, ell and sell");
+    int cache_bytes;
+    CUDA(cudaDeviceGetAttribute(&cache_bytes, cudaDevAttrL2CacheSize, settings->device));
+    wanted->outline = true;
     wanted->height = SWR_WARP;
-    wanted->window = INT32_MAX;
-    wanted->long_limit = settings->tuning.long_limit      ? settings->tuning.long_limit
-                         : wanted->kind == SWR_LAYOUT_CSR ? LONG_IN_CSR
-                                                          : LONG_IN_SLICES;
+    if (!wanted->cache_bytes) wanted->cache_bytes = cache_bytes;
+    if (!wanted->long_limit)
+        wanted->long_limit = wanted->kind == SWR_LAYOUT_CSR ? LONG_IN_CSR : LONG_IN_SLICES;
     return SWR_OK;
 }
 
-static swr_status create(const swr_matrix *matrix, const swr_device_settings *settings, swr_device **device,
+static swr_status create(swr_matrix *matrix, const swr_device_settings *settings, swr_device **made,
                          swr_error *error) {
     swr_own *own;
+    ON_CARD(settings->device);
     NEW_ZEROED(own, 1);
-    *device = &own->card.device;
+    swr_device *device = *made = &own->card.device;
     TRY(swr_card_open(&own->card, matrix, settings, error));
-    own->card.device.piece = settings->tuning.piece ? settings->tuning.piece : PIECE;
-    return swr_own_upload(own, &settings->tuning, error);
+    device->piece = settings->tuning.piece ? settings->tuning.piece : PIECE;
+    TRY(swr_own_lay_out(own, matrix, settings, error));
+    device->mass_depth = swr_card_sum_depth(&own->card, 1);
+    if (12 * swr_own_sums(own) * SWR_GPU_LANES > device->spare_bytes / 4) device->batch_lanes = 1;
+    return SWR_OK;
 }
 
 static void destroy(swr_device *device) {
     swr_own *own = (swr_own *)device;
+    VISIT;
+    cudaSetDevice(own->card.number);
     swr_card_close(&own->card);
-    if (own->copies) cudaStreamDestroy(own->copies);
-    for (swr_transit *t = own->transits; t < own->transits + 2; t++) {
-        if (t->filled) cudaEventDestroy(t->filled);
-        if (t->used) cudaEventDestroy(t->used);
-    }
-    if (own->pinned_indices) cudaFreeHost(own->pinned_indices);
-    if (own->pinned_values) cudaFreeHost(own->pinned_values);
-    free(own->segments.items);
+    swr_own_close_streaming(own);
     free(own);
 }
 
-static swr_status queue_streamed(swr_own *own, swr_grid grid, swr_gpu_sweep s, swr_error *error) {
-    s.adds = true;
-    s.single_values = NULL;
-    for (int64_t i = 1; i < own->segments.count; i++) {
-        const swr_transit *t = &own->transits[i % 2];
-        s.segment = own->segments.items[i];
-        s.indices = t->indices;
-        s.values = t->values;
-        int64_t first = s.segment.first_entry - own->segments.items[0].end_entry;
-        size_t count = (size_t)(s.segment.end_entry - s.segment.first_entry);
-        CUDA(cudaStreamWaitEvent(own->copies, t->used, 0));
-        CUDA(cudaMemcpyAsync(t->indices, own->pinned_indices + first, 4 * count, cudaMemcpyHostToDevice,
-                             own->copies));
-        if (t->values)
-            CUDA(cudaMemcpyAsync(t->values, own->pinned_values + first, 8 * count, cudaMemcpyHostToDevice,
-                                 own->copies));
-        CUDA(cudaEventRecord(t->filled, own->copies));
-        CUDA(cudaStreamWaitEvent(grid.stream, t->filled, 0));
-        CUDA(swr_launch_sweep(grid, &s));
-        CUDA(cudaEventRecord(t->used, grid.stream));
+static swr_status find_workspace(swr_own *own, swr_gpu_sweep *s, swr_error *error) {
+    swr_card *card = &own->card;
+    swr_epilogue *e = &s->epilogue;
+    struct swr_workspace *w = &own->workspaces[e->single][e->lanes > 1];
+    int64_t size = e->lanes * (int64_t)swr_real_size(e->single), team_size = size * own->slices.height;
+    if (!w->scaled) TRY(swr_card_memory(card, card->device.matrix->slots * size, NULL, &w->scaled, error));
+    if (!w->sums) TRY(swr_card_memory(card, card->device.matrix->groups * team_size, NULL, &w->sums, error));
+    if (!w->carries)
+        TRY(swr_card_memory(card, own->turn_shares[SWR_GPU_TURNS] * team_size, NULL, &w->carries, error));
+    e->next = w->scaled;
+    s->sums = w->sums;
+    s->carries = w->carries;
+    return e->single
+               ? swr_card_narrow(card, own->values[0], own->resident_entries, &own->single_values, error)
+               : SWR_OK;
+}
+
+// Gauss-Seidel takes the turns one by one; otherwise they are all taken at once.
+static swr_status queue_sweep(swr_own *own, swr_gpu_sweep *s, bool gauss_seidel, swr_error *error) {
+    const swr_epilogue *e = &s->epilogue;
+    int together = gauss_seidel ? 1 : SWR_GPU_TURNS;
+    int64_t threads = MAX(e->rows * e->lanes, own->card.device.matrix->long_count * SWR_WARP);
+    swr_grid grid = swr_card_grid(&own->card, swr_divide_up(threads, SWR_GPU_TURNS));
+    for (s->first_turn = 0; s->first_turn < SWR_GPU_TURNS; s->first_turn = s->end_turn) {
+        s->end_turn = s->first_turn + together;
+        swr_gpu_product product = {.single = e->single,
+                                   .lanes = e->lanes,
+                                   .height = s->slices.height,
+                                   .first_share = own->turn_shares[s->first_turn],
+                                   .end_share = own->turn_shares[s->end_turn],
+                                   .scaled = e->next,
+                                   .offsets = s->slices.offsets,
+                                   .shares = s->slices.shares,
+                                   .sums = s->sums,
+                                   .carries = s->carries,
+                                   .settled = e->first ? NULL : &e->scalars->settled};
+        TRY(swr_own_queue_product(own, product, error));
+        CUDA(swr_launch_finish(grid, s));
     }
     return SWR_OK;
 }
@@ -68,42 +85,34 @@ static swr_status iterate(swr_device *device, const swr_step *step, swr_step_res
     PHASE("sweeps");
     swr_own *own = (swr_own *)device;
     swr_card *card = &own->card;
-    swr_gpu_sweep s = own->sweep;
+    const swr_mixing *mixing = step->mixing;
+    swr_gpu_sweep s = {.slices = own->slices};
     swr_epilogue *e = &s.epilogue;
+    ON_CARD(card->number);
     TRY(swr_card_epilogue(card, step, e, error));
-    void **scaled = own->scaled[e->single][e->lanes > 1];
-    for (int i = 0; i < 2; i++)
-        if (!scaled[i])
-            TRY(swr_card_memory(card, device->matrix->slots * e->lanes * (int64_t)swr_real_size(e->single),
-                                NULL, &scaled[i], error));
-    s.segment = own->segments.items[0];
-    if (e->single) TRY(swr_card_narrow(card, s.values, s.segment.end_entry, &own->single_values, error));
-    if (e->single) s.single_values = own->single_values;
-    e->next = scaled[own->current];
-    if (!step->resume) TRY(swr_card_prime(card, e, error));
-    swr_grid grid = swr_card_grid(
-        card, MAX(e->rows * e->lanes, own->segments.items[own->segments.count - 1].end_piece * SWR_WARP));
-    s.blocks = grid.blocks;
-    for (int64_t queued = 0; queued < step->sweeps; queued++) {
-        s.scaled = scaled[(own->current + queued) % 2];
-        e->next = scaled[(own->current + queued + 1) % 2];
-        CUDA(swr_launch_sweep(grid, &s));
-        TRY(queue_streamed(own, grid, s, error));
-        CUDA(swr_launch_finish(grid, &s));
+    TRY(find_workspace(own, &s, error));
+    if (mixing) TRY(swr_card_combine(device, &mixing->start, error));
+    if (mixing) e->threshold = swr_all_lanes(-1);
+    if (!step->resume || mixing) TRY(swr_card_prime(card, e, error));
+    for (int64_t left = step->sweeps; left > 0; left--) {
+        // Mixing wants the result and the change of the last sweep alone.
+        if (mixing) e->out = left > 1 ? step->in->data : step->out->data;
+        if (mixing && mixing->change && left == 1) e->change = mixing->change->data;
+        TRY(queue_sweep(own, &s, step->gauss_seidel, error));
         e->in = e->out;
         e->first = false;
         // Copies cannot return early, and a look costs nothing beside them.
-        if (own->segments.count == 1) continue;
+        if (!own->copies || mixing) continue;
         TRY(swr_card_result(card, step, result, error));
         if (swr_step_settled(step, result)) break;
     }
-    TRY(swr_card_result(card, step, result, error));
-    result->mass_depth += own->segments.count;
-    own->current = (int)((own->current + result->sweeps) % 2);
-    return SWR_OK;
+    if (e->change) TRY(swr_card_queue_dots(card, mixing->change, mixing->count, mixing->others, error));
+    return swr_card_result(card, step, result, error);
 }
 
 const swr_backend_table swr_cuda_backend = {.id = SWR_BACKEND_CUDA,
+                                            .gauss_seidel = true,
+                                            .fuses = true,
                                             .request = request,
                                             .create = create,
                                             .destroy = destroy,

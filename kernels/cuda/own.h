@@ -1,6 +1,7 @@
 // The state of the back end that runs our own kernels.
 #pragma once
 #include "kernels/cuda/card.h"
+#include "kernels/cuda/slices.h"
 
 // Entries for which the card has no room pass through two of these in turn: one fills while the other is
 // used.
@@ -12,16 +13,34 @@ typedef struct {
 
 typedef struct {
     swr_card card;
-    swr_gpu_sweep sweep;        // with the resident entries
-    LIST(swr_segment) segments; // the first is resident
-    int32_t *pinned_indices;    // of the others
-    double *pinned_values;
-    swr_transit transits[2];
-    cudaStream_t copies;
+    swr_slices slices;
+    int32_t turn_shares[SWR_GPU_TURNS + 1]; // where each turn's begin
+    int32_t resident_shares;
+    int64_t resident_entries, transit_entries;
+    int32_t *indices[2]; // on the card, and the rest in pinned memory
+    double *values[2];
     float *single_values;
-    void *scaled[2][2][2]; // by precision, by one problem or a batch, and old or new
-    int current;
+    int64_t *share_entries; // where each begins, if some are streamed
+    swr_transit transits[2];
+    int transit;
+    cudaStream_t copies;
+    struct swr_workspace {
+        void *scaled, *sums, *carries;
+    } workspaces[2][2]; // by precision, and by one problem or a batch
 } swr_own;
 
-// Works out what fits, and uploads it.
-swr_status swr_own_upload(swr_own *own, const swr_tuning *tuning, swr_error *error);
+// The sums and carries of one lane.
+static inline int64_t swr_own_sums(const swr_own *own) {
+    return ((int64_t)own->slices.turns[SWR_GPU_TURNS].first_slice + own->turn_shares[SWR_GPU_TURNS]) *
+           own->slices.height;
+}
+
+// Completes the outline of a matrix, on the card.
+swr_status swr_own_lay_out(swr_own *own, swr_matrix *matrix, const swr_device_settings *settings,
+                           swr_error *error);
+// Decides which shares stay on the card, and makes room for all `entries`.
+swr_status swr_own_house_entries(swr_own *own, int64_t entries, bool weighted, const swr_tuning *tuning,
+                                 swr_error *error);
+// Queues the product of the shares that `product` names, from wherever they are.
+swr_status swr_own_queue_product(swr_own *own, swr_gpu_product product, swr_error *error);
+void swr_own_close_streaming(swr_own *own);

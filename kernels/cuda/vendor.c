@@ -93,9 +93,10 @@ static swr_status upload(vendor *v, swr_error *error) {
     return SWR_OK;
 }
 
-static swr_status create(const swr_matrix *matrix, const swr_device_settings *settings, swr_device **device,
+static swr_status create(swr_matrix *matrix, const swr_device_settings *settings, swr_device **device,
                          swr_error *error) {
     vendor *v;
+    ON_CARD(settings->device);
     NEW_ZEROED(v, 1);
     *device = &v->card.device;
     TRY(swr_card_open(&v->card, matrix, settings, error));
@@ -123,6 +124,7 @@ static void forget(operation *o) {
 
 static void destroy(swr_device *device) {
     vendor *v = (vendor *)device;
+    VISIT;
     cudaSetDevice(v->card.number);
     for (int i = 0; i < 4; i++) forget(&v->operations[i / 2][i % 2]);
     if (v->sparse) cusparseDestroy(v->sparse);
@@ -242,6 +244,7 @@ static swr_status iterate(swr_device *device, const swr_step *step, swr_step_res
     PHASE("sweeps");
     vendor *v = (vendor *)device;
     swr_epilogue e;
+    ON_CARD(v->card.number);
     TRY(swr_card_epilogue(&v->card, step, &e, error));
     operation *o = &v->operations[e.single][e.lanes > 1];
     swr_grid grid = swr_card_grid(&v->card, e.rows * e.lanes);

@@ -8,8 +8,8 @@ static __global__ void __launch_bounds__(SWR_MOST_BLOCK_THREADS, 1)
     if (is_settled(e)) return;
     finisher<Real> sums(e, (int)threadIdx.x % e.lanes);
     int shift = __ffs(e.lanes) - 1;
-    for (int64_t at = thread_index(); at < e.rows * e.lanes; at += thread_count())
-        ((Real *)product)[at] = sums.finish(e, at >> shift, at, ((Real *)product)[at]);
+    EACH_ITEM(at, e.rows * e.lanes)
+    ((Real *)product)[at] = sums.finish(e, at >> shift, at, ((Real *)product)[at]);
 }
 
 cudaError_t swr_launch_epilogue(swr_grid grid, const swr_epilogue *e, void *product) {

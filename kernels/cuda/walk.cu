@@ -1,7 +1,10 @@
-// The swarm: a particle for each thread, replaced from a counter when it dies, so that no lane waits for the
-// longest life in its warp. Deposits on one node are combined within the warp before the atomic add, because
-// a hub, or a single source, would otherwise serialise them.
+// The swarm: a particle for each thread, replaced when it dies, so that no lane waits for the longest life in
+// its warp. A warp starts with a chunk of the particles, and claims more from a counter. Deposits on one node
+// are combined within the warp before the atomic add, because a hub, or a single source, would otherwise
+// serialise them.
 #include "kernels/cuda/common.cuh"
+
+constexpr int64_t chunk = 512;
 
 static __device__ __forceinline__ void deposit(const swr_gpu_walk &w, unsigned living, int32_t node, int half,
                                                int64_t own) {
@@ -25,23 +28,31 @@ static __device__ __forceinline__ void deposit(const swr_gpu_walk &w, unsigned l
     if (place < (unsigned long long)w.graph.nodes) w.touched[place] = node;
 }
 
-static __global__ void __launch_bounds__(SWR_FINISH_THREADS, 1) walk(const __grid_constant__ swr_gpu_walk w) {
+static __global__ void __launch_bounds__(SWR_SMALL_BLOCK, 1) walk(const __grid_constant__ swr_gpu_walk w) {
     int lane = (int)threadIdx.x % SWR_WARP;
+    int64_t warps = thread_count() / SWR_WARP, own = (w.walk.end - w.walk.first + warps - 1) / warps;
+    own = own < chunk ? own : chunk;
+    int64_t unclaimed = w.walk.first + warps * own, next = w.walk.first + thread_index() / SWR_WARP * own,
+            end = next + own;
     swr_particle p = {};
-    bool alive = false, more = true;
+    bool alive = false;
     long long steps = 0;
-    for (unsigned living = 0; more || living; living = __ballot_sync(all_lanes, alive)) {
-        if (more && living != all_lanes) {
-            unsigned long long born =
-                lane == 0 ? atomicAdd(&w.counters->born, (unsigned long long)__popc(~living)) : 0;
-            int64_t first = w.walk.first + (int64_t)__shfl_sync(all_lanes, born, 0),
-                    number = first + __popc(~living & ((1u << lane) - 1));
-            more = first + __popc(~living) < w.walk.end;
-            if (!alive && number < w.walk.end) {
+    for (unsigned living = 0; next < w.walk.end || living; living = __ballot_sync(all_lanes, alive)) {
+        if (next < w.walk.end && living != all_lanes) {
+            int64_t number = next + __popc(~living & ((1u << lane) - 1));
+            if (!alive && number < end && number < w.walk.end) {
                 p = swr_particle_birth(&w.walk, w.graph.nodes, number);
                 alive = true;
             }
+            next += __popc(~living);
             living = __ballot_sync(all_lanes, alive);
+            if (next >= end) {
+                bool claims = lane == 0 && unclaimed < w.walk.end;
+                unsigned long long before =
+                    claims ? atomicAdd(&w.counters->claimed, (unsigned long long)chunk) : 0;
+                next = unclaimed + (int64_t)__shfl_sync(all_lanes, before, 0);
+                end = next + chunk;
+            }
         }
         if (!alive) continue;
         int half;
@@ -56,14 +67,14 @@ static __global__ void __launch_bounds__(SWR_FINISH_THREADS, 1) walk(const __gri
 }
 
 cudaError_t swr_launch_walk(swr_grid grid, const swr_gpu_walk *w) {
-    int threads = grid.threads < SWR_FINISH_THREADS ? grid.threads : SWR_FINISH_THREADS;
-    return launch(walk, {grid.stream, grid.blocks * (grid.threads / threads), threads}, *w);
+    int threads = grid.threads < SWR_SMALL_BLOCK ? grid.threads : SWR_SMALL_BLOCK;
+    return launch(walk, {grid.stream, grid.blocks * (grid.threads / threads), threads, grid.processors}, *w);
 }
 
 static __global__ void collect(unsigned long long *halves, const int32_t *touched, int64_t count,
                                unsigned long long *collected) {
-    for (int64_t at = thread_index(); at < 2 * count; at += thread_count())
-        collected[at] = atomicExch(&halves[2 * (int64_t)touched[at / 2] + at % 2], 0ull);
+    EACH_ITEM(at, 2 * count)
+    collected[at] = atomicExch(&halves[2 * (int64_t)touched[at / 2] + at % 2], 0ull);
 }
 
 cudaError_t swr_launch_collect(swr_grid grid, const swr_gpu_walk *w, int64_t count,

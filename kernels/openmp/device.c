@@ -44,7 +44,7 @@ static swr_status request(const swr_device_settings *settings, swr_matrix_reques
     return SWR_OK;
 }
 
-static swr_status create(const swr_matrix *matrix, const swr_device_settings *settings, swr_device **device,
+static swr_status create(swr_matrix *matrix, const swr_device_settings *settings, swr_device **device,
                          swr_error *error) {
     swr_cpu *cpu;
     NEW_ZEROED(cpu, 1);
@@ -54,11 +54,11 @@ static swr_status create(const swr_matrix *matrix, const swr_device_settings *se
                                .batch_lanes = cpu->kernels->width,
                                .mass_depth = SWR_STRIP_ROWS / cpu->kernels->width + 8,
                                .piece = SWR_CPU_PIECE,
-                               .spare_bytes = INT64_MAX};
+                               .spare_bytes = INT64_MAX,
+                               .threads = settings->threads};
     // The scores that all bands read in turn should stay in the last-level cache.
     cpu->segment_bytes = SEGMENT_CACHES * (settings->tuning.cache_bytes ? settings->tuning.cache_bytes
                                                                         : swr_core_cache_bytes());
-    cpu->all_threads = settings->threads;
     cpu->threads = matrix->blocks.threads;
     NEW(cpu->partials, swr_block_count(matrix));
     NEW_ZEROED(cpu->windows, cpu->threads);
@@ -81,7 +81,7 @@ static void destroy(swr_device *device) {
 }
 
 static swr_status bandwidth(swr_device *device, double *rate, swr_error *error) {
-    return swr_host_bandwidth(((swr_cpu *)device)->all_threads, rate, error);
+    return swr_host_bandwidth(device->threads, rate, error);
 }
 
 const swr_backend_table swr_openmp_backend = {.id = SWR_BACKEND_OPENMP,

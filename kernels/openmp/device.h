@@ -11,11 +11,11 @@ typedef LIST(swr_column_block) swr_block_runs;
 typedef struct {
     swr_device device;
     const swr_cpu_kernels *kernels;
-    int all_threads, threads; // the second is as many as a sweep can use
-    swr_partial *partials;    // for each block
-    swr_block_runs *runs;     // likewise
-    swr_csr_window *windows;  // for each thread
-    void *sums;               // of the rows, while tiles add to them
+    int threads;             // that a sweep can use
+    swr_partial *partials;   // for each block
+    swr_block_runs *runs;    // likewise
+    swr_csr_window *windows; // for each thread
+    void *sums;              // of the rows, while tiles add to them
     int64_t sum_bytes, segment_bytes;
     float *single_scale, *single_values;
     // Two copies of the scaled scores, for each precision, and for one problem or a batch.

@@ -72,10 +72,10 @@ static swr_status fly_flock(void *context, UNUSED int64_t index, int worker, UNU
 swr_status swr_cpu_walk(swr_device *device, const swr_walk_graph *graph, const swr_walk *walk,
                         swr_deposits *deposits, swr_error *error) {
     swr_cpu *cpu = (swr_cpu *)device;
-    int ledgers = MIN(cpu->all_threads, SWR_MOST_LEDGERS),
-        threads = (int)MIN(cpu->all_threads, swr_divide_up(walk->end - walk->first, CLAIM));
+    int ledgers = MIN(cpu->device.threads, SWR_MOST_LEDGERS),
+        threads = (int)MIN(cpu->device.threads, swr_divide_up(walk->end - walk->first, CLAIM));
     flight f = {graph, walk, cpu->ledgers, threads > ledgers, walk->first};
     for (int i = 0; i < ledgers; i++) TRY(swr_ledger_open(&cpu->ledgers[i], graph->nodes, walk, error));
     TRY(swr_run_tasks(threads, threads, fly_flock, &f, error));
-    return swr_ledgers_collect(cpu->ledgers, ledgers, walk, cpu->all_threads, deposits, error);
+    return swr_ledgers_collect(cpu->ledgers, ledgers, walk, cpu->device.threads, deposits, error);
 }

@@ -21,9 +21,8 @@ static swr_status request(const swr_device_settings *settings, swr_matrix_reques
     return SWR_OK;
 }
 
-static swr_status create(const swr_matrix *matrix, const swr_device_settings *settings, swr_device **device,
+static swr_status create(swr_matrix *matrix, const swr_device_settings *settings, swr_device **device,
                          swr_error *error) {
-    (void)settings;
     reference *self;
     NEW_ZEROED(self, 1);
     *device = &self->device;
@@ -32,7 +31,8 @@ static swr_status create(const swr_matrix *matrix, const swr_device_settings *se
                                 .batch_lanes = 4,
                                 .mass_depth = matrix->rows / 2048 + 2,
                                 .piece = 2048,
-                                .spare_bytes = INT64_MAX};
+                                .spare_bytes = INT64_MAX,
+                                .threads = settings->threads};
     NEW_ZEROED(self->scaled, matrix->slots);
     NEW_ZEROED(self->sums, matrix->slots);
     return SWR_OK;

@@ -8,11 +8,12 @@ function(swarmrank_emulate target)
     target_sources(${target} PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/${name}.cpp")
   endforeach()
   target_compile_options(${target} PRIVATE -Wno-unknown-pragmas)
+  target_include_directories(${target} PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
 endfunction()
 
 swarmrank_emulate(emulated_kernels ${swarmrank_cuda_kernels})
 swarmrank_emulate(faulty_kernels "${CMAKE_CURRENT_SOURCE_DIR}/faulty.cu")
-add_library(emulator OBJECT fibers.c runtime.c cublas.c cusparse.c)
+add_library(emulator OBJECT cards.c fibers.c runtime.c cub.c cublas.c cusparse.c)
 add_library(swarmrank-cuda-emulated MODULE $<TARGET_OBJECTS:emulator> $<TARGET_OBJECTS:emulated_kernels> $<TARGET_OBJECTS:swarmrank_card>
             $<TARGET_OBJECTS:swarmrank_own> $<TARGET_OBJECTS:swarmrank_vendor> $<TARGET_OBJECTS:swarmrank_support>)
 set_target_properties(swarmrank-cuda-emulated PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/tests")

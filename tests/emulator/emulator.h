@@ -9,10 +9,17 @@
 extern "C" {
 #endif
 
-// What a test may read and set. The environment sets the last three at the start, as
+// What a test may read and set. The environment sets some at the start: SWARMRANK_EMULATED_CARDS,
 // SWARMRANK_EMULATED_MEMORY, SWARMRANK_EMULATED_FAIL and SWARMRANK_EMULATED_CORRUPT.
+// SWARMRANK_EMULATED_CONTEXTS names a file that gets the number of each card on which a context is made.
 typedef struct {
     int64_t calls, launches, waits, bytes_to_device, bytes_to_host, bytes_in_use, live_objects, wide_matrices;
+    int64_t gathers, busiest_gathers; // by all warps, and by the busiest of each launch
+    int64_t matches, watched_atomics; // by warps; and the atomics on `watched`
+    const void *watched;
+    double seconds;                 // of processor time, spent on what a card would do
+    int64_t cards, current, opened; // the second is -1 for none; the third has a bit for each context
+    int64_t processors, cache_bytes;
     uint64_t seed;   // of the order in which blocks, warps and lanes run
     int64_t memory;  // that the device has
     int64_t fail_at; // the call with this number fails; 0: none
@@ -28,6 +35,7 @@ typedef struct {
 extern emulated_index threadIdx, blockIdx, blockDim, gridDim;
 
 void emulator_fault(const char *message);
+void emulator_require_context(void);
 // Counts a call, and says whether it is the one to fail.
 bool emulator_fails(void);
 // Whether the bytes lie within one allocation.
@@ -37,6 +45,13 @@ void emulator_queue(cudaStream_t stream, void (*run)(void *closure), const void 
 cudaError_t emulator_launch(const cudaLaunchConfig_t *config, void (*thread)(void *closure),
                             const void *closure, size_t size);
 
+// In place of CUB.
+cudaError_t emulator_sort(void *room, size_t *room_bytes, uint32_t *const keys[2], int32_t *const items[2],
+                          int count, int bits, cudaStream_t stream);
+cudaError_t emulator_scan(void *room, size_t *room_bytes, const int64_t *in, int64_t *out, int count,
+                          cudaStream_t stream);
+
+void emulator_count_gather(void);
 void emulator_barrier(int line);
 // Meets the lanes of `mask`, and returns what each of them brought.
 const uint64_t *emulator_exchange(unsigned mask, int operation, uint64_t value);

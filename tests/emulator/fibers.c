@@ -43,6 +43,7 @@ typedef struct {
 
 typedef struct {
     unsigned ready, exchanging, at_barrier, exited;
+    int64_t gathers;
 } warp;
 
 typedef struct {
@@ -79,6 +80,8 @@ static void enter(void) {
     running->thread(running->closure);
     yield(&warps[threadIdx.x / WARP].exited);
 }
+
+void emulator_count_gather(void) { warps[threadIdx.x / WARP].gathers++; }
 
 void emulator_barrier(int line) {
     fibers[threadIdx.x].line = line;
@@ -156,11 +159,17 @@ static void run_launch(void *closure) {
     running = closure;
     gridDim.x = running->blocks;
     blockDim.x = running->threads;
+    int64_t busiest = 0;
     for (unsigned step = 0, order = random_below(2 * gridDim.x); step < gridDim.x && !*swr_emulator.fault;
          step++) {
         blockIdx.x = in_order(step, order, gridDim.x);
         run_block();
+        for (const warp *w = warps; w < warps + MOST_THREADS / WARP; w++) {
+            swr_emulator.gathers += w->gathers;
+            if (w->gathers > busiest) busiest = w->gathers;
+        }
     }
+    swr_emulator.busiest_gathers += busiest;
 }
 
 cudaError_t emulator_launch(const cudaLaunchConfig_t *config, void (*thread)(void *closure),

@@ -43,22 +43,35 @@ static inline unsigned __ballot_sync(unsigned mask, bool vote) {
     return emulated_lanes_with(mask, emulator_exchange(mask, EMULATED_BALLOT, vote), 1);
 }
 static inline unsigned __match_any_sync(unsigned mask, unsigned long long key) {
+    swr_emulator.matches += threadIdx.x % 32 == (unsigned)__builtin_ctz(mask);
     return emulated_lanes_with(mask, emulator_exchange(mask, EMULATED_MATCH, key), key);
 }
 
 static inline int __popc(unsigned bits) { return __builtin_popcount(bits); }
 static inline int __ffs(int bits) { return __builtin_ffs(bits); }
-template <typename T> static T __ldg(const T *at) { return *at; }
+static inline void __threadfence() {}
+static inline long long __double_as_longlong(double value) {
+    long long bits;
+    memcpy(&bits, &value, sizeof bits);
+    return bits;
+}
+template <typename T> static T __ldg(const T *at) {
+    emulator_count_gather();
+    return *at;
+}
+template <typename T> static T __ldcg(const T *at) { return *at; }
 template <typename T> static T __ldcs(const T *at) { return *at; }
 // NOLINTEND(bugprone-reserved-identifier)
 
-static inline unsigned long long atomicExch(unsigned long long *at, unsigned long long value) {
-    unsigned long long old = *at;
+template <typename T> static T atomicExch(T *at, T value) {
+    T old = *at;
+    swr_emulator.watched_atomics += at == swr_emulator.watched;
     *at = value;
     return old;
 }
-static inline unsigned long long atomicAdd(unsigned long long *at, unsigned long long value) {
-    return atomicExch(at, *at + value);
+template <typename T> static T atomicAdd(T *at, T value) { return atomicExch(at, *at + value); }
+static inline unsigned atomicInc(unsigned *at, unsigned last) {
+    return atomicExch(at, *at >= last ? 0 : *at + 1);
 }
 
 template <typename... Parameters, typename... Arguments>

@@ -30,7 +30,7 @@ typedef struct operation {
 
 struct CUstream_st {
     operation *first, *last;
-    int64_t queued, done;
+    int64_t queued, done, card;
     bool exists;
 };
 
@@ -40,7 +40,12 @@ struct CUevent_st {
     double seconds;
 };
 
-swr_emulator_state swr_emulator = {.seed = 1, .memory = (int64_t)8 << 30};
+swr_emulator_state swr_emulator = {.cards = 1,
+                                   .current = -1,
+                                   .processors = 1,
+                                   .cache_bytes = 4 << 20,
+                                   .seed = 1,
+                                   .memory = (int64_t)8 << 30};
 static block blocks[MOST_BLOCKS];
 static int block_count;
 static struct CUstream_st streams[MOST_STREAMS];
@@ -51,6 +56,7 @@ static void read_setting(const char *name, int64_t *value) {
 }
 
 __attribute__((constructor)) static void read_settings(void) {
+    read_setting("SWARMRANK_EMULATED_CARDS", &swr_emulator.cards);
     read_setting("SWARMRANK_EMULATED_MEMORY", &swr_emulator.memory);
     read_setting("SWARMRANK_EMULATED_FAIL", &swr_emulator.fail_at);
     read_setting("SWARMRANK_EMULATED_CORRUPT", &swr_emulator.corrupt);
@@ -86,6 +92,7 @@ static void protect(int access) {
 static operation *append(cudaStream_t stream, size_t size) {
     operation *made = calloc(1, sizeof *made + size);
     if (!made || !stream || !stream->exists) abort();
+    if (stream->card != swr_emulator.current) emulator_fault("work is queued while its card is not current");
     *(stream->first ? &stream->last->next : &stream->first) = made;
     stream->queued++;
     return stream->last = made;
@@ -110,11 +117,19 @@ static void run_until(cudaStream_t stream, int64_t count, bool eager) {
     }
 }
 
+static double processor_seconds(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
 static cudaError_t finish(cudaStream_t stream, int64_t count) {
     if (stream->done < count) {
+        swr_emulator.seconds -= processor_seconds();
         protect(PROT_READ | PROT_WRITE);
         run_until(stream, count, false);
         protect(PROT_NONE);
+        swr_emulator.seconds += processor_seconds();
     }
     return *swr_emulator.fault ? cudaErrorLaunchFailure : cudaSuccess;
 }
@@ -132,9 +147,12 @@ static cudaError_t allocate(void **data, size_t bytes, bool pinned) {
     char *mapping = mmap(NULL, page_bytes + 2 * page, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (mapping == MAP_FAILED) return cudaErrorMemoryAllocation;
     block made = {mapping + page, mapping + page + page_bytes - aligned, page_bytes, bytes, pinned};
+    emulator_require_context();
+    double start = processor_seconds();
     mprotect(made.pages, page_bytes, PROT_READ | PROT_WRITE);
     memset(made.pages, POISON, page_bytes);
     if (!pinned) mprotect(made.pages, page_bytes, PROT_NONE);
+    if (!pinned) swr_emulator.seconds += processor_seconds() - start;
     blocks[block_count++] = made;
     swr_emulator.bytes_in_use += pinned ? 0 : (int64_t)bytes;
     swr_emulator.live_objects++;
@@ -147,12 +165,15 @@ static cudaError_t release(void *data, bool pinned) {
     finish_all();
     block *b = block_of(data, 0, pinned);
     if (!b || b->data != data) abort();
+    emulator_require_context();
+    double start = processor_seconds();
     mprotect(b->pages, b->page_bytes, PROT_READ);
     for (const char *at = b->pages; at < b->pages + b->page_bytes;
          at = at + 1 == b->data ? b->data + b->bytes : at + 1)
         if ((at < b->data || at >= b->data + b->bytes) && (uint8_t)*at != POISON)
             emulator_fault("something was written outside an allocation");
     munmap(b->pages - page, b->page_bytes + 2 * page);
+    if (!pinned) swr_emulator.seconds += processor_seconds() - start;
     swr_emulator.bytes_in_use -= pinned ? 0 : (int64_t)b->bytes;
     swr_emulator.live_objects--;
     *b = blocks[--block_count];
@@ -166,7 +187,7 @@ cudaError_t cudaFreeHost(void *data) { return release(data, true); }
 
 typedef struct {
     void *to;
-    const void *from; // NULL: fill with `value`; or, if that is negative, from the bytes that follow
+    const void *from; // NULL: fill with `value`
     size_t bytes;
     int value;
     bool corrupts;
@@ -174,10 +195,10 @@ typedef struct {
 
 static void run_transfer(void *closure) {
     const transfer *t = closure;
-    if (!t->from && t->value >= 0)
+    if (!t->from)
         memset(t->to, t->value, t->bytes);
     else
-        memcpy(t->to, t->from ? t->from : t + 1, t->bytes);
+        memcpy(t->to, t->from, t->bytes);
     if (t->corrupts) *(double *)t->to += 1e-5;
 }
 
@@ -187,14 +208,9 @@ cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, enum cudaM
     bool up = kind == cudaMemcpyHostToDevice, down = kind == cudaMemcpyDeviceToHost;
     if (bytes == 0) return cudaSuccess;
     if (emulator_holds(to, bytes) == down || emulator_holds(from, bytes) == up) return cudaErrorInvalidValue;
-    // Pageable memory is read at once, and pinned memory only when the copy runs.
-    bool staged = up && !block_of(from, bytes, true);
-    transfer t = {to, staged ? NULL : from, bytes, -1,
-                  swr_emulator.corrupt && down && block_of(to, bytes, true)};
-    operation *made = append(stream, sizeof t + (staged ? bytes : 0));
-    made->run = run_transfer;
-    memcpy(made->closure, &t, sizeof t);
-    if (staged) memcpy(made->closure + sizeof t, from, bytes);
+    // Even pageable memory is read only when the copy runs, since nothing promises more.
+    transfer t = {to, from, bytes, 0, swr_emulator.corrupt && down && block_of(to, bytes, true)};
+    emulator_queue(stream, run_transfer, &t, sizeof t);
     swr_emulator.bytes_to_device += up ? (int64_t)bytes : 0;
     swr_emulator.bytes_to_host += down ? (int64_t)bytes : 0;
     return cudaSuccess;
@@ -214,6 +230,8 @@ cudaError_t cudaStreamCreateWithFlags(cudaStream_t *stream, unsigned flags) {
         if (streams[i].exists) continue;
         *stream = &streams[i];
         streams[i].exists = true;
+        streams[i].card = swr_emulator.current;
+        emulator_require_context();
         swr_emulator.live_objects++;
         return cudaSuccess;
     }
@@ -282,33 +300,5 @@ cudaError_t cudaEventElapsedTime(float *milliseconds, cudaEvent_t start, cudaEve
     CALL;
     if (start->stream->done < start->count || end->stream->done < end->count) return cudaErrorNotReady;
     *milliseconds = (float)(1e3 * (end->seconds - start->seconds));
-    return cudaSuccess;
-}
-
-static cudaError_t answer(int *place, int value) {
-    CALL;
-    *place = value;
-    return cudaSuccess;
-}
-
-cudaError_t cudaGetDeviceCount(int *count) { return answer(count, 1); }
-cudaError_t cudaDriverGetVersion(int *version) { return answer(version, CUDART_VERSION); }
-cudaError_t cudaRuntimeGetVersion(int *version) { return answer(version, CUDART_VERSION); }
-cudaError_t cudaSetDevice(int device) { return device == 0 ? answer(&device, 0) : cudaErrorInvalidDevice; }
-
-cudaError_t cudaDeviceGetAttribute(int *value, enum cudaDeviceAttr attribute, int device) {
-    return attribute == cudaDevAttrMultiProcessorCount && device == 0 ? answer(value, 1)
-                                                                      : cudaErrorInvalidValue;
-}
-
-cudaError_t cudaGetDeviceProperties(struct cudaDeviceProp *properties, int device) {
-    *properties = (struct cudaDeviceProp){.name = "emulated device", .major = 7, .minor = 5};
-    return cudaDeviceGetAttribute(&properties->multiProcessorCount, cudaDevAttrMultiProcessorCount, device);
-}
-
-cudaError_t cudaMemGetInfo(size_t *free_bytes, size_t *total_bytes) {
-    CALL;
-    *total_bytes = (size_t)swr_emulator.memory;
-    *free_bytes = (size_t)(swr_emulator.memory - swr_emulator.bytes_in_use);
     return cudaSuccess;
 }

@@ -1,0 +1,40 @@
+"""The machine code of the usual product on an A100: single precision, no weights, sliced rows."""
+
+import os
+import re
+
+from support import ROOT, Case, main
+
+NVCC = os.environ.get("CUDACXX", "")
+TOOLS = next(ROOT.glob(".venv/lib/*/site-packages/nvidia/*/bin"), None)
+KERNEL = "productIf9no_weightLi32ELi1E"
+
+
+class Sass(Case):
+    def dump(self, option):
+        source = ROOT / "kernels/cuda/product.cu"
+        self.execute(NVCC, "-cubin", "-arch=sm_80", "-O3", "-std=c++17", "-I", ROOT, source, "-o", "k.cubin")
+        text = self.execute(
+            TOOLS / "cuobjdump", option, "k.cubin", env={"PATH": f"{TOOLS}:{os.environ['PATH']}"}
+        ).stdout
+        return next(part for part in text.split("Function") if KERNEL in part)
+
+    def test_it_has_few_registers_and_no_spills(self):
+        usage = dict(re.findall(r"(\w+):(\d+)", self.dump("-res-usage")))
+        print("registers:", usage["REG"])
+        self.assertLessEqual(int(usage["REG"]), 32)
+        self.assertEqual((usage["STACK"], usage["LOCAL"]), ("0", "0"))
+
+    def test_its_inner_loop_is_short_and_has_four_gathers_in_flight(self):
+        code = {int(at, 16): text for at, text in re.findall(r"/\*(\w{4})\*/ +([^;]+);", self.dump("-sass"))}
+        jumps = [(int(jump[1], 16), at) for at, text in code.items() if (jump := re.search(r"BRA 0x(\w+)", text))]
+        loops = [[code[at] for at in code if first <= at <= last] for first, last in jumps if first < last]
+        loop = min((loop for loop in loops if any("FADD" in text for text in loop)), key=len)
+        gathers = [at for at, text in enumerate(loop) if "LDG.E.CONSTANT" in text]
+        first_sum = next(at for at, text in enumerate(loop) if "FADD" in text)
+        print("instructions:", len(loop), "gathers:", len(gathers))
+        self.assertGreaterEqual(sum(at < first_sum for at in gathers), 4)
+        self.assertLessEqual(len(loop) * 4 / len(gathers), 40)
+
+
+main(None if NVCC and TOOLS else "it needs nvcc, and the disassembler that `make test-all` installs")
