@@ -30,7 +30,7 @@ swarmrank_sources(sources support)
 add_library(swarmrank_support OBJECT ${sources})
 swarmrank_configure(swarmrank_support)
 
-swarmrank_sources(sources formats kernels/reference kernels/openmp host/solver host/pagerank host/swarm
+swarmrank_sources(sources formats kernels/reference kernels/openmp host/solver host/pagerank host/local host/swarm
                   host/update host/analysis host/measure)
 add_library(swarmrank_objects OBJECT ${sources})
 swarmrank_configure(swarmrank_objects)

@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import random
 import re
 import shutil
 from collections.abc import Callable
@@ -11,10 +10,10 @@ from pathlib import Path
 from card import on_a_card, without_a_card
 from graphs import Graph, graphs_in
 from harness import ROOT, Harness, output_of, table
+from local import queries, updates
 from real import against_peers, against_plain_loop, on_a_busy_machine, plain_seconds
 
 PAGE = ROOT / "docs/performance.md"
-BATCH = 64
 
 
 class Report:
@@ -105,42 +104,10 @@ class Report:
         return table(["Graph", "ns an arc and sweep, double", "single"], rows)
 
     def queries(self) -> str:
-        graph, chance, work = self.graphs[0], random.Random(1), self.h.work
-        binary, arcs = graph.edge_list, graph.numbered[1]
-        nodes = int(arcs.max()) + 1
-        sources = [chance.randrange(nodes) for _ in range(BATCH)]
-        (work / "batch").write_text("".join(f"q{i} {node}\n" for i, node in enumerate(sources)))
-        singles = sum(self.h.run("rank", binary, "--source", node)["seconds"]["solve"] for node in sources)
-        batch = self.h.solve_seconds("rank", binary, "--batch", work / "batch")
-        self.h.run("rank", binary, "--tol", 1e-10, "-o", work / "old.tsv")
-        rows: list[list[object]] = [[f"A batch of {BATCH}", batch, singles / batch]]
-        for count in (30, 3000, 300000):
-            removed = {tuple(arcs[chance.randrange(len(arcs))]) for _ in range(count // 2)}
-            changes = [f"- {a} {b}\n" for a, b in removed] + [
-                f"+ {chance.randrange(nodes)} {chance.randrange(nodes)}\n" for _ in range(count // 2)
-            ]
-            (work / "changes").write_text("".join(changes))
-            for method in ("auto", "push")[: 1 + (count == 30)]:
-                seconds = self.h.solve_seconds(
-                    "update",
-                    binary,
-                    "--start",
-                    work / "old.tsv",
-                    "--changes",
-                    work / "changes",
-                    "--save-graph",
-                    work / "new.swr",
-                    "--method",
-                    method,
-                )
-                rows.append(
-                    [
-                        f"An update after {count:,} changed arcs, by {method}",
-                        seconds,
-                        self.h.solve_seconds("rank", work / "new.swr") / seconds,
-                    ]
-                )
-        return table([f"On {graph.name}", "Solve, s", "Speed over fresh single solves"], rows)
+        return queries(self.h, self.graphs)
+
+    def updates(self) -> str:
+        return updates(self.h, self.graphs)
 
     def swarm(self) -> str:
         rows: list[list[object]] = []
@@ -220,7 +187,7 @@ def main() -> None:
         "graphs",
         nargs="*",
         type=Path,
-        help="graphs, or folders of them; the first is used for batches and updates",
+        help="graphs, or folders of them",
     )
     parser.add_argument("--build", type=Path, default=ROOT / "build")
     parser.add_argument("--scale", type=int, default=22, help="of the generated graphs")

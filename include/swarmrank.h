@@ -232,10 +232,11 @@ typedef enum {
     SWR_METHOD_EXTRAPOLATED = 4,
     SWR_METHOD_ANDERSON = 5,
     SWR_METHOD_SWARM = 6,       /* only in results: see swr_swarm */
-    SWR_METHOD_PUSH = 7,        /* only for swr_update */
-    SWR_METHOD_AGGREGATION = 8, /* likewise */
+    SWR_METHOD_PUSH = 7,        /* costs what it touches: for a few sources, or after a faint change */
+    SWR_METHOD_AGGREGATION = 8, /* only for swr_update */
     SWR_METHOD_HITS = 9,        /* only in results */
-    SWR_METHOD_SALSA = 10       /* likewise */
+    SWR_METHOD_SALSA = 10,      /* likewise */
+    SWR_METHOD_HYBRID = 11      /* a short push, and particles for the rest; it has no tolerance to miss */
 } swr_method;
 
 /* The names that the command uses; NULL past the last value. */
@@ -252,6 +253,7 @@ typedef struct {
     swr_choice verify; /* check each result by an independent CPU sweep; automatic: a GPU's only */
     int threads;       /* 0: all */
     int device;
+    bool lazy; /* on the CPU, lay the graph out only once a solve needs sweeps, which a push may never do */
 } swr_solver_options;
 #define SWR_SOLVER_OPTIONS_INIT                                                                              \
     { .size = sizeof(swr_solver_options) }
@@ -321,11 +323,13 @@ typedef struct {
      * begin. It is right only if the call then succeeds, on the same back end. */
     void (*preview)(const swr_ranking *ranking, void *preview_data);
     void *preview_data;
+    int64_t particles; /* of the hybrid method; 0: 6,000 */
+    uint64_t seed;     /* likewise */
 } swr_pagerank_options;
 #define SWR_PAGERANK_OPTIONS_INIT                                                                            \
     {                                                                                                        \
         .size = sizeof(swr_pagerank_options), .damping = 0.85, .tolerance = 1e-8, .max_sweeps = 100000,      \
-        .iterations = -1                                                                                     \
+        .iterations = -1, .seed = 1                                                                          \
     }
 
 /* There is a ranking to destroy after SWR_OK and after SWR_NOT_CONVERGED. */
@@ -336,7 +340,8 @@ SWR_API swr_status swr_pagerank(swr_solver *solver, const swr_pagerank_options *
  * solver. */
 typedef bool (*swr_batch_callback)(int64_t index, const swr_ranking *ranking, void *user_data);
 
-/* One ranking for each of `teleports`, which replace the options' own, several in each pass over the graph.
+/* One ranking for each of `teleports`, which replace the options' own; with NULL, vector i is node i alone.
+ * Local ones are spread over the threads, and the others share passes over the graph.
  * Memory does not grow with `count`. SWR_NOT_CONVERGED means that all were delivered, and some missed. */
 SWR_API swr_status swr_pagerank_batch(swr_solver *solver, const swr_pagerank_options *options, int64_t count,
                                       const swr_distribution *teleports, swr_batch_callback deliver,
@@ -351,8 +356,8 @@ typedef struct {
     int64_t sweeps;     /* every pass over the whole graph */
     double error_bound; /* proven, on the L1 error; NaN where nothing proved one */
     double solve_seconds;
-    int64_t particles, steps; /* of a swarm */
-    double error_estimate;    /* of a swarm: the L1 error that is due to chance. NaN for other methods */
+    int64_t particles, steps; /* of a swarm or a hybrid */
+    double error_estimate;    /* of those: the L1 error that is due to chance. NaN for other methods */
     int64_t rounds;           /* of an update */
     double last_change;       /* of HITS */
     char plan[256];           /* how the sweeps were arranged, in words that may change; or empty */
@@ -363,6 +368,9 @@ SWR_API const swr_ranking_summary *swr_ranking_describe(const swr_ranking *ranki
 SWR_API double swr_ranking_score(const swr_ranking *ranking, int32_t node);
 /* Copies the score of every node, in node order. */
 SWR_API void swr_ranking_scores(const swr_ranking *ranking, double *scores);
+/* The scores that the ranking holds, and their nodes in ascending order; any other node scores 0. `nodes` is
+ * NULL if it holds every node. Returns their number. The arrays belong to the ranking. */
+SWR_API int64_t swr_ranking_entries(const swr_ranking *ranking, const int32_t **nodes, const double **scores);
 /* The `count` best nodes, at most all of them; ties are in node order. `certified`, unless NULL,
  * gets the number of leading places that the bound proves. */
 SWR_API swr_status swr_ranking_top(const swr_ranking *ranking, int32_t count, int32_t *nodes,

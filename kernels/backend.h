@@ -81,6 +81,7 @@ typedef struct {
 struct swr_walk;
 struct swr_walk_graph;
 struct swr_deposits;
+struct swr_trails;
 
 typedef struct {
     swr_backend id;
@@ -134,6 +135,9 @@ typedef struct {
     // Sends particles off. The first call uploads `graph`, which must stay the same.
     swr_status (*walk)(swr_device *device, const struct swr_walk_graph *graph, const struct swr_walk *walk,
                        struct swr_deposits *deposits, swr_error *error);
+    // Fills in the visits. On the CPU, the device may be NULL.
+    swr_status (*trace)(swr_device *device, const struct swr_walk_graph *graph,
+                        const struct swr_trails *trails, int threads, swr_error *error);
 
     // The bytes a second that the device's memory moves in a long, plain stream.
     swr_status (*bandwidth)(swr_device *device, double *rate, swr_error *error);

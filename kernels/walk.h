@@ -94,6 +94,11 @@ SWR_SHARED int32_t swr_table_node(const swr_node_table *table, int64_t item) {
     return table->nodes ? table->nodes[item] : (int32_t)item;
 }
 
+SWR_SHARED int32_t swr_jump(const swr_node_table *jumps, int32_t nodes, uint64_t bits) {
+    return jumps->ends ? swr_table_node(jumps, swr_table_item(jumps, bits >> 1))
+                       : (int32_t)swr_random_below(bits, (uint64_t)nodes);
+}
+
 SWR_SHARED swr_particle swr_particle_birth(const swr_walk *walk, int32_t nodes, int64_t number) {
     swr_particle p = {(uint64_t)number, 0, -1, &walk->kind, 0, 0, 0, 0, (int)(number & 1)};
     if (walk->homes.ends) {
@@ -116,18 +121,27 @@ SWR_SHARED swr_particle swr_particle_birth(const swr_walk *walk, int32_t nodes, 
     return p;
 }
 
-// What the particle leaves on its node: always even, so that it can be shared by both halves.
+// Always even, so that it can be shared by both halves.
+SWR_SHARED int64_t swr_deposit_size(const swr_walk *walk, uint64_t energy) {
+    return (int64_t)(((energy >> walk->shift) + 1) & ~(uint64_t)1);
+}
+
+// What the particle leaves on its node.
 SWR_SHARED int64_t swr_particle_deposit(const swr_walk *walk, const swr_particle *p, int *half) {
-    int64_t amount = (int64_t)(((p->energy >> walk->shift) + 1) & ~(uint64_t)1);
+    int64_t amount = swr_deposit_size(walk, p->energy);
     *half = p->step == 0 && (int64_t)p->number < walk->settled ? SWR_BOTH_HALVES : p->half;
     return p->step == 0 && walk->counts_arrivals ? 0 : p->kind->negative ? -amount : amount;
+}
+
+SWR_SHARED swr_draw swr_particle_draw(const swr_walk *walk, uint64_t number, uint32_t step) {
+    return swr_random(walk->seed, number, step, SWR_FOR_STEP);
 }
 
 // After its deposit, the particle dies (false), moves at once, or sets out along the arc at `entry`.
 SWR_SHARED bool swr_particle_leave(const swr_walk *walk, const swr_walk_graph *graph, swr_particle *p) {
     const swr_particle_kind *kind = p->kind;
     if (++p->step >= kind->life) return false;
-    swr_draw draw = swr_random(walk->seed, p->number, p->step, SWR_FOR_STEP);
+    swr_draw draw = swr_particle_draw(walk, p->number, p->step);
     if (draw.v[3] < kind->die_below) return false;
     if (kind->keep) p->energy = swr_random_below(p->energy, kind->keep);
     int64_t begin = graph->offsets[p->node], degree = graph->offsets[p->node + 1] - begin;
@@ -138,8 +152,7 @@ SWR_SHARED bool swr_particle_leave(const swr_walk *walk, const swr_walk_graph *g
         p->entry = begin + (int64_t)swr_random_below(bits, (uint64_t)degree);
         p->choice = draw.v[2];
     } else if (walk->fate == SWR_DANGLING_JUMPS) {
-        p->node = walk->jumps.ends ? swr_table_node(&walk->jumps, swr_table_item(&walk->jumps, bits >> 1))
-                                   : (int32_t)swr_random_below(bits, (uint64_t)graph->nodes);
+        p->node = swr_jump(&walk->jumps, graph->nodes, bits);
     } else {
         return walk->fate == SWR_DANGLING_STAYS;
     }

@@ -33,7 +33,7 @@ function(add_check name plugin)
 endfunction()
 
 # One suite for every back end. On a machine with no card, cuda and cusparse show as skipped.
-foreach(suite backend bound)
+foreach(suite backend bound local)
   add_program(${suite})
   foreach(backend reference openmp cuda cusparse)
     add_check(${suite}.${backend} "" test_${suite} ${backend})

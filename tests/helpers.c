@@ -80,3 +80,11 @@ void assert_proven(const arcs *a, const swr_pagerank_options *options, const swr
     SCOPED long double *expected = oracle(a, options, -1);
     AT_MOST(distance(ranking, expected), swr_ranking_describe(ranking)->error_bound + 1e-16);
 }
+
+int backend_named(int argc, char **argv, swr_backend *backend, swr_device_info *info) {
+    while (argc > 1 && swr_backend_name(*backend) && strcmp(swr_backend_name(*backend), argv[1]) != 0)
+        ++*backend;
+    if (swr_device_query(*backend, 0, info, &problem) == SWR_OK) return 0;
+    puts(problem.message);
+    return swr_named_plugin() ? 1 : 77;
+}

@@ -44,6 +44,8 @@ swr_graph *graph_of(const arcs *a);
 void arcs_free(arcs *a);
 #define SCOPED_ARCS CLEANUP(arcs_free) arcs
 swr_solver *solver_on(const swr_graph *graph, swr_backend backend);
+// For a suite that runs on the back end that its argument names. Unless 0, the status to end with.
+int backend_named(int argc, char **argv, swr_backend *backend, swr_device_info *info);
 
 // PageRank in long double, for the options' model; `steps` of -1 goes to the limit. The caller frees it.
 long double *oracle(const arcs *a, const swr_pagerank_options *options, int steps);

@@ -81,8 +81,24 @@ static swr_status solve(const void *context, swr_error *error) {
                       : swr_salsa(solver, &hubs, &authorities, error);
 }
 
+static swr_status query_locally(const void *method, swr_error *error) {
+    SCOPED_GRAPH *graph = NULL;
+    SCOPED_SOLVER *solver = NULL;
+    swr_pagerank_options o = SWR_PAGERANK_OPTIONS_INIT;
+    o.method = *(const swr_method *)method;
+    o.dangling.kind = SWR_DISTRIBUTION_OUT_DEGREE;
+    o.particles = 5;
+    o.top = 1;
+    TRY(swr_graph_read("samples/graph.tsv", NULL, &graph, error));
+    TRY(swr_solver_create(graph, &(swr_solver_options){sizeof(swr_solver_options), .threads = 1}, &solver,
+                          error));
+    return swr_pagerank_batch(solver, &o, 2, NULL, accept, NULL, error);
+}
+
 TEST(solving) {
     for (int number = 0; number <= SWR_METHOD_ANDERSON; number++) fail_each(solve, &number);
+    fail_each(query_locally, &(swr_method){SWR_METHOD_PUSH});
+    fail_each(query_locally, &(swr_method){SWR_METHOD_HYBRID});
 }
 
 static void release_updater(swr_updater **updater) { swr_updater_destroy(*updater); }

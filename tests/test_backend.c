@@ -457,12 +457,8 @@ TEST(updates_keep_the_bound_of_a_fresh_solve_and_do_not_drift) {
 
 int main(int argc, char **argv) {
     swr_device_info info = SWR_DEVICE_INFO_INIT;
-    while (argc > 1 && swr_backend_name(backend) && strcmp(swr_backend_name(backend), argv[1]) != 0)
-        backend++;
-    if (swr_device_query(backend, 0, &info, &problem) != SWR_OK) {
-        puts(problem.message);
-        return swr_named_plugin() ? 1 : 77;
-    }
+    int status = backend_named(argc, argv, &backend, &info);
+    if (status) return status;
     emulated = info.emulated;
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(published_values_come_from_every_method),

@@ -114,7 +114,8 @@ static void check_round(int round) {
                                                                                   : 5)],
                                   (swr_precision)below(3),
                                   (swr_choice)below(3),
-                                  1 + (int)below(3)};
+                                  1 + (int)below(3),
+                                  .lazy = below(2)};
     trial t = {&a, SWR_PAGERANK_OPTIONS_INIT};
     t.options.method = (swr_method)(below(3) ? below(SWR_METHOD_ANDERSON + 1) : 0);
     if (backend == SWR_BACKEND_CUSPARSE && t.options.method == SWR_METHOD_GAUSS_SEIDEL)
@@ -126,6 +127,9 @@ static void check_round(int round) {
     for (int i = 0; i < COUNT_OF(t.teleports); i++)
         t.options.teleport = t.teleports[i] = wild_vector(a.nodes, &t.stored[i]);
     swr_pagerank_options options = t.options;
+    if (!streams && !below(3))
+        options.method = t.options.method = below(3) ? SWR_METHOD_PUSH : SWR_METHOD_HYBRID;
+    t.options.particles = options.particles = 1 + below(300);
     if (!below(8)) {
         options.method = SWR_METHOD_AUTO;
         options.iterations = below(9);
@@ -155,9 +159,8 @@ TEST(the_last_guard_withholds_scores_that_cannot_be_right) {
 
 int main(int argc, char **argv) {
     swr_device_info info = SWR_DEVICE_INFO_INIT;
-    while (argc > 1 && swr_backend_name(backend) && strcmp(swr_backend_name(backend), argv[1]) != 0)
-        backend++;
-    if (swr_device_query(backend, 0, &info, &problem) != SWR_OK) return swr_named_plugin() ? 1 : 77;
+    int status = backend_named(argc, argv, &backend, &info);
+    if (status) return status;
     rounds = getenv("SWARMRANK_ROUNDS") ? (int)strtol(getenv("SWARMRANK_ROUNDS"), NULL, 10)
              : info.emulated            ? 40
                                         : 600;

@@ -219,9 +219,39 @@ class Others(Case):
         for result, gini in zip(results, [0.4054, 0.4675, 0.5422, 0.6340, 0.7244], strict=True):
             self.assertAlmostEqual(result["gini"], gini, delta=1e-4)
 
+    def test_a_push_and_a_hybrid_follow_every_dangling_rule(self):
+        vector = self.write("u", "2 1\n3 3\n")
+        rules = {"teleport": None, "self": "self", "uniform": dict.fromkeys("12345", 1), vector: {"2": 1, "3": 3}}
+        for rule, dangling in rules.items():
+            expected = pagerank(WEIGHTED, teleport={"1": 1}, dangling=dangling)
+            for method, more in (("push", []), ("hybrid", ["--particles", 9])):
+                words = ["rank", GRAPH, "--source", 1, "--dangling", rule, "--method", method, *more, "--all"]
+                result = self.json(*words)
+                self.assertEqual((result["method"], "error_estimate" in result), (method, method == "hybrid"))
+                self.assertLess(result["error_bound"], 1e-8 if method == "push" else 2)
+                self.assert_close(scores_of(result), expected, result["error_bound"])
+                self.assertEqual(self.json(*words)["ranks"], result["ranks"])
+        self.refused("--particles sets", "rank", GRAPH, "--method", "hybrid", "--tol", 1e-3)
+        self.refused("starts from its sources", "rank", GRAPH, "--method", "push", "--start", vector)
+        self.refused(r"batch:2: .*nobody", "rank", GRAPH, "--batch", self.write("batch", "q 1\nr nobody\n"))
+
+    def test_each_source_lists_what_it_reaches(self):
+        for method in ("auto", "push", "hybrid"):
+            done = self.swarmrank("rank", GRAPH, "--each-source", "--top", 3, "--method", method, "-o", "t.csv")
+            rows = [line.split("\t") for line in done.stdout.splitlines()]
+            self.assertEqual(
+                (self.folder / "t.csv").read_text().splitlines(), ["source,node,score", *map(",".join, rows)]
+            )
+            for source in "12345":
+                scores = pagerank(WEIGHTED, teleport={source: 1})
+                best = sorted((node for node in scores if scores[node] > 1e-12), key=scores.get, reverse=True)[:3]
+                own = {node: float(score) for name, node, score in rows if name == source}
+                self.assertEqual(list(own), best)
+                self.assert_close(own, {node: scores[node] for node in best})
+
     def test_compare(self):
         result = self.json("compare", GRAPH, "--source", "1", "--particles", "1e5", "--plot", "c.svg")
-        for method, limit in (("power", 1e-8), ("swarm", 0.02)):
+        for method, limit in (("power", 1e-8), ("swarm", 0.02), ("push", 1e-8), ("hybrid", 1e-3)):
             self.assertLess([row for row in result["results"] if row["method"] == method][-1]["l1_error"], limit)
         self.assertIn("wins", result["verdict"])
         self.assertIn("particle swarm", "".join(xml.parse(self.folder / "c.svg").getroot().itertext()))

@@ -1,8 +1,9 @@
 // A stable counting sort in two passes. Scattering arcs straight to their rows would miss the cache on
 // each one, so they go first to buckets of neighbouring rows, and each bucket is then sorted in cache.
-#include "formats/graph/csr.h"
+#include "formats/graph/shape.h"
 
 enum { FEWEST_BUCKET_BITS = 10, MOST_BUCKET_BITS = 16, BUCKET_COUNT_BITS = 9 };
+enum { MOST_DIRECT_SHARES = 4, CACHED_ROWS = 1 << 14 };
 
 typedef struct {
     LIST(int32_t) columns;
@@ -172,9 +173,67 @@ swr_status swr_csr_build(const swr_csr_source *source, swr_csr *csr, swr_error *
     return sort_buckets(&s, error);
 }
 
+// Where the graph is small or local, arcs can go straight to their rows.
+typedef struct {
+    const swr_csr *flipped;
+    swr_csr *csr;
+    int shares;
+    uint32_t *cursors; // for each share and row
+} scattering;
+
+static swr_status count_directly(void *context, int64_t share, UNUSED int worker, UNUSED swr_error *error) {
+    const scattering *s = context;
+    const int32_t *columns = s->flipped->columns;
+    uint32_t *counts = s->cursors + share * s->csr->rows;
+    int64_t total = swr_csr_entries(s->flipped), end = swr_share_start(total, share + 1, s->shares);
+    for (int64_t at = swr_share_start(total, share, s->shares); at < end; at++) counts[columns[at]]++;
+    return SWR_OK;
+}
+
+static swr_status place_directly(void *context, int64_t share, UNUSED int worker, UNUSED swr_error *error) {
+    const scattering *s = context;
+    const swr_csr from = *s->flipped, to = *s->csr;
+    uint32_t *cursors = s->cursors + share * to.rows;
+    int64_t at = swr_share_start(swr_csr_entries(&from), share, s->shares),
+            end = swr_share_start(swr_csr_entries(&from), share + 1, s->shares);
+    for (int64_t row = swr_lower_bound(from.offsets, from.rows, at + 1) - 1; at < end; row++)
+        for (int64_t stop = MIN(from.offsets[row + 1], end); at < stop; at++) {
+            uint32_t place = cursors[from.columns[at]]++;
+            to.columns[place] = (int32_t)row;
+            if (to.weights) to.weights[place] = from.weights[at];
+        }
+    return SWR_OK;
+}
+
+static swr_status transpose_directly(const swr_csr *flipped, int32_t rows, int shares, swr_csr *csr,
+                                     swr_error *error) {
+    SCOPED uint32_t *cursors = NULL;
+    *csr = (swr_csr){.rows = rows};
+    NEW_ZEROED(cursors, (int64_t)shares * rows);
+    NEW(csr->offsets, (int64_t)rows + 1);
+    NEW(csr->columns, swr_csr_entries(flipped));
+    if (flipped->weights) NEW(csr->weights, swr_csr_entries(flipped));
+    scattering s = {flipped, csr, shares, cursors};
+    TRY(swr_run_tasks(shares, shares, count_directly, &s, error));
+    uint32_t used = 0;
+    for (int64_t row = 0; row <= rows; row++) {
+        csr->offsets[row] = used;
+        for (int64_t share = 0; row < rows && share < shares; share++) {
+            uint32_t count = cursors[share * rows + row];
+            cursors[share * rows + row] = used;
+            used += count;
+        }
+    }
+    return swr_run_tasks(shares, shares, place_directly, &s, error);
+}
+
 swr_status swr_csr_transpose(const swr_csr *csr, int32_t columns, int threads, swr_csr *transposed,
                              swr_error *error) {
     int64_t total = swr_csr_entries(csr);
+    int shares = swr_threads_for(total, threads);
+    if (total <= UINT32_MAX && shares <= 2 * MOST_DIRECT_SHARES &&
+        (columns <= CACHED_ROWS || total == 0 || swr_miss_rate(csr, NULL) < 0.4))
+        return transpose_directly(csr, columns, MIN(shares, MOST_DIRECT_SHARES), transposed, error);
     CLEANUP(sorter_free) sorter s = {.flipped = csr, .csr = transposed};
     TRY(sorter_start(&s, columns, total, threads, error));
     for (int share = 0; share <= s.shares; share++)

@@ -88,13 +88,14 @@ swr_status swr_graph_drop_isolated(swr_graph *graph, swr_error *error) {
 
 void swr_graph_destroy(swr_graph *graph) {
     if (!graph) return;
-    if (graph->borrowed) {
-        free(graph->names.index);
-    } else {
+    if (!graph->borrowed) {
         swr_csr_free(&graph->in);
         free(graph->out_weight);
-        swr_names_free(&graph->names);
     }
+    if (graph->borrowed)
+        free(graph->names.index);
+    else
+        swr_names_free(&graph->names);
     if (graph->mapping) munmap(graph->mapping, (size_t)graph->mapped_bytes);
     if (graph->has_file) close(graph->file.descriptor);
     free(graph);

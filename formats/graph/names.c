@@ -7,6 +7,7 @@
 
 struct swr_name_index {
     uint64_t seed, mask;
+    bool direct;      // the numbers are so dense that they are their own slots
     uint32_t slots[]; // a node plus 1; 0 when empty
 };
 
@@ -23,18 +24,31 @@ const char *swr_names_label(const swr_names *names, int32_t node) {
     return label.size ? label.data : NULL;
 }
 
+static uint64_t first_slot(const swr_names *names, const swr_name_index *index, int32_t node) {
+    return (index->direct    ? names->numbers[node]
+            : names->numbers ? swr_hash_number(names->numbers[node], index->seed)
+                             : swr_hash_text(swr_strings_at(&names->text, node), index->seed)) &
+           index->mask;
+}
+
 static swr_status make_index(const swr_names *names, swr_name_index **made, swr_error *error) {
+    enum { AHEAD = 16 };
     int64_t slots = (int64_t)1 << swr_bit_length((uint64_t)names->count * 3 / 2 + 1);
     swr_name_index *index =
         swr_allocate_zeroed(slots + (int64_t)(sizeof *index / sizeof(uint32_t)), sizeof(uint32_t), error);
     if (!index) return SWR_ERROR_MEMORY;
-    index->seed = swr_hash_seed();
-    index->mask = (uint64_t)slots - 1;
-    for (int32_t node = 0; node < names->count; node++) {
-        uint64_t at = names->numbers ? swr_hash_number(names->numbers[node], index->seed)
-                                     : swr_hash_text(swr_strings_at(&names->text, node), index->seed);
+    uint32_t bits = 0;
+    uint64_t coming[AHEAD] = {0};
+    for (int32_t node = 0; names->numbers && node < names->count; node++) bits |= names->numbers[node];
+    *index = (swr_name_index){swr_hash_seed(), (uint64_t)slots - 1, names->numbers && bits < slots};
+    for (int64_t next = 0; next < (int64_t)names->count + AHEAD; next++) {
+        uint64_t at = coming[next % AHEAD];
+        if (next < names->count)
+            __builtin_prefetch(
+                index->slots + (coming[next % AHEAD] = first_slot(names, index, (int32_t)next)), 1);
+        if (next < AHEAD) continue;
         while (index->slots[at & index->mask]) at++;
-        index->slots[at & index->mask] = (uint32_t)node + 1;
+        index->slots[at & index->mask] = (uint32_t)(next - AHEAD) + 1;
     }
     // Threads that share the graph may race to here; the loser takes the winner's index.
     *made = NULL;
@@ -46,6 +60,7 @@ static swr_status make_index(const swr_names *names, swr_name_index **made, swr_
 }
 
 swr_status swr_names_find(const swr_names *names, swr_span name, int32_t *node, swr_error *error) {
+    if (names->owner) names = names->owner;
     *node = -1;
     uint32_t number = 0;
     bool text = swr_names_are_text(names);
@@ -56,6 +71,10 @@ swr_status swr_names_find(const swr_names *names, swr_span name, int32_t *node, 
     }
     swr_name_index *index = atomic_load(&((swr_names *)names)->index);
     if (!index) TRY(make_index(names, &index, error));
+    if (index->direct) {
+        if (number <= index->mask) *node = (int32_t)(index->slots[number] - 1);
+        return SWR_OK;
+    }
     for (uint64_t at = text ? swr_hash_text(name, index->seed) : swr_hash_number(number, index->seed);;
          at++) {
         *node = (int32_t)(index->slots[at & index->mask] - 1);
@@ -71,17 +90,19 @@ swr_status swr_names_select(const swr_names *names, const int32_t *nodes, int32_
     *selected = (swr_names){.count = count};
     if (!swr_names_are_text(names)) NEW(selected->numbers, count);
     for (int32_t i = 0; i < count; i++) {
+        int32_t node = nodes ? nodes[i] : i;
         if (selected->numbers)
-            selected->numbers[i] = swr_names_number(names, nodes[i]);
+            selected->numbers[i] = swr_names_number(names, node);
         else
-            TRY(swr_strings_add(&selected->text, swr_strings_at(&names->text, nodes[i]), error));
+            TRY(swr_strings_add(&selected->text, swr_strings_at(&names->text, node), error));
         if (names->labels.offsets.count)
-            TRY(swr_strings_add(&selected->labels, swr_strings_at(&names->labels, nodes[i]), error));
+            TRY(swr_strings_add(&selected->labels, swr_strings_at(&names->labels, node), error));
     }
     return SWR_OK;
 }
 
 void swr_names_free(swr_names *names) {
+    if (names->owner) *names = (swr_names){0};
     free(names->numbers);
     swr_strings_free(&names->text);
     swr_strings_free(&names->labels);

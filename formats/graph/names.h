@@ -6,13 +6,14 @@ enum { SWR_LONGEST_NAME = 1 << 16 };
 
 typedef struct swr_name_index swr_name_index;
 
-typedef struct {
+typedef struct swr_names {
     int32_t count;
     int32_t first;     // with neither of the next two, node i is named first + i
     uint32_t *numbers; // every name is a plain integer
     swr_strings text;
     swr_strings labels;              // none, or one for each node; an empty one is no label
     _Atomic(swr_name_index *) index; // made by the first search
+    const struct swr_names *owner;   // unless NULL, these are only a copy of its fields
 } swr_names;
 
 // Whether the text is an integer below 2^31 - 1 that prints back the same: not 007, +7 or -7.
@@ -37,7 +38,7 @@ swr_span swr_names_at(const swr_names *names, int32_t node, char buffer[SWR_NAME
 const char *swr_names_label(const swr_names *names, int32_t node);
 // The node is -1 if there is none of that name.
 swr_status swr_names_find(const swr_names *names, swr_span name, int32_t *node, swr_error *error);
-// The names and labels of the listed nodes, in that order.
+// The names and labels of the listed nodes, in that order; for NULL, of the first ones.
 swr_status swr_names_select(const swr_names *names, const int32_t *nodes, int32_t count, swr_names *selected,
                             swr_error *error);
 void swr_names_free(swr_names *names);

@@ -1,50 +1,35 @@
 // Applying changes. They are made on a copy of the overlay, which replaces it only if all succeed.
+//
+// Names are resolved in order, which leaves a list of events for each node that has arcs changed. Each patch
+// then takes all its events at once, so that none costs a pass over a node's arcs.
 #include "formats/graph/overlay.h"
 
-// A change only notes its time, and the patches are put right at the end, so none costs a pass over a node's
-// arcs. The arcs that were there already have the first time.
-enum { FIRST_TIME = 1 };
+// Change i happens at i + FIRST_CHANGE. The arcs that were there already are older.
+enum { OLD = 1, FIRST_CHANGE };
 
 typedef struct {
-    int64_t added, removed; // when that last happened, or 0
-} history;
-
-typedef struct {
-    int32_t from, to;
+    int32_t to;
+    bool removes;
     double weight;
     int64_t time;
-} addition;
+    int64_t cut;  // when either end was last removed, before this
+    int64_t next; // of the same node's, plus 1
+} event;
+
+typedef struct {
+    int64_t first, last; // plus 1
+} event_list;
 
 typedef struct {
     swr_overlay overlay;
-    int64_t now;
-    swr_dictionary
-        keys; // pairs of ids: an arc; a node and NODE; or a node and LISTED, once its old arcs are here
-    LIST(history) histories;
-    LIST(addition) additions;
+    int64_t old_patches;
+    LIST(event) events;
+    LIST(event_list) lists; // for each patch
+    LIST(int64_t) removed;  // for each id: when it last was; empty if none has been
+    struct history {
+        int64_t added, removed;
+    } * histories; // for each id: of the arc to it from the node at hand
 } draft;
-enum { NODE = -1, LISTED = -2 };
-
-static swr_span key_of(const int32_t *pair) { return (swr_span){(const char *)pair, 2 * sizeof *pair}; }
-
-static history history_of(const draft *d, int32_t from, int32_t to) {
-    int32_t number = swr_dictionary_find(&d->keys, key_of((const int32_t[]){from, to}));
-    return number < 0 || !d->histories.items ? (history){0} : d->histories.items[number];
-}
-
-static swr_status record(draft *d, int32_t from, int32_t to, history event, swr_error *error) {
-    int32_t number;
-    TRY(swr_dictionary_add(&d->keys, key_of((const int32_t[]){from, to}), &number, error));
-    if (number == d->histories.count) PUSH(d->histories, (history){0});
-    history *h = &d->histories.items[number];
-    *h = (history){MAX(h->added, event.added), MAX(h->removed, event.removed)};
-    return SWR_OK;
-}
-
-static bool survives(const draft *d, int32_t from, int32_t to, int64_t time) {
-    return time > history_of(d, from, to).removed && time > history_of(d, from, NODE).removed &&
-           time > history_of(d, to, NODE).removed;
-}
 
 // What a draft has of its own.
 static void free_changeable(swr_overlay *o) {
@@ -65,64 +50,77 @@ void swr_overlay_free(swr_overlay *overlay) {
     *overlay = (swr_overlay){0};
 }
 
-swr_status swr_overlay_create(const swr_graph *base, int threads, swr_overlay *o, swr_error *error) {
+swr_status swr_overlay_create(const swr_graph *base, swr_overlay *o, swr_error *error) {
     TRY(swr_require_resident(base, "updating", error));
     *o = (swr_overlay){.base = base, .weighted = base->in.weights != NULL};
-    TRY(swr_csr_transpose(&base->in, base->in.rows, threads, &o->out, error));
     RESERVE(o->ids.items, o->ids.capacity, base->in.rows);
     while (o->ids.count < base->in.rows) o->ids.items[o->ids.count++] = (swr_id_state){.alive = true};
     return swr_overlay_make_view(o, error);
 }
 
-static swr_status add_patch(swr_overlay *o, int32_t id, swr_out_arcs arcs, swr_error *error) {
-    PUSH(o->patches, (swr_column_patch){.id = id, .out_weight = arcs.out_weight});
-    swr_column_patch *p = &o->patches.items[o->patches.count - 1];
-    o->ids.items[id].patch = (int32_t)o->patches.count;
-    for (int64_t i = 0; i < arcs.count; i++) {
-        PUSH(p->targets, arcs.targets[i]);
-        PUSH(p->weights, arcs.weights ? arcs.weights[i] : 1);
-    }
+swr_status swr_overlay_find_out_arcs(swr_overlay *o, int threads, swr_error *error) {
+    if (o->out.offsets) return SWR_OK;
+    swr_status status = swr_csr_transpose(&o->base->in, o->base->in.rows, threads, &o->out, error);
+    if (status != SWR_OK) swr_csr_free(&o->out);
+    return status;
+}
+
+static swr_status reserve_arcs(swr_column_patch *p, int64_t count, bool weighted, swr_error *error) {
+    bool had_weights = p->weights.items != NULL;
+    RESERVE(p->targets.items, p->targets.capacity, count);
+    if (weighted || had_weights) RESERVE(p->weights.items, p->weights.capacity, MAX(count, 1));
+    for (int64_t i = 0; weighted && !had_weights && i < p->targets.count; i++) p->weights.items[i] = 1;
     return SWR_OK;
 }
 
-static swr_status patch_of(swr_overlay *o, int32_t id, swr_column_patch **patch, swr_error *error) {
-    if (!o->ids.items[id].patch) TRY(add_patch(o, id, swr_overlay_arcs(o, id), error));
-    o->ids.items[id].touched = true;
-    *patch = &o->patches.items[o->ids.items[id].patch - 1];
-    return SWR_OK;
+static void append_arc(swr_column_patch *p, int32_t to, double weight) {
+    if (p->weights.items) p->weights.items[p->targets.count] = weight;
+    p->targets.items[p->targets.count++] = to;
 }
 
-static swr_status has_arc(draft *d, const swr_column_patch *p, int32_t to, bool *found, swr_error *error) {
-    if (!history_of(d, p->id, LISTED).added) {
-        TRY(record(d, p->id, LISTED, (history){FIRST_TIME}, error));
-        for (int64_t i = 0; i < p->targets.count; i++)
-            TRY(record(d, p->id, p->targets.items[i], (history){FIRST_TIME}, error));
-    }
-    *found = survives(d, p->id, to, history_of(d, p->id, to).added);
-    return SWR_OK;
-}
-
-static swr_status settle_patches(draft *d, bool removes, swr_error *error) {
+static swr_status add_patch(draft *d, int32_t id, swr_out_arcs arcs, swr_error *error) {
     swr_overlay *o = &d->overlay;
-    for (swr_column_patch *p = o->patches.items; removes && p && p < o->patches.items + o->patches.count;
+    if (o->patches.count + 1 >= 1 << 30) return FAIL(SWR_ERROR_MEMORY, "too many nodes have changed arcs");
+    PUSH(d->lists, (event_list){0});
+    PUSH(o->patches, (swr_column_patch){.id = id, .base_count = arcs.count});
+    swr_column_patch *p = &o->patches.items[o->patches.count - 1];
+    o->ids.items[id].patch = (unsigned)o->patches.count;
+    TRY(reserve_arcs(p, arcs.count, arcs.weights != NULL, error));
+    for (int64_t i = 0; i < arcs.count; i++)
+        append_arc(p, arcs.targets[i], arcs.weights ? arcs.weights[i] : 1);
+    return SWR_OK;
+}
+
+// Without the base's out-arcs, a new patch stays empty until `fill_new_patches`.
+static swr_status touch_patch(draft *d, int32_t id, swr_error *error) {
+    swr_overlay *o = &d->overlay;
+    o->ids.items[id].touched = true;
+    if (o->ids.items[id].patch) return SWR_OK;
+    return add_patch(d, id, o->out.offsets ? swr_overlay_arcs(o, id) : (swr_out_arcs){0}, error);
+}
+
+// One look at the arcs takes far less than turning them all round.
+static swr_status fill_new_patches(draft *d, swr_error *error) {
+    swr_overlay *o = &d->overlay;
+    const swr_csr in = o->base->in;
+    SCOPED bool *wanted = NULL;
+    if (o->out.offsets || d->old_patches == o->patches.count) return SWR_OK;
+    NEW_ZEROED(wanted, o->ids.count);
+    for (swr_column_patch *p = o->patches.items + d->old_patches; p < o->patches.items + o->patches.count;
          p++) {
-        int64_t kept = 0;
-        for (int64_t i = 0; i < p->targets.count; i++) {
-            int32_t to = p->targets.items[kept] = p->targets.items[i];
-            p->weights.items[kept] = p->weights.items[i];
-            if (survives(d, p->id, to, FIRST_TIME))
-                kept++;
-            else
-                o->ids.items[p->id].touched = o->ids.items[to].touched = true;
-        }
-        p->targets.count = p->weights.count = kept;
+        wanted[p->id] = true;
+        if (p->id < in.rows && !in.weights)
+            TRY(reserve_arcs(p, (int64_t)o->base->out_weight[p->id] + 1, false, error));
     }
-    for (const addition *a = d->additions.items; a && a < d->additions.items + d->additions.count; a++) {
-        swr_column_patch *p;
-        if (!survives(d, a->from, a->to, a->time)) continue;
-        TRY(patch_of(o, a->from, &p, error));
-        PUSH(p->targets, a->to);
-        PUSH(p->weights, a->weight);
+    for (int64_t at = 0, row = 0, end = swr_csr_entries(&in); at < end; at++) {
+        const int32_t *c = in.columns;
+        while (at + 4 < end && !(wanted[c[at]] | wanted[c[at + 1]] | wanted[c[at + 2]] | wanted[c[at + 3]]))
+            at += 4;
+        if (!wanted[c[at]]) continue;
+        while (in.offsets[row + 1] <= at) row++;
+        swr_column_patch *p = &o->patches.items[o->ids.items[c[at]].patch - 1];
+        TRY(reserve_arcs(p, ++p->base_count, in.weights != NULL, error));
+        append_arc(p, (int32_t)row, swr_csr_weight(&in, at));
     }
     return SWR_OK;
 }
@@ -136,9 +134,9 @@ static swr_status find_id(draft *d, const char *text, bool adds, int32_t *id, sw
     if (*id < 0) {
         int32_t number = swr_dictionary_find(&o->added_names, name);
         if (adds) TRY(swr_dictionary_add(&o->added_names, name, &number, error));
-        if (number >= INT32_MAX - o->out.rows)
+        if (number >= INT32_MAX - o->base->in.rows)
             return REFUSE("there are too many nodes; the limit is %d", INT32_MAX);
-        if (number >= 0) *id = o->out.rows + number;
+        if (number >= 0) *id = o->base->in.rows + number;
         while (o->ids.count <= *id) PUSH(o->ids, (swr_id_state){0});
     }
     if (*id >= 0 && o->ids.items[*id].alive) return SWR_OK;
@@ -147,46 +145,98 @@ static swr_status find_id(draft *d, const char *text, bool adds, int32_t *id, sw
     return SWR_OK;
 }
 
-static swr_status remove_node(draft *d, int32_t id, swr_error *error) {
-    swr_overlay *o = &d->overlay;
-    const swr_csr *in = &o->base->in;
-    swr_column_patch *p;
-    for (int64_t at = id < in->rows ? in->offsets[id] : 0; id < in->rows && at < in->offsets[id + 1]; at++)
-        TRY(patch_of(o, in->columns[at], &p, error));
-    TRY(patch_of(o, id, &p, error));
-    o->ids.items[id].alive = false;
-    return record(d, id, NODE, (history){.removed = d->now}, error);
+static int64_t last_cut(const draft *d, int32_t from, int32_t to) {
+    int64_t first = from < d->removed.count ? d->removed.items[from] : 0;
+    return to < d->removed.count ? MAX(first, d->removed.items[to]) : first;
 }
 
-static swr_status change_arc(draft *d, const swr_change *change, int32_t from, int32_t to, swr_error *error) {
+static swr_status remove_node(draft *d, int32_t id, int64_t time, swr_error *error) {
+    const swr_csr *in = &d->overlay.base->in;
+    for (int64_t at = id < in->rows ? in->offsets[id] : 0; id < in->rows && at < in->offsets[id + 1]; at++)
+        TRY(touch_patch(d, in->columns[at], error));
+    while (d->removed.count <= id) PUSH(d->removed, 0);
+    d->removed.items[id] = time;
+    d->overlay.ids.items[id].alive = false;
+    return touch_patch(d, id, error);
+}
+
+static swr_status note_arc(draft *d, const swr_change *change, int32_t from, int32_t to, int64_t time,
+                           swr_error *error) {
     swr_overlay *o = &d->overlay;
-    swr_column_patch *p;
-    bool found = false;
-    TRY(patch_of(o, from, &p, error));
-    o->ids.items[to].touched = true;
-    if (change->removes || o->base->duplicates_once) TRY(has_arc(d, p, to, &found, error));
-    if (change->removes)
-        return found ? record(d, from, to, (history){.removed = d->now}, error)
-                     : REFUSE("the graph has no arc from \"%.100s\" to \"%.100s\"", change->from, change->to);
-    double weight = o->base->unweighted ? 1 : change->weight;
+    double weight = o->base->unweighted || change->removes ? 1 : change->weight;
     if (!(weight >= 0) || isinf(weight))
         return REFUSE("the weight is %g; PageRank needs finite weights of 0 or more", weight);
-    if (found || weight == 0) return SWR_OK;
-    o->weighted |= weight != 1;
-    PUSH(d->additions, (addition){from, to, weight, d->now});
-    return record(d, from, to, (history){d->now}, error);
+    TRY(touch_patch(d, from, error));
+    o->ids.items[to].touched = true;
+    if (weight == 0) return SWR_OK;
+    PUSH(d->events, (event){to, change->removes, weight, time, last_cut(d, from, to)});
+    event_list *list = &d->lists.items[o->ids.items[from].patch - 1];
+    *(list->last ? &d->events.items[list->last - 1].next : &list->first) = d->events.count;
+    list->last = d->events.count;
+    return SWR_OK;
 }
 
-static swr_status apply_one(draft *d, const swr_change *change, swr_error *error) {
+static swr_status note_change(draft *d, const swr_change *change, int64_t time, swr_error *error) {
     const swr_graph *base = d->overlay.base;
     int32_t from, to;
     if (!change->from) return REFUSE("it names no node");
     TRY(find_id(d, change->from, !change->removes, &from, error));
-    if (!change->to) return change->removes ? remove_node(d, from, error) : SWR_OK;
+    if (!change->to) return change->removes ? remove_node(d, from, time, error) : SWR_OK;
     TRY(find_id(d, change->to, !change->removes, &to, error));
-    if (from == to) return base->drop_loops ? SWR_OK : change_arc(d, change, from, to, error);
-    if (base->summary.undirected || !base->reversed) TRY(change_arc(d, change, from, to, error));
-    return base->summary.undirected || base->reversed ? change_arc(d, change, to, from, error) : SWR_OK;
+    if (from == to) return base->drop_loops ? SWR_OK : note_arc(d, change, from, to, time, error);
+    if (base->summary.undirected || !base->reversed) TRY(note_arc(d, change, from, to, time, error));
+    return base->summary.undirected || base->reversed ? note_arc(d, change, to, from, time, error) : SWR_OK;
+}
+
+#define EACH_EVENT(d, patch, e)                                                                              \
+    for (event *e = event_at(d, (d)->lists.items[patch].first); e; e = event_at(d, e->next))
+
+static event *event_at(const draft *d, int64_t number) {
+    return number ? &d->events.items[number - 1] : NULL;
+}
+
+// Plays a patch's events, and leaves each arc's last removal in the histories. An addition that changes
+// nothing loses its weight. `missing` falls to the time of any removal that finds no arc.
+static int64_t play_events(draft *d, int64_t patch, int64_t *missing) {
+    const swr_column_patch *p = &d->overlay.patches.items[patch];
+    int64_t additions = 0;
+    EACH_EVENT(d, patch, e) d->histories[e->to] = (struct history){0};
+    for (int64_t i = 0; i < p->targets.count; i++) d->histories[p->targets.items[i]] = (struct history){OLD};
+    EACH_EVENT(d, patch, e) {
+        struct history *h = &d->histories[e->to];
+        bool there = h->added > MAX(h->removed, e->cut);
+        if (e->removes && !there) *missing = MIN(*missing, e->time);
+        if (e->removes) h->removed = e->time;
+        if (e->removes || (there && d->overlay.base->duplicates_once)) e->weight = 0;
+        if (e->weight == 0) continue;
+        h->added = e->time;
+        d->overlay.weighted |= e->weight != 1;
+        additions++;
+    }
+    return additions;
+}
+
+static swr_status settle_patch(draft *d, int64_t patch, int64_t *missing, swr_error *error) {
+    swr_overlay *o = &d->overlay;
+    swr_column_patch *p = &o->patches.items[patch];
+    int64_t additions = play_events(d, patch, missing), before = p->targets.count;
+    TRY(reserve_arcs(p, before + additions, o->weighted, error));
+    p->targets.count = 0;
+    for (int64_t i = 0; i < before; i++) {
+        int32_t to = p->targets.items[i];
+        if (!d->histories[to].removed && !last_cut(d, p->id, to))
+            append_arc(p, to, swr_patch_weight(p, i));
+        else
+            o->ids.items[p->id].touched = o->ids.items[to].touched = true;
+    }
+    EACH_EVENT(d, patch, e) {
+        if (e->weight > 0 && e->time > MAX(d->histories[e->to].removed, last_cut(d, p->id, e->to)))
+            append_arc(p, e->to, e->weight);
+    }
+    swr_sum sum = {p->weights.items ? 0 : (double)p->targets.count};
+    for (int64_t i = 0; p->weights.items && i < p->targets.count; i++) swr_sum_add(&sum, p->weights.items[i]);
+    p->out_weight = swr_sum_value(sum);
+    return SWR_OK;
 }
 
 static swr_status fill_draft(draft *d, const swr_overlay *old, const swr_change *changes, int64_t count,
@@ -194,23 +244,29 @@ static swr_status fill_draft(draft *d, const swr_overlay *old, const swr_change 
     swr_overlay *o = &d->overlay;
     RESERVE(o->ids.items, o->ids.capacity, old->ids.count);
     memcpy(o->ids.items, old->ids.items, (size_t)(o->ids.count = old->ids.count) * sizeof *o->ids.items);
-    for (int64_t i = 0; i < old->patches.count; i++)
-        TRY(add_patch(o, old->patches.items[i].id, swr_overlay_arcs(old, old->patches.items[i].id), error));
-    bool removes = false;
-    for (*failed = 0; *failed < count; ++*failed) {
-        d->now = FIRST_TIME + 1 + *failed;
-        removes |= changes[*failed].removes;
-        TRY(apply_one(d, &changes[*failed], error));
+    for (int64_t i = 0; i < old->patches.count; i++) {
+        TRY(add_patch(d, old->patches.items[i].id, swr_overlay_arcs(old, old->patches.items[i].id), error));
+        o->patches.items[i].base_count = old->patches.items[i].base_count;
     }
-    *failed = -1;
-    TRY(settle_patches(d, removes, error));
-    for (swr_column_patch *p = o->patches.items; p && p < o->patches.items + o->patches.count; p++) {
-        swr_sum sum = {0};
-        for (int64_t i = 0; i < p->weights.count; i++) swr_sum_add(&sum, p->weights.items[i]);
-        p->out_weight = swr_sum_value(sum);
-        if (!isfinite(p->out_weight))
+    d->old_patches = old->patches.count;
+    swr_status status = SWR_OK;
+    int64_t noted = 0, missing = INT64_MAX;
+    while (noted < count && (status = note_change(d, &changes[noted], noted + FIRST_CHANGE, error)) == SWR_OK)
+        noted++;
+    if (status == SWR_ERROR_MEMORY) return status;
+    // Even after a refusal, since an earlier change may be at fault too.
+    TRY(fill_new_patches(d, error));
+    NEW_PAGES(d->histories, o->ids.count);
+    for (int64_t patch = 0; patch < o->patches.count; patch++) TRY(settle_patch(d, patch, &missing, error));
+    if (missing < INT64_MAX) {
+        const swr_change *change = &changes[ *failed = missing - FIRST_CHANGE];
+        return REFUSE("the graph has no arc from \"%.100s\" to \"%.100s\"", change->from, change->to);
+    }
+    if (status != SWR_OK) *failed = noted;
+    TRY(status);
+    for (int64_t patch = 0; patch < o->patches.count; patch++)
+        if (!isfinite(o->patches.items[patch].out_weight))
             return REFUSE("the weights out of a node would add up to more than a double holds");
-    }
     return swr_overlay_make_view(o, error);
 }
 
@@ -219,9 +275,10 @@ swr_status swr_overlay_apply(swr_overlay *overlay, const swr_change *changes, in
     draft d = {{overlay->base, overlay->out, overlay->added_names, .weighted = overlay->weighted}};
     *failed = -1;
     swr_status status = fill_draft(&d, overlay, changes, count, failed, error);
-    swr_dictionary_free(&d.keys);
-    free(d.histories.items);
-    free(d.additions.items);
+    free(d.events.items);
+    free(d.lists.items);
+    free(d.removed.items);
+    swr_free_pages(d.histories);
     // A name that a failed change added does no harm: its node is not alive.
     overlay->added_names = d.overlay.added_names;
     free_changeable(status == SWR_OK ? overlay : &d.overlay);

@@ -6,27 +6,36 @@
 typedef struct {
     int32_t id;
     LIST(int32_t) targets;
-    LIST(double) weights;
+    LIST(double) weights; // may be NULL: 1 each
     double out_weight;
+    int64_t base_count; // of the arcs that it replaces
 } swr_column_patch;
 
+static inline double swr_patch_weight(const swr_column_patch *p, int64_t arc) {
+    return p->weights.items ? p->weights.items[arc] : 1;
+}
+
 typedef struct {
-    int32_t patch; // plus 1; 0: the base's arcs stand
-    bool alive;
-    bool touched; // by a change since the flag was last cleared
+    unsigned patch : 30; // plus 1; 0: the base's arcs stand
+    unsigned alive : 1;
+    unsigned touched : 1; // by a change since the flag was last cleared
 } swr_id_state;
 
 typedef struct {
     const swr_graph *base;
-    swr_csr out; // the base's
+    swr_csr out; // the base's; empty until it is asked for
     swr_dictionary added_names;
     LIST(swr_id_state) ids;
     LIST(swr_column_patch) patches;
     bool weighted;
     // The graph as it stands, without arcs, and the id of each of its nodes.
     swr_graph *view;
-    int32_t *id_of_node;
+    int32_t *id_of_node; // NULL: the same number
 } swr_overlay;
+
+static inline int32_t swr_overlay_id(const swr_overlay *o, int64_t node) {
+    return o->id_of_node ? o->id_of_node[node] : (int32_t)node;
+}
 
 typedef struct {
     int64_t count;
@@ -35,24 +44,26 @@ typedef struct {
     double out_weight;
 } swr_out_arcs;
 
+// For an id with no patch, it needs `out`.
 static inline swr_out_arcs swr_overlay_arcs(const swr_overlay *o, int32_t id) {
     if (o->ids.items[id].patch) {
         const swr_column_patch *p = &o->patches.items[o->ids.items[id].patch - 1];
         return (swr_out_arcs){p->targets.count, p->targets.items, p->weights.items, p->out_weight};
     }
-    if (id >= o->out.rows) return (swr_out_arcs){0};
+    if (id >= o->base->in.rows) return (swr_out_arcs){0};
     int64_t at = o->out.offsets[id];
     return (swr_out_arcs){o->out.offsets[id + 1] - at, o->out.columns + at,
                           o->out.weights ? o->out.weights + at : NULL, o->base->out_weight[id]};
 }
 
 static inline bool swr_overlay_dangling(const swr_overlay *o, int32_t id) {
-    return o->ids.items[id].patch || id >= o->out.rows ? swr_overlay_arcs(o, id).count == 0
-                                                       : o->base->out_weight[id] == 0;
+    return o->ids.items[id].patch || id >= o->base->in.rows ? swr_overlay_arcs(o, id).count == 0
+                                                            : o->base->out_weight[id] == 0;
 }
 
 // On failure, the caller frees what is there.
-swr_status swr_overlay_create(const swr_graph *base, int threads, swr_overlay *overlay, swr_error *error);
+swr_status swr_overlay_create(const swr_graph *base, swr_overlay *overlay, swr_error *error);
+swr_status swr_overlay_find_out_arcs(swr_overlay *overlay, int threads, swr_error *error);
 void swr_overlay_free(swr_overlay *overlay);
 // All or nothing. `failed` gets the index of a change that cannot be made, or -1.
 swr_status swr_overlay_apply(swr_overlay *overlay, const swr_change *changes, int64_t count, int64_t *failed,

@@ -3,7 +3,7 @@
 
 static swr_status make_names(const swr_overlay *o, int32_t count, swr_names *names, swr_error *error) {
     const swr_names *base = &o->base->names;
-    if (o->id_of_node[count - 1] < base->count)
+    if (swr_overlay_id(o, count - 1) < base->count)
         return swr_names_select(base, o->id_of_node, count, names, error);
     bool text = swr_names_are_text(base);
     for (int64_t i = 0; i < swr_strings_count(&o->added_names.strings); i++)
@@ -12,7 +12,7 @@ static swr_status make_names(const swr_overlay *o, int32_t count, swr_names *nam
     if (!text) NEW(names->numbers, count);
     for (int32_t node = 0; node < count; node++) {
         char buffer[SWR_NAME_BUFFER];
-        int32_t id = o->id_of_node[node];
+        int32_t id = swr_overlay_id(o, node);
         const char *label = swr_names_label(base, id);
         if (id < base->count && !text) {
             names->numbers[node] = swr_names_number(base, id);
@@ -30,7 +30,8 @@ static swr_status make_names(const swr_overlay *o, int32_t count, swr_names *nam
     return SWR_OK;
 }
 
-static swr_status start_graph(const swr_overlay *o, int32_t count, swr_graph **made, swr_error *error) {
+static swr_status start_graph(const swr_overlay *o, int32_t count, bool shares, swr_graph **made,
+                              swr_error *error) {
     const swr_graph *base = o->base;
     NEW(*made, 1);
     **made = (swr_graph){.summary = base->summary,
@@ -40,50 +41,112 @@ static swr_status start_graph(const swr_overlay *o, int32_t count, swr_graph **m
                          .drop_loops = base->drop_loops};
     (*made)->summary.weighted |= o->weighted;
     (*made)->summary.notes = (*made)->notes.text;
-    return make_names(o, count, &(*made)->names, error);
+    const swr_names *names = &base->names;
+    if (!shares || count != names->count || swr_overlay_id(o, count - 1) >= count)
+        return make_names(o, count, &(*made)->names, error);
+    (*made)->names =
+        (swr_names){names->count, names->first, names->numbers, names->text, names->labels, .owner = names};
+    return SWR_OK;
 }
 
 swr_status swr_overlay_make_view(swr_overlay *o, swr_error *error) {
     int32_t count = 0;
-    NEW(o->id_of_node, o->ids.count);
-    for (int32_t id = 0; id < o->ids.count; id++)
-        if (o->ids.items[id].alive) o->id_of_node[count++] = id;
+    for (int32_t id = 0; id < o->ids.count; id++) count += o->ids.items[id].alive;
+    if (count < o->ids.count) NEW(o->id_of_node, count);
+    for (int32_t id = 0, node = 0; o->id_of_node && id < o->ids.count; id++)
+        if (o->ids.items[id].alive) o->id_of_node[node++] = id;
     if (count == 0) return REFUSE("the changes would leave the graph with no nodes");
-    TRY(start_graph(o, count, &o->view, error));
-    NEW(o->view->out_weight, count);
+    TRY(start_graph(o, count, true, &o->view, error));
     swr_graph_summary *summary = &o->view->summary;
-    summary->nodes = o->view->in.rows = count;
-    summary->arcs = summary->dangling = 0;
+    int32_t dangling = 0;
+    o->view->in.rows = count;
+    o->view->borrowed = o->patches.count == 0 && o->view->names.owner;
+    o->view->out_weight = o->view->borrowed ? o->base->out_weight : NULL;
+    if (o->view->borrowed) return SWR_OK;
+    NEW(o->view->out_weight, count);
     for (int32_t node = 0; node < count; node++) {
-        swr_out_arcs arcs = swr_overlay_arcs(o, o->id_of_node[node]);
-        o->view->out_weight[node] = arcs.out_weight;
-        summary->arcs += arcs.count;
-        summary->dangling += arcs.count == 0;
+        int32_t id = swr_overlay_id(o, node);
+        bool own = o->ids.items[id].patch || id >= o->base->in.rows;
+        dangling += (o->view->out_weight[node] =
+                         own ? swr_overlay_arcs(o, id).out_weight : o->base->out_weight[id]) == 0;
     }
+    summary->nodes = count;
+    summary->dangling = dangling;
+    for (int64_t i = 0; i < o->patches.count; i++)
+        summary->arcs += o->patches.items[i].targets.count - o->patches.items[i].base_count;
     return SWR_OK;
+}
+
+// A row has the arcs of the patches, and then the base's from all other nodes. It is filled from its end.
+typedef struct {
+    const swr_overlay *overlay;
+    const int32_t *sources; // for each id: its node, or that node's complement if it has a patch
+    swr_csr *in;
+} copying;
+
+static int32_t node_of(const int32_t *sources, int32_t id) { return MAX(sources[id], ~sources[id]); }
+
+static void count_kept(void *context, int64_t first, int64_t end) {
+    const copying c = *(const copying *)context;
+    const swr_csr base = c.overlay->base->in;
+    for (int64_t node = first; node < end; node++) {
+        int64_t id = swr_overlay_id(c.overlay, node), kept = 0;
+        for (int64_t at = id < base.rows ? base.offsets[id] : 0; id < base.rows && at < base.offsets[id + 1];
+             at++)
+            kept += c.sources[base.columns[at]] >= 0;
+        c.in->offsets[node] = kept;
+    }
+}
+
+static void copy_kept(void *context, int64_t first, int64_t end) {
+    const copying c = *(const copying *)context;
+    const swr_csr base = c.overlay->base->in, in = *c.in;
+    for (int64_t node = first; node < end; node++) {
+        int64_t id = swr_overlay_id(c.overlay, node), used = in.offsets[node];
+        for (int64_t at = id < base.rows ? base.offsets[id + 1] : 0;
+             id < base.rows && at-- > base.offsets[id];) {
+            int32_t source = c.sources[base.columns[at]];
+            if (source < 0) continue;
+            in.columns[--used] = source;
+            if (in.weights) in.weights[used] = swr_csr_weight(&base, at);
+        }
+        in.offsets[node] = used;
+    }
 }
 
 swr_status swr_overlay_snapshot(const swr_overlay *o, int threads, swr_graph **made, swr_error *error) {
     int32_t count = o->view->summary.nodes;
-    CLEANUP(swr_csr_free) swr_csr out = {count};
-    SCOPED int32_t *node_of_id = NULL;
+    int64_t arcs = o->view->summary.arcs, ones = 0;
+    SCOPED int32_t *sources = NULL;
     SCOPED_GRAPH *graph = NULL;
-    NEW(node_of_id, o->ids.count);
-    NEW_ZEROED(out.offsets, (int64_t)count + 1);
-    NEW(out.columns, o->view->summary.arcs);
-    if (o->weighted) NEW(out.weights, o->view->summary.arcs);
-    for (int32_t node = 0; node < count; node++) node_of_id[o->id_of_node[node]] = node;
-    for (int32_t node = 0; node < count; node++) {
-        swr_out_arcs arcs = swr_overlay_arcs(o, o->id_of_node[node]);
-        int64_t at = out.offsets[node];
-        for (int64_t i = 0; i < arcs.count; i++) out.columns[at + i] = node_of_id[arcs.targets[i]];
-        for (int64_t i = 0; out.weights && i < arcs.count; i++)
-            out.weights[at + i] = arcs.weights ? arcs.weights[i] : 1;
-        out.offsets[node + 1] = at + arcs.count;
-    }
-    TRY(start_graph(o, count, &graph, error));
-    TRY(swr_csr_transpose(&out, count, threads, &graph->in, error));
-    TRY(swr_graph_complete(graph, threads, error));
+    TRY(start_graph(o, count, false, &graph, error));
+    swr_csr *in = &graph->in;
+    in->rows = count;
+    NEW_ZEROED(sources, o->ids.count);
+    NEW(in->offsets, (int64_t)count + 1);
+    NEW(in->columns, arcs);
+    if (o->weighted) NEW(in->weights, arcs);
+    for (int32_t node = 0; node < count; node++) sources[swr_overlay_id(o, node)] = node;
+    for (int64_t i = 0; i < o->patches.count; i++) sources[o->patches.items[i].id] ^= -1;
+    copying c = {o, sources, in};
+    swr_run_ranges(swr_threads_for(arcs, threads), count, count_kept, &c);
+    for (int64_t i = 0; i < o->patches.count; i++)
+        for (int64_t j = 0; j < o->patches.items[i].targets.count; j++)
+            in->offsets[node_of(sources, o->patches.items[i].targets.items[j])]++;
+    in->offsets[count] = 0;
+    for (int32_t node = 0; node < count; node++) in->offsets[node + 1] += in->offsets[node];
+    swr_run_ranges(swr_threads_for(arcs, threads), count, copy_kept, &c);
+    for (const swr_column_patch *p = o->patches.items; p && p < o->patches.items + o->patches.count; p++)
+        for (int64_t j = 0; j < p->targets.count; j++) {
+            int64_t at = --in->offsets[node_of(sources, p->targets.items[j])];
+            in->columns[at] = node_of(sources, p->id);
+            if (in->weights) in->weights[at] = swr_patch_weight(p, j);
+        }
+    while (in->weights && ones < arcs && in->weights[ones] == 1) ones++;
+    if (ones == arcs) free(TAKE(in->weights));
+    NEW(graph->out_weight, count);
+    memcpy(graph->out_weight, o->view->out_weight, (size_t)count * sizeof *graph->out_weight);
+    TRY(swr_graph_summarise(graph, error));
     *made = TAKE(graph);
     return SWR_OK;
 }

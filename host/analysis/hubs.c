@@ -107,6 +107,7 @@ static swr_status reverse_solver(swr_solver *solver, swr_graph **reversed, swr_s
     swr_solver_options options = solver->options;
     swr_tuning tuning = solver->tuning;
     options.backend = solver->table->id;
+    options.lazy = false;
     tuning.whole = true;
     NEW_ZEROED(*reversed, 1);
     (*reversed)->names.count = solver->graph->summary.nodes;

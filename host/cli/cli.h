@@ -81,7 +81,7 @@ struct swr_settings {
     int64_t seed;
 
     int top, scale;
-    bool all, json, quiet, each;
+    bool all, json, quiet, each, each_source;
     const char *output, *output_format, *plot;
     int plot_kind;
 

@@ -1,14 +1,24 @@
-// Power iteration over a ladder of tolerances, and the swarm over a ladder of sizes, against a tight
-// solution.
+// Each method over a ladder of tolerances or of sizes, against a tight solution. The push and the hybrid take
+// part where there are sources.
 #include "host/cli/picture.h"
 #include "host/cli/report.h"
 
-enum { FIRST_PARTICLES = 1000, EMULATED_PARTICLES = 10000, MOST_RUNGS = 32, MOST_REPEATS = 5 };
+enum {
+    FIRST_PARTICLES = 1000,
+    EMULATED_PARTICLES = 10000,
+    MOST_RUNGS = 32,
+    MOST_REPEATS = 5,
+    LOCAL_TOP = 100
+};
 static const double tolerances[] = {3, 1, 0.3, 0.1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8}, tight = 1e-11;
-// With this error, a quarter of all score is in the wrong place.
-static const double useless = 0.5;
+// With this error, a quarter of all score is in the wrong place; with this overlap, the best have been found.
+static const double useless = 0.5, found = 0.9;
 // A run that is shorter is repeated, and its best time kept.
 static const double steady_seconds = 0.05;
+
+enum { POWER, SWARM, PUSH, HYBRID, CONTESTANTS };
+static const swr_method methods[] = {SWR_METHOD_POWER, SWR_METHOD_SWARM, SWR_METHOD_PUSH, SWR_METHOD_HYBRID};
+static const char *const titles[] = {"power iteration", "particle swarm", "push", "hybrid"};
 
 static const swr_column columns[] = {{"method", "method"},
                                      {"backend", NULL},
@@ -22,8 +32,12 @@ static const swr_column columns[] = {{"method", "method"},
                                      {"top_overlap", "top overlap", "%.2f"}};
 
 typedef struct {
+    double seconds, error, overlap;
+} rung;
+
+typedef struct {
     int count;
-    swr_point rungs[MOST_RUNGS]; // seconds and error
+    rung rungs[MOST_RUNGS];
 } ladder;
 
 typedef struct {
@@ -31,7 +45,8 @@ typedef struct {
     swr_swarm_options swarm;
     swr_ranking *truth;
     swr_report report;
-    ladder power, particles;
+    int contestants, top;
+    ladder ladders[CONTESTANTS];
 } contest;
 
 static void contest_free(contest *c) {
@@ -40,102 +55,135 @@ static void contest_free(contest *c) {
     swr_session_close(&c->session);
 }
 
-static swr_status climb(contest *c, ladder *l, swr_error *error) {
-    const swr_session *session = &c->session;
+static swr_status climb(contest *c, int who, swr_error *error) {
+    swr_session *session = &c->session;
     OWNED_RANKING *ranking = NULL;
     swr_similarity like = SWR_SIMILARITY_INIT;
-    bool swarms = l == &c->particles;
+    ladder *l = &c->ladders[who];
+    bool swarms = who == SWARM || who == HYBRID;
+    session->pagerank.method = methods[who];
+    session->pagerank.particles = c->swarm.particles;
     double seconds = INFINITY, spent = 0;
     // The first rung also warms up.
     for (int repeat = -(l->count == 0);
          repeat < (session->machine->emulated ? 1 : MOST_REPEATS) && spent < steady_seconds; repeat++) {
         swr_ranking_destroy(TAKE(ranking));
-        swr_status status = swarms ? swr_swarm(session->solver, &c->swarm, &ranking, error)
-                                   : swr_pagerank(session->solver, &session->pagerank, &ranking, error);
+        swr_status status = who == SWARM ? swr_swarm(session->solver, &c->swarm, &ranking, error)
+                                         : swr_pagerank(session->solver, &session->pagerank, &ranking, error);
         if (!swr_has_result(status)) return status;
         seconds = fmin(seconds, swr_ranking_describe(ranking)->solve_seconds);
         spent += repeat < 0 ? 0 : seconds;
     }
     const swr_ranking_summary *result = swr_ranking_describe(ranking);
-    double work = swarms ? (double)result->steps
-                         : (double)result->sweeps * (double)swr_graph_describe(session->graph)->arcs;
+    double work = swarms        ? (double)result->steps
+                  : who == PUSH ? NAN
+                                : (double)result->sweeps * (double)swr_graph_describe(session->graph)->arcs;
     if (session->machine->emulated) seconds = NAN;
-    TRY(swr_ranking_compare(ranking, c->truth, session->settings->top, &like, error));
-    l->rungs[l->count++] = (swr_point){seconds, like.l1_distance};
+    TRY(swr_ranking_compare(ranking, c->truth, c->top, &like, error));
+    l->rungs[l->count++] = (rung){seconds, like.l1_distance, like.top_overlap};
     return swr_report_add(&c->report,
                           (swr_cell[]){TEXT(swr_method_name(result->method)),
                                        TEXT(swr_backend_name(session->machine->backend)),
                                        NUMBER(swarms ? NAN : session->pagerank.tolerance),
-                                       NUMBER(swarms ? (double)result->particles : NAN), NUMBER(seconds),
+                                       NUMBER(swarms ? (double)c->swarm.particles : NAN), NUMBER(seconds),
                                        NUMBER(work / seconds), NUMBER(like.l1_distance), NUMBER(like.pearson),
                                        NUMBER(like.kendall), NUMBER(like.top_overlap)},
                           error);
 }
 
-static swr_status climb_both(contest *c, swr_error *error) {
+static const rung *top_rung(const contest *c, int who) {
+    return &c->ladders[who].rungs[c->ladders[who].count - 1];
+}
+
+static swr_status climb_all(contest *c, swr_error *error) {
     swr_session *session = &c->session;
     int64_t most = c->swarm.particles           ? c->swarm.particles
                    : session->machine->emulated ? EMULATED_PARTICLES
                                                 : SWR_MOST_PARTICLES;
-    session->pagerank.method = SWR_METHOD_POWER;
-    for (int i = 0; i < COUNT_OF(tolerances); i++) {
-        session->pagerank.tolerance = tolerances[i];
-        TRY(climb(c, &c->power, error));
+    for (int who = 0; who < c->contestants; who++) {
+        for (int i = 0; (who == POWER || who == PUSH) && i < COUNT_OF(tolerances); i++) {
+            session->pagerank.tolerance = tolerances[i];
+            TRY(climb(c, who, error));
+        }
+        if (who == POWER || who == PUSH) continue;
+        // Once it takes longer than the tightest power iteration, a larger swarm can only lose by more.
+        double enough = swr_given(session->settings, "particles")
+                            ? INFINITY
+                            : fmax(top_rung(c, POWER)->seconds / 2, steady_seconds);
+        for (c->swarm.particles = MIN(FIRST_PARTICLES, most);;
+             c->swarm.particles = MIN(10 * c->swarm.particles, most)) {
+            TRY(climb(c, who, error));
+            if (c->swarm.particles == most || top_rung(c, who)->seconds > enough ||
+                top_rung(c, who)->error < 1e-9)
+                break;
+        }
     }
-    // Once it takes longer than the tightest power iteration, a larger swarm can only lose by more.
-    double enough = swr_given(session->settings, "particles")
-                        ? INFINITY
-                        : fmax(c->power.rungs[c->power.count - 1].x / 2, steady_seconds);
-    for (c->swarm.particles = MIN(FIRST_PARTICLES, most);;
-         c->swarm.particles = MIN(10 * c->swarm.particles, most)) {
-        TRY(climb(c, &c->particles, error));
-        if (c->swarm.particles == most || c->particles.rungs[c->particles.count - 1].x > enough)
-            return SWR_OK;
-    }
+    return SWR_OK;
 }
 
-// The least time in which a rung is at least this accurate.
-static double time_to_reach(const ladder *l, double error) {
+// The least time in which a rung is at least this good.
+static double time_to_reach(const ladder *l, double error, double overlap) {
     double least = INFINITY;
-    for (int i = 0; i < l->count; i++)
-        if (l->rungs[i].y <= error) least = fmin(least, l->rungs[i].x);
+    for (const rung *r = l->rungs; r < l->rungs + l->count; r++)
+        if (r->error <= error && r->overlap >= overlap) least = fmin(least, r->seconds);
     return least;
 }
 
-static void give_verdict(const contest *c, char *verdict, size_t size) {
-    swr_point best = {0, INFINITY}, won = {0, INFINITY};
-    for (const swr_point *rung = c->particles.rungs; rung < c->particles.rungs + c->particles.count; rung++) {
-        if (rung->y < best.y) best = *rung;
-
-        if (rung->y < fmin(won.y, useless) && rung->x < time_to_reach(&c->power, rung->y)) won = *rung;
+static void judge_swarm(const contest *c, char *verdict, size_t size) {
+    const ladder *power = &c->ladders[POWER], *swarm = &c->ladders[SWARM];
+    rung best = {0, INFINITY}, won = {0, INFINITY};
+    for (const rung *r = swarm->rungs; r < swarm->rungs + swarm->count; r++) {
+        if (r->error < best.error) best = *r;
+        if (r->error < fmin(won.error, useless) && r->seconds < time_to_reach(power, r->error, 0)) won = *r;
     }
-    if (c->session.machine->emulated)
-        snprintf(verdict, size, "The device is emulated, so neither method can be called the faster.");
-    else if (isfinite(won.y))
+    if (isfinite(won.error))
         snprintf(verdict, size,
-                 "The swarm wins at an L1 error of about %.2g, where it is %.1f times as fast; %s.", won.y,
-                 time_to_reach(&c->power, won.y) / won.x,
-                 won.y > best.y ? "for anything more accurate, power iteration wins"
-                                : "larger swarms were not tried, and only power iteration proves its error");
+                 "The swarm wins at an L1 error of about %.2g, where it is %.1f times as fast; %s.",
+                 won.error, time_to_reach(power, won.error, 0) / won.seconds,
+                 won.error > best.error
+                     ? "for anything more accurate, power iteration wins"
+                     : "larger swarms were not tried, and only power iteration proves its error");
     else
         snprintf(verdict, size,
                  "Power iteration wins at every useful accuracy: it passes the swarm's best L1 error, %.2g, "
                  "%.1f times as fast.",
-                 best.y, best.x / time_to_reach(&c->power, best.y));
+                 best.error, best.seconds / time_to_reach(power, best.error, 0));
+}
+
+static void judge_all(const contest *c, char *verdict, size_t size) {
+    double times[CONTESTANTS], power = top_rung(c, POWER)->seconds, push = top_rung(c, PUSH)->seconds;
+    int first = POWER, second = SWARM;
+    for (int who = 0; who < CONTESTANTS; who++) {
+        times[who] = time_to_reach(&c->ladders[who], INFINITY, found);
+        if (times[who] < times[first]) first = who;
+    }
+    if (first == second) second = POWER;
+    for (int who = 0; who < CONTESTANTS; who++)
+        if (who != first && times[who] < times[second]) second = who;
+    snprintf(verdict, size,
+             "For %.0f%% of the best %d, %s wins: %.3g ms, against %.3g for %s. For a proven 1e-8, %s wins, "
+             "and is "
+             "%.1f times as fast as %s.",
+             100 * found, c->top, titles[first], 1e3 * times[first], 1e3 * times[second], titles[second],
+             titles[push < power ? PUSH : POWER], fmax(power / push, push / power),
+             titles[push < power ? POWER : PUSH]);
 }
 
 static swr_status draw(const contest *c, swr_picture *picture, swr_error *error) {
-    picture->chart =
-        (swr_chart){c->session.machine->emulated ? "No times: the device is emulated" : "Error against time",
-                    "seconds",
-                    "L1 error",
-                    true,
-                    true,
-                    true};
-    for (const ladder *l = &c->power; l; l = l == &c->power ? &c->particles : NULL) {
-        TRY(swr_chart_series(&picture->chart, l == &c->power ? "power iteration" : "particle swarm", error));
-        for (int i = 0; i < l->count; i++)
-            TRY(swr_chart_point(&picture->chart, l->rungs[i].x, l->rungs[i].y, error));
+    bool local = c->contestants > PUSH;
+    picture->chart = (swr_chart){c->session.machine->emulated ? "No times: the device is emulated"
+                                 : local                      ? "Overlap with the true best against time"
+                                                              : "Error against time",
+                                 "seconds",
+                                 local ? "overlap" : "L1 error",
+                                 true,
+                                 !local,
+                                 true};
+    for (int who = 0; who < c->contestants; who++) {
+        const ladder *l = &c->ladders[who];
+        TRY(swr_chart_series(&picture->chart, titles[who], error));
+        for (const rung *r = l->rungs; r < l->rungs + l->count; r++)
+            TRY(swr_chart_point(&picture->chart, r->seconds, local ? r->overlap : r->error, error));
     }
     return swr_picture_finish(picture, error);
 }
@@ -159,7 +207,7 @@ static swr_status run(swr_settings *settings, swr_error *error) {
     SCOPED_OUTLETS outlets = {0};
     SCOPED_PICTURE picture = {0};
     CLEANUP(contest_free) contest c = {.report = REPORT_OF(columns)};
-    char verdict[256];
+    char verdict[256] = "The device is emulated, so neither method can be called the faster.";
     TRY(swr_forbid(settings, "particles-per-node particle-file in-degree decay",
                    "does not apply here: both methods estimate one PageRank, and --particles ends the ladder",
                    error));
@@ -169,8 +217,11 @@ static swr_status run(swr_settings *settings, swr_error *error) {
     TRY(swr_session_open(&c.session, settings, error));
     TRY(swr_session_swarm(&c.session, &c.swarm, error));
     TRY(find_truth(&c, error));
-    TRY(climb_both(&c, error));
-    give_verdict(&c, verdict, sizeof verdict);
+    bool local = settings->sources.count && c.session.pagerank.damping <= 0.9999;
+    c.contestants = local ? CONTESTANTS : PUSH;
+    c.top = local && !swr_given(settings, "top") ? LOCAL_TOP : settings->top;
+    TRY(climb_all(&c, error));
+    if (!c.session.machine->emulated) (local ? judge_all : judge_swarm)(&c, verdict, sizeof verdict);
     swr_say_solver(settings, c.session.machine);
     swr_say(settings, "errors are against a solution whose own is at most %.1e",
             swr_ranking_describe(c.truth)->error_bound);
@@ -185,14 +236,14 @@ static swr_status run(swr_settings *settings, swr_error *error) {
     return draw(&c, &picture, error);
 }
 
-const swr_command swr_compare_command = {"compare",
-                                         "GRAPH...",
-                                         "The swarm against power iteration: time and accuracy",
-                                         "It runs both on one back end, for the global ranking or for "
-                                         "--source, and ends by saying which wins at which accuracy.",
-                                         "compare web.swr --plot compare.svg\ncompare web.swr --source 4037",
-                                         SWR_SOLVES | SWR_MODELS | SWR_SWARM_GROUP | SWR_SEED_GROUP |
-                                             SWR_TOP_GROUP | SWR_PLOT_GROUP,
-                                         1,
-                                         INT32_MAX,
-                                         run};
+const swr_command swr_compare_command = {
+    "compare",
+    "GRAPH...",
+    "The methods side by side: time and accuracy",
+    "It runs the swarm and power iteration on one back end, and with --source the push and the hybrid too. "
+    "It ends by saying which wins at which accuracy.",
+    "compare web.swr --plot compare.svg\ncompare web.swr --source 4037",
+    SWR_SOLVES | SWR_MODELS | SWR_SWARM_GROUP | SWR_SEED_GROUP | SWR_TOP_GROUP | SWR_PLOT_GROUP,
+    1,
+    INT32_MAX,
+    run};

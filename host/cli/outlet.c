@@ -40,10 +40,11 @@ swr_status swr_outlets_open(const swr_settings *settings, swr_outlets *outlets, 
         if (to_screen && style == SWR_AS_TSV && terminal) style = SWR_AS_LINES;
         TRY(swr_protect_inputs(settings, path, error));
         // A batch's file would otherwise hold every node for every vector, with no way to ask for fewer.
-        int32_t top =
-            (settings->batch || strcmp(settings->command->name, "sweep") == 0) && swr_given(settings, "top")
-                ? settings->top
-                : INT32_MAX;
+        int32_t top = ((settings->batch || strcmp(settings->command->name, "sweep") == 0) &&
+                       swr_given(settings, "top")) ||
+                              (settings->each_source && !settings->all)
+                          ? settings->top
+                          : INT32_MAX;
         if (!settings->engine.silent) TRY(add_outlet(outlets, path, style, top, error));
     }
     if (to_screen || settings->engine.silent || settings->each) return SWR_OK;
@@ -98,8 +99,15 @@ swr_status swr_listing_make(const swr_settings *settings, const swr_outlets *out
     int32_t nodes = swr_ranking_describe(ranking)->nodes, count = swr_outlets_top(settings, outlets);
     *listing =
         (swr_listing){graph, ranking, .count = MIN(count, nodes), .factor = settings->scale ? nodes : 1};
+    if (settings->each_source)
+        listing->count = (int32_t)MIN(listing->count, swr_ranking_entries(ranking, NULL, NULL));
     NEW(listing->nodes, listing->count);
-    return swr_ranking_top(ranking, listing->count, listing->nodes, &listing->certified, error);
+    TRY(swr_ranking_top(ranking, listing->count, listing->nodes, &listing->certified, error));
+    // A table of all sources leaves out what a source does not reach.
+    while (settings->each_source && listing->count &&
+           swr_ranking_score(ranking, listing->nodes[listing->count - 1]) == 0)
+        listing->count--;
+    return SWR_OK;
 }
 
 void swr_listing_free(swr_listing *listing) { free(listing->nodes); }

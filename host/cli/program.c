@@ -123,7 +123,10 @@ static swr_status reconcile(swr_settings *s, swr_error *error) {
     s->graph.threads = s->generate.threads = s->solver.threads;
     s->generate.seed = s->swarm.seed = (uint64_t)s->seed;
     s->quiet |= s->engine.silent;
+    if (s->method > SWR_METHOD_PUSH) s->method = SWR_METHOD_HYBRID;
     if (s->method != SWR_METHOD_SWARM) s->pagerank.method = (swr_method)s->method;
+    if (s->method == SWR_METHOD_HYBRID) s->pagerank.particles = s->swarm.particles;
+    s->pagerank.seed = (uint64_t)s->seed;
     if (!s->quiet && isatty(STDERR_FILENO))
         s->graph.progress = s->pagerank.progress = s->swarm.progress = swr_show_progress;
     return SWR_OK;

@@ -4,17 +4,29 @@
 static swr_status check(swr_settings *s, swr_error *error) {
     if (s->particle_file && !swr_given(s, "method")) s->method = SWR_METHOD_SWARM;
     if (s->method == SWR_METHOD_SWARM) {
-        TRY(swr_forbid(s, "tol max-sweeps iterations start certify-top batch checkpoint",
+        TRY(swr_forbid(s, "tol max-sweeps iterations start certify-top batch each-source checkpoint",
                        "does not apply to the swarm", error));
         // A swarm walks the out-arcs, so the layout that costs nothing will do.
         if (s->solver.layout == SWR_LAYOUT_AUTO) s->solver.layout = SWR_LAYOUT_CSR;
     } else {
         TRY(swr_forbid(s,
-                       "particles particles-per-node seed-fraction max-steps decay return-probability "
-                       "death-energy estimator in-degree particle-file",
+                       "particles-per-node seed-fraction max-steps decay return-probability death-energy "
+                       "estimator in-degree particle-file",
                        "is for the swarm; give --method swarm", error));
     }
-    if (s->batch) TRY(swr_forbid(s, "teleport source checkpoint plot", "does not go with --batch", error));
+    if (s->method == SWR_METHOD_HYBRID)
+        TRY(swr_forbid(s, "tol max-sweeps certify-top",
+                       "does not apply to the hybrid; --particles sets its effort", error));
+    else if (s->method != SWR_METHOD_SWARM)
+        TRY(swr_forbid(s, "particles", "is for the swarm; give --method swarm, or hybrid", error));
+    if (s->method >= SWR_METHOD_PUSH)
+        TRY(swr_forbid(s, "start checkpoint", "does not go with a push, which starts from its sources",
+                       error));
+    if (s->batch)
+        TRY(swr_forbid(s, "teleport source each-source checkpoint plot", "does not go with --batch", error));
+    if (s->each_source)
+        TRY(swr_forbid(s, "teleport source checkpoint plot", "does not go with --each-source", error));
+    s->solver.lazy = s->solver.layout == SWR_LAYOUT_AUTO;
     if (s->each) TRY(swr_forbid(s, "checkpoint plot", "does not go with --each", error));
     if (s->checkpoint && s->plot && s->plot_kind == SWR_CONVERGENCE)
         return REFUSE("a run with --checkpoint may be resumed, so it has no one convergence to plot");
@@ -85,7 +97,7 @@ swr_status swr_rank_loaded(swr_session *session, swr_outlets *outlets, swr_error
     TRY(swr_picture_open(settings, &picture, error));
     TRY(swr_session_model(session, error));
     TRY(swr_agree_on_model(session, error));
-    if (settings->batch) return swr_rank_batch(session, outlets, error);
+    if (settings->batch || settings->each_source) return swr_rank_batch(session, outlets, error);
     TRY(swr_session_prepare(session, error));
     snprintf(name, sizeof name, "%s, damping %g", swr_method_name((swr_method)settings->method),
              swr_given(settings, "decay") ? 1 - settings->swarm.decay : settings->pagerank.damping);
@@ -116,7 +128,8 @@ const swr_command swr_rank_command = {
     "a summary to standard error.",
     "rank web.tsv.gz\nrank matches.csv --from loser --to winner -o teams.csv\nrank web.swr --source 4037 "
     "--top 10 --json\n"
-    "rank web.swr --method swarm --particles 1e6\nrank web.swr --batch queries.txt\nrank --each graphs/*.mtx "
+    "rank web.swr --method swarm --particles 1e6\nrank web.swr --batch queries.txt --method hybrid\nrank "
+    "web.swr --each-source --top 32 -o table.tsv\nrank --each graphs/*.mtx "
     "-o 'ranks/{}.tsv'",
     SWR_SOLVES | SWR_MODELS | SWR_METHOD_GROUP | SWR_STOP_GROUP | SWR_START_GROUP | SWR_RANK_GROUP |
         SWR_SWARM_GROUP | SWR_SEED_GROUP | SWR_TOP_GROUP | SWR_SCORES_GROUP | SWR_PLOT_GROUP |

@@ -1,4 +1,5 @@
-// rank --batch. Each ranking is written as it comes, so in JSON the summary stands after the results.
+// rank --batch and --each-source. Each ranking is written as it comes, so in JSON the summary stands after
+// the results.
 #include "host/cli/fingerprint.h"
 #include "support/machine.h"
 
@@ -7,7 +8,8 @@ typedef struct {
     swr_outlets *outlets;
     swr_batch *batch;
     swr_ranking_summary total;
-    int64_t sweeps;
+    int64_t sweeps, verified;
+    double flushed;
     int32_t certified;
     swr_error error;
 } delivery;
@@ -16,7 +18,7 @@ static void delivery_free(delivery *d) { swr_batch_destroy(d->batch); }
 
 static bool count_sweeps(const swr_progress *progress, void *context) {
     delivery *d = context;
-    d->sweeps = progress->sweeps;
+    d->sweeps = MAX(d->sweeps, progress->sweeps);
     return !d->session->settings->pagerank.progress || swr_show_progress(progress, NULL);
 }
 
@@ -24,7 +26,13 @@ static bool deliver(int64_t index, const swr_ranking *ranking, void *context) {
     delivery *d = context;
     const swr_ranking_summary *result = swr_ranking_describe(ranking);
     SCOPED_LISTING listing = {0};
-    bool writable = true;
+    char buffer[SWR_NAME_BUFFER];
+    const char *name =
+        d->batch ? d->batch->names[index] : swr_graph_node_name(d->session->graph, (int32_t)index, buffer);
+    // A reader gets slow results at once, and quick ones in bulk.
+    bool writable = true, flushes = swr_seconds() > d->flushed + 0.01;
+    if (flushes) d->flushed = swr_seconds();
+    d->verified += result->verified && result->method != SWR_METHOD_HYBRID;
     if (swr_listing_make(d->session->settings, d->outlets, d->session->graph, ranking, &listing, &d->error) !=
         SWR_OK)
         return false;
@@ -34,14 +42,16 @@ static bool deliver(int64_t index, const swr_ranking *ranking, void *context) {
         swr_json *json = outlet->style == SWR_AS_JSON ? &outlet->json : NULL;
         if (json) {
             swr_json_open(json, NULL, '{');
-            swr_json_text(json, "name", d->batch->names[index]);
+            swr_json_text(json, "name", name);
             swr_json_flag(json, "converged", result->converged);
             swr_json_number(json, "error_bound", result->error_bound);
+            if (result->method == SWR_METHOD_HYBRID)
+                swr_json_number(json, "error_estimate", result->error_estimate);
             swr_json_integer(json, "certified_top", MIN(listing.certified, outlet->top));
         }
-        swr_put_listing(d->session->settings, outlet, &listing, "ranks", d->batch->names[index]);
+        swr_put_listing(d->session->settings, outlet, &listing, "ranks", name);
         if (json) swr_json_close(json, '}');
-        swr_output_flush(&outlet->output);
+        if (flushes) swr_output_flush(&outlet->output);
         writable &= !outlet->output.failure;
     }
     return writable;
@@ -53,28 +63,30 @@ swr_status swr_rank_batch(swr_session *session, swr_outlets *outlets, swr_error 
     options.progress = count_sweeps;
     options.user_data = &d;
     options.top = MAX(swr_outlets_top(session->settings, outlets), 1);
-    TRY(swr_batch_read(session->graph, session->settings->batch, &d.batch, error));
+    if (session->settings->batch)
+        TRY(swr_batch_read(session->graph, session->settings->batch, &d.batch, error));
     uint64_t hash = 0;
-    for (int64_t i = 0; session->settings->engine.agree && i < d.batch->count; i++)
+    for (int64_t i = 0; session->settings->engine.agree && d.batch && i < d.batch->count; i++)
         hash = swr_hash_values(hash, &d.batch->teleports[i]);
     TRY(swr_agree(session->settings, "the batch", hash, error));
     TRY(swr_session_prepare(session, error));
     EACH_OUTLET(outlets, outlet) {
-        swr_put_listing_header(outlet, session->graph, "name");
+        swr_put_listing_header(outlet, session->graph, d.batch ? "name" : "source");
         if (outlet->style != SWR_AS_JSON) continue;
         swr_json_open(&outlet->json, NULL, '{');
         swr_json_open(&outlet->json, "results", '[');
     }
-    double start = swr_seconds();
-    swr_status status =
-        swr_pagerank_batch(session->solver, &options, d.batch->count, d.batch->teleports, deliver, &d, error);
+    double start = swr_seconds() - session->machine->prepare_seconds;
+    swr_status status = swr_pagerank_batch(
+        session->solver, &options, d.batch ? d.batch->count : swr_graph_describe(session->graph)->nodes,
+        d.batch ? d.batch->teleports : NULL, deliver, &d, error);
     TRY(swr_error_forward(&d.error, error));
     EACH_OUTLET(outlets, outlet) {
         if (outlet->output.failure) return swr_output_commit(&outlet->output, error);
     }
     if (!swr_has_result(status)) return status;
-    d.total.solve_seconds = swr_seconds() - start;
-    d.total.sweeps = d.sweeps + (d.total.verified ? d.batch->count : 0);
+    d.total.solve_seconds = swr_seconds() - session->machine->prepare_seconds - start;
+    d.total.sweeps = d.sweeps + d.verified;
     swr_say_result(session, &d.total,
                    MIN(d.certified, session->settings->all ? INT32_MAX : session->settings->top));
     EACH_OUTLET(outlets, outlet) {

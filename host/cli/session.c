@@ -165,21 +165,26 @@ void swr_say_solver(const swr_settings *settings, const swr_solver_summary *solv
             solver->fallback);
 }
 
+static bool has_particles(const swr_ranking_summary *result) {
+    return result->method == SWR_METHOD_SWARM || result->method == SWR_METHOD_HYBRID;
+}
+
 void swr_say_result(const swr_session *session, const swr_ranking_summary *result, int32_t certified) {
     const swr_solver_summary *solver = session->machine;
     char bound[96] = "";
     // Rounded up, so that what is printed is still a bound.
     if (!isnan(result->error_bound))
-        snprintf(bound, sizeof bound, "; L1 error at most %.2e%s; %d leading places proven",
-                 result->error_bound * 1.005, result->verified ? ", verified" : "", certified);
+        snprintf(bound, sizeof bound, "; L1 error at most %.2e%s; %d leading place%s proven",
+                 result->error_bound * 1.005, result->verified ? ", verified" : "", certified,
+                 certified == 1 ? "" : "s");
     swr_say_solver(session->settings, solver);
     if (*result->plan) swr_say(session->settings, "plan: %s", result->plan);
     if (result->method == SWR_METHOD_HITS)
         snprintf(bound, sizeof bound, "; the last change was %.2e", result->last_change);
-    if (result->method == SWR_METHOD_SWARM)
-        swr_say(session->settings, "swarm: %s particles, %s steps; L1 error by chance about %.2g%s",
-                swr_format_count(result->particles).text, swr_format_count(result->steps).text,
-                result->error_estimate, bound);
+    if (has_particles(result))
+        swr_say(session->settings, "%s: %s particles, %s steps; L1 error by chance about %.2g%s",
+                swr_method_name(result->method), swr_format_count(result->particles).text,
+                swr_format_count(result->steps).text, result->error_estimate, bound);
     else
         swr_say(session->settings, "%s: %" PRId64 " sweep%s%s", swr_method_name(result->method),
                 result->sweeps, result->sweeps == 1 ? "" : "s", bound);
@@ -213,7 +218,7 @@ void swr_json_result(swr_json *json, const swr_session *session, const swr_ranki
     swr_json_flag(json, "verified", result->verified);
     swr_json_number(json, "error_bound", result->error_bound);
     swr_json_integer(json, "certified_top", certified);
-    if (result->method == SWR_METHOD_SWARM) {
+    if (has_particles(result)) {
         swr_json_integer(json, "particles", result->particles);
         swr_json_integer(json, "steps", result->steps);
         swr_json_number(json, "error_estimate", result->error_estimate);
@@ -231,10 +236,16 @@ void swr_add_result(swr_ranking_summary *total, const swr_ranking_summary *one) 
     swr_ranking_summary before = *total;
     *total = *one;
     if (before.nodes == 0) return;
-    total->converged &= before.converged;
-    total->sweeps += before.sweeps;
-    total->solve_seconds += before.solve_seconds;
-    total->error_bound = fmax(total->error_bound, before.error_bound);
+    // Where some were swept, that is what took the time.
+    if (one->method == SWR_METHOD_PUSH) *total = before;
+    total->particles = before.particles + one->particles;
+    total->steps = before.steps + one->steps;
+    total->verified = before.verified && one->verified;
+    total->error_estimate = fmax(before.error_estimate, one->error_estimate);
+    total->converged = before.converged && one->converged;
+    total->sweeps = before.sweeps + one->sweeps;
+    total->solve_seconds = before.solve_seconds + one->solve_seconds;
+    total->error_bound = fmax(one->error_bound, before.error_bound);
 }
 
 swr_status swr_put_ranking(const swr_session *session, swr_outlets *outlets, const swr_ranking *ranking,

@@ -96,6 +96,17 @@ static swr_status check_swarm(pair *p, swr_error *error) {
     return SWR_OK;
 }
 
+static swr_status check_hybrid(pair *p, swr_error *error) {
+    SCOPED_RANKING *own = NULL, *expected = NULL;
+    p->options.method = SWR_METHOD_HYBRID;
+    p->options.particles = 300;
+    p->options.teleport = p->teleports[0];
+    p->options.dangling = p->teleports[QUERIES - 1];
+    TRY(swr_pagerank(p->solver, &p->options, &own, error));
+    TRY(swr_pagerank(p->reference, &p->options, &expected, error));
+    return compare(own, expected, 0, error);
+}
+
 static swr_status check_best(pair *p, swr_error *error) {
     SCOPED_RANKING *own = NULL, *whole = NULL;
     int32_t best[2][BEST];
@@ -134,7 +145,8 @@ static void run_checks(const swr_graph *graph, swr_solver *reference, swr_solver
         bool once; // it has no kernel of its own for a precision, or for streaming
     } checks[] = {{"five steps", check_steps}, {"accelerated solve", check_solve},
                   {"batch", check_batch},      {"best nodes", check_best, true},
-                  {"hubs", check_hubs, true},  {"swarm", check_swarm, true}};
+                  {"hubs", check_hubs, true},  {"hybrid", check_hybrid, true},
+                  {"swarm", check_swarm, true}};
     swr_distribution teleports[QUERIES];
     for (int i = 0; i < QUERIES; i++)
         teleports[i] = (swr_distribution){SWR_DISTRIBUTION_VALUES, i + 1, sources};

@@ -68,8 +68,9 @@ static void note_binding(const swr_settings *settings) {
 }
 
 static swr_status rank(swr_settings *settings, swr_error *error) {
-    if (settings->method == SWR_METHOD_SWARM)
-        return REFUSE("--method swarm cannot be distributed; use swarmrank");
+    if (settings->method >= SWR_METHOD_SWARM)
+        return REFUSE("--method %s cannot be distributed; use swarmrank",
+                      swr_method_name((swr_method)settings->method));
     if (settings->plot_kind == SWR_SUBGRAPH)
         return REFUSE("--plot-kind graph cannot be distributed; use swarmrank");
     TRY(swr_forbid(settings, "each particle-file memory-limit", "cannot be distributed; use swarmrank",
@@ -89,6 +90,7 @@ static swr_status rank(swr_settings *settings, swr_error *error) {
                               settings->solver.precision,
                               settings->solver.verify,
                               !settings->batch,
+                              settings->each_source,
                               !settings->checkpoint,
                               settings->checkpoint_sweeps};
     TRY(agree("their options", swr_hash_bytes(0, options, sizeof options), error));

@@ -92,6 +92,7 @@ swr_status swr_part_create(const swr_graph *whole, swr_solver_options options, s
                            swr_error *error) {
     swr_band band = swr_own_band();
     SCOPED int32_t *ghosts = NULL, *wanted = NULL;
+    options.lazy = false;
     share_machine(&options);
     TRY(swr_shares_create(&part->bands, error));
     TRY(swr_shares_create(&part->received, error));

@@ -96,11 +96,11 @@ static swr_status extrapolate(swr_round *r, swr_error *error) {
     return SWR_OK;
 }
 
-swr_status swr_run_correct(swr_run *run, swr_error *error) {
+swr_status swr_run_correct(swr_run *run, bool cold, swr_error *error) {
     const swr_strategy *strategy = &run->strategy;
-    swr_round r = {.run = run, .cold = run->sweeps == 0};
+    swr_round r = {.run = run, .cold = cold};
     // What mixing has learnt holds for the next correction too, once the last is taken off it.
-    if (run->sweeps != run->corrected_at + 1) run->mixer.count = 0;
+    if (cold || run->sweeps != run->corrected_at + 1) run->mixer.count = 0;
     if (run->correction) {
         TRY(swr_mixer_shift(run->solver, &run->mixer, run->correction, error));
         swr_give_back(run->solver, run->correction);

@@ -136,7 +136,7 @@ swr_status swr_rank_in_one_pass(swr_solver *solver, const swr_pagerank_options *
     bool verifies = swr_solver_verifies(solver);
     swr_pagerank_options inner = *options;
     inner.max_sweeps -= 2 + verifies;
-    inner.certify_top = 0;
+    inner.certify_top = inner.top = 0;
     swr_ranking_summary core = {
         .method = SWR_METHOD_GAUSS_SEIDEL, .precision = SWR_PRECISION_DOUBLE, .converged = true};
     TRY(solve_in_order(&(pass){graph, &model, scores, ranking->scores}, &solver->core, &inner, &core, error));

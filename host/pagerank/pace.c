@@ -54,8 +54,9 @@ bool swr_pace_is_over(const swr_round *r) {
 }
 
 bool swr_pace_start_was_right(const swr_round *r) {
-    return r->cold && r->run->sweeps - r->first_sweep == r->last.sweeps &&
-           r->run->lanes[0].expected < float_noise;
+    bool right = r->cold && r->run->sweeps - r->first_sweep == r->last.sweeps;
+    EACH_BUSY_LANE(r->run, lane) right &= lane->expected < float_noise;
+    return right;
 }
 
 bool swr_pace_lags(swr_round *r, int64_t sweeps, double rate) {

@@ -165,10 +165,10 @@ swr_status swr_run_prove(swr_run *run, int64_t sweeps, swr_error *error) {
     return swr_run_progress(run, &run->last.change, error);
 }
 
-static swr_status correct_and_prove(swr_run *run, swr_error *error) {
+static swr_status correct_and_prove(swr_run *run, bool cold, swr_error *error) {
     swr_lanes before;
-    EACH_BUSY_LANE(run, lane) before.lane[lane - run->lanes] = run->sweeps ? lane->change : INFINITY;
-    TRY(swr_run_correct(run, error));
+    EACH_BUSY_LANE(run, lane) before.lane[lane - run->lanes] = cold ? INFINITY : lane->change;
+    TRY(swr_run_correct(run, cold, error));
     run->resumable = false;
     TRY(swr_run_prove(run, 1, error));
     EACH_BUSY_LANE(run, lane) {
@@ -181,10 +181,11 @@ static swr_status correct_and_prove(swr_run *run, swr_error *error) {
 
 swr_status swr_run_begin(swr_run *run, swr_error *error) {
     run->resumable = false;
-    if (!run->strategy.cold || run->sweeps > 0 || swr_sweeps_left(run) < 3 || run->options.damping < 0.01)
-        return swr_run_prove(run, run->previous ? 1 : swr_sweeps_at_once(run, INFINITY), error);
-    run->lanes[0].first_change = run->lanes[0].change = 1;
-    return correct_and_prove(run, error);
+    bool cold = run->strategy.cold && swr_sweeps_left(run) >= 3 && run->options.damping >= 0.01;
+    EACH_BUSY_LANE(run, lane) cold &= lane->first_sweep == run->sweeps;
+    if (!cold) return swr_run_prove(run, run->previous ? 1 : swr_sweeps_at_once(run, INFINITY), error);
+    EACH_BUSY_LANE(run, lane) lane->first_change = lane->change = 1;
+    return correct_and_prove(run, true, error);
 }
 
 swr_status swr_run_advance(swr_run *run, swr_error *error) {
@@ -199,5 +200,5 @@ swr_status swr_run_advance(swr_run *run, swr_error *error) {
             return swr_run_prove(run, 1, error);
     }
     if (!corrects || wanted <= 2) return swr_run_prove(run, swr_sweeps_at_once(run, wanted), error);
-    return run->has_previous ? correct_and_prove(run, error) : swr_run_prove(run, 1, error);
+    return run->has_previous ? correct_and_prove(run, false, error) : swr_run_prove(run, 1, error);
 }

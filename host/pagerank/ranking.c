@@ -52,20 +52,34 @@ static int by_node(const void *a, const void *b) {
     return (*(const int32_t *)a > *(const int32_t *)b) - (*(const int32_t *)a < *(const int32_t *)b);
 }
 
-static int by_place_node(const void *a, const void *b) {
-    return by_node(&((const place *)a)->node, &((const place *)b)->node);
-}
-
+// By a radix sort, with as many digits as the graph needs.
 swr_status swr_ranking_tidy(swr_ranking *ranking, swr_error *error) {
-    SCOPED place *places = NULL;
-    NEW(places, ranking->count);
-    for (int64_t i = 0; i < ranking->count; i++) places[i] = (place){ranking->scores[i], ranking->nodes[i]};
-    qsort(places, (size_t)ranking->count, sizeof *places, by_place_node);
-    for (int64_t i = 0; i < ranking->count; i++) {
-        ranking->nodes[i] = places[i].node;
-        ranking->scores[i] = places[i].score;
+    enum { DIGIT = 8 };
+    int64_t count = ranking->count;
+    SCOPED place *both = NULL;
+    NEW(both, 2 * count);
+    place *from = both, *to = both + count;
+    for (int64_t i = 0; i < count; i++) from[i] = (place){ranking->scores[i], ranking->nodes[i]};
+    for (int shift = 0; shift < swr_bit_length((uint64_t)ranking->summary.nodes); shift += DIGIT) {
+        int32_t cursors[(1 << DIGIT) + 1] = {0};
+        for (int64_t i = 0; i < count; i++) cursors[(uint8_t)(from[i].node >> shift) + 1]++;
+        for (int digit = 0; digit < 1 << DIGIT; digit++) cursors[digit + 1] += cursors[digit];
+        for (int64_t i = 0; i < count; i++) to[cursors[(uint8_t)(from[i].node >> shift)]++] = from[i];
+        place *sorted = to;
+        to = from;
+        from = sorted;
+    }
+    for (int64_t i = 0; i < count; i++) {
+        ranking->nodes[i] = from[i].node;
+        ranking->scores[i] = from[i].score;
     }
     return SWR_OK;
+}
+
+int64_t swr_ranking_entries(const swr_ranking *ranking, const int32_t **nodes, const double **scores) {
+    if (nodes) *nodes = ranking ? ranking->nodes : NULL;
+    if (scores) *scores = ranking ? ranking->scores : NULL;
+    return ranking ? ranking->count : 0;
 }
 
 double swr_ranking_score(const swr_ranking *ranking, int32_t node) {
@@ -97,15 +111,41 @@ static void sift(place *heap, int64_t size, place moving) {
     heap[at] = moving;
 }
 
-static void select_by_heap(const swr_ranking *ranking, int64_t count, place *best) {
+static void heap_of_best(const swr_ranking *ranking, int64_t count, place *best) {
     for (int64_t i = 0; i < count; i++) best[i] = (place){-INFINITY, INT32_MAX};
     const double *scores = ranking->scores;
     double least = -INFINITY;
     for (int64_t i = 0, end = ranking->count; i < end; i++) {
-        if (!(scores[i] > least)) continue;
-        sift(best, count, (place){scores[i], ranking->nodes ? ranking->nodes[i] : (int32_t)i});
+        if (!(scores[i] >= least)) continue;
+        place next = {scores[i], ranking->nodes ? ranking->nodes[i] : (int32_t)i};
+        if (is_worse(best[0], next)) sift(best, count, next);
         least = best[0].score;
     }
+}
+
+swr_status swr_ranking_keep_best(swr_ranking *ranking, int64_t count, swr_error *error) {
+    if (count >= ranking->count / 2) return ranking->nodes ? swr_ranking_tidy(ranking, error) : SWR_OK;
+    SCOPED place *best = NULL;
+    SCOPED int32_t *nodes = NULL;
+    SCOPED double *scores = NULL;
+    NEW(best, count);
+    NEW(nodes, count);
+    NEW(scores, count);
+    heap_of_best(ranking, count, best);
+    swr_sum rest = {1};
+    for (int64_t i = 0; i < count; i++) {
+        nodes[i] = best[i].node;
+        swr_sum_add(&rest, -(scores[i] = best[i].score));
+    }
+    free(ranking->nodes);
+    free(ranking->scores);
+    *ranking = (swr_ranking){ranking->summary,    count,           TAKE(nodes), TAKE(scores),
+                             swr_sum_value(rest), ranking->threads};
+    return swr_ranking_tidy(ranking, error);
+}
+
+static void select_by_heap(const swr_ranking *ranking, int64_t count, place *best) {
+    heap_of_best(ranking, count, best);
     // Of the nodes that are not listed, only the first few can be among the best.
     for (int64_t node = 0, listed = 0;
          ranking->nodes && node < ranking->summary.nodes && node - listed < count; node++) {

@@ -18,6 +18,8 @@ static inline void swr_ranking_cleanup(swr_ranking **ranking) { swr_ranking_dest
 swr_status swr_ranking_create(int32_t nodes, int threads, swr_ranking **ranking, swr_error *error);
 // Puts a list of nodes, with its scores, into ascending order.
 swr_status swr_ranking_tidy(swr_ranking *ranking, swr_error *error);
+// Leaves out all but the best `count`; its nodes may be in any order before.
+swr_status swr_ranking_keep_best(swr_ranking *ranking, int64_t count, swr_error *error);
 // The last guard of every result: the scores are finite, not negative unless they `may_be_negative`, and
 // their sizes add up to 1 within the bound.
 swr_status swr_ranking_check(const swr_ranking *ranking, bool may_be_negative, swr_error *error);

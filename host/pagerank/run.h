@@ -8,8 +8,7 @@
 #include "host/pagerank/spread.h"
 
 typedef struct {
-    int64_t query; // -1: the lane is idle
-    swr_spread teleport;
+    int64_t query;       // -1: the lane is idle
     int64_t first_sweep; // the run's count when the lane was filled
     double start_seconds;
     double tolerance; // for now; it starts looser when only an order is wanted
@@ -63,7 +62,7 @@ void swr_lane_aim(const swr_run *run, swr_lane *lane, double rounding);
 swr_status swr_run_begin(swr_run *run, swr_error *error);
 // Improves the scores by the run's strategy, and proves them.
 swr_status swr_run_advance(swr_run *run, swr_error *error);
-swr_status swr_run_correct(swr_run *run, swr_error *error);
+swr_status swr_run_correct(swr_run *run, bool cold, swr_error *error);
 
 // Beyond a row's sum: reading the damping, reading and normalising the weights and the teleport vector,
 // scaling, and adding the terms.
@@ -74,6 +73,11 @@ static inline double swr_row_depth(const swr_solver *solver, int64_t length) {
     int64_t piece = solver->device->piece;
     return (double)(length <= solver->matrix.long_limit ? length : MIN(length, piece + length / piece + 4)) +
            SWR_ROUNDINGS_A_ROW;
+}
+
+// With one more than is asked for, against which the last place is proven.
+static inline int64_t swr_places_wanted(const swr_pagerank_options *options) {
+    return options->top ? (int64_t)MAX(options->top, options->certify_top) + 1 : INT64_MAX;
 }
 
 // Returns SWR_NOT_CONVERGED, with the cause.

@@ -51,6 +51,8 @@ static swr_status from_values(const swr_graph *graph, const swr_distribution *gi
         NEW_ZEROED(spread->values, spread->count);
         for (int64_t i = 0; i < given->count; i++) {
             int64_t node = given->nodes ? given->nodes[i] : i;
+            if (given->nodes)
+                __builtin_prefetch(spread->values + given->nodes[MIN(i + 32, given->count - 1)], 1);
             swr_sum sum = {spread->values[node], 0};
             swr_sum_add(&sum, (given->values ? given->values[i] : 1) / largest);
             spread->values[node] = sum.sum;

@@ -4,7 +4,7 @@
 
 typedef struct {
     int64_t count;
-    int32_t *nodes; // ascending. NULL: every node
+    int32_t *nodes; // distinct. NULL: every node
     double *values; // NULL: uniform
 } swr_spread;
 
@@ -14,6 +14,9 @@ swr_status swr_spread_make(const swr_graph *graph, const swr_distribution *given
 void swr_spread_free(swr_spread *spread);
 #define SCOPED_SPREAD CLEANUP(swr_spread_free) swr_spread
 
+static inline double swr_spread_value(const swr_spread *spread, int64_t i) {
+    return spread->values ? spread->values[i] : 1 / (double)spread->count;
+}
 // Makes negative scores 0, and the sum 1.
 void swr_normalise(double *scores, int64_t count);
 // scores += factor * spread

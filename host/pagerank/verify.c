@@ -5,13 +5,9 @@
 #include <float.h>
 
 // A row is summed in short plain pieces, and the pieces with compensation, so its rounding has a limit.
-enum {
-    BLOCK_ROWS = 1024,
-    LOOK_AHEAD = 32,
-    PIECE = 16,
-    ROUNDINGS = 16 + PIECE / 4 + 4,
-    CACHED_NODES = 1 << 19
-};
+enum { BLOCK_ROWS = 1024, LOOK_AHEAD = 32, PIECE = 16, CACHED_NODES = 1 << 19 };
+
+_Static_assert(SWR_HOST_ROUNDINGS == 16 + PIECE / 4 + 4, "the terms, a piece's sums, and joining those");
 
 typedef struct {
     swr_sum mass;
@@ -128,7 +124,8 @@ swr_status swr_sweep_on_host(const swr_solver *solver, const swr_model *model, c
     for (int64_t block = 0; block < own_blocks; block++) all.residual += tallies[block].residual;
     // Even after a failure, since the other processes wait for this.
     if (solver->sum_over_processes) all.residual = solver->sum_over_processes(all.residual);
-    *found = (swr_host_sweep){all.residual * (1 + 1e-9), ROUNDINGS * (DBL_EPSILON / 2) * fmax(all.size, 1)};
+    *found = (swr_host_sweep){all.residual * (1 + 1e-9),
+                              SWR_HOST_ROUNDINGS * (DBL_EPSILON / 2) * fmax(all.size, 1)};
     return status;
 }
 

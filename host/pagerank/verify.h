@@ -2,6 +2,9 @@
 #pragma once
 #include "host/pagerank/spread.h"
 
+// The most in a row of such a sweep.
+enum { SWR_HOST_ROUNDINGS = 24 };
+
 typedef struct {
     double change, rounding; // L1 norms; the second is the most that rounding can have moved `next`
 } swr_host_sweep;

@@ -12,5 +12,5 @@ const char *swr_layout_name(swr_layout layout) { NAME_OF(layout, "auto", "csr", 
 const char *swr_precision_name(swr_precision precision) { NAME_OF(precision, "auto", "double", "single"); }
 const char *swr_method_name(swr_method method) {
     NAME_OF(method, "auto", "power", "jacobi", "gauss-seidel", "extrapolated", "anderson", "swarm", "push",
-            "aggregation", "hits", "salsa");
+            "aggregation", "hits", "salsa", "hybrid");
 }

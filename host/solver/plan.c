@@ -10,6 +10,7 @@
 // In arcs and nodes. Below the first, a solve takes microseconds whatever is done. Below the second, it is
 // still so quick that exact ties, which Gauss-Seidel would break, are worth more than its speed.
 enum { FEWEST_TO_MIX = 1 << 12, FEWEST_TO_REORDER = 1 << 16 };
+enum { FEWEST_TO_TRANSPOSE = 4 };
 enum { TINY_ARCS = 2048, SMALL_COPY_BYTES = 16 << 20, MIXED_RESULTS = 5, MOST_COLUMN_TILES = 8 };
 
 static int64_t work_in(const swr_graph *graph) { return graph->summary.arcs + graph->summary.nodes; }
@@ -90,6 +91,38 @@ static const uint32_t *local_ids(const swr_graph *graph, bool symmetric) {
     return gain > (symmetric ? 1 : 0.2) ? ids : NULL;
 }
 
+bool swr_has_neighbourhoods(const swr_graph *graph) {
+    double bits = fmin(swr_sample_locality(&graph->in, NULL).distance,
+                       swr_sample_locality(&graph->in, graph->names.numbers).distance);
+    if (bits < 0.55 * log2(graph->summary.nodes)) return true;
+    // However a map is numbered, it has few arcs a node, and no hubs.
+    bool flat = graph->summary.arcs < 4 * (int64_t)graph->summary.nodes;
+    for (int32_t node = 0; flat && node < graph->in.rows; node++)
+        flat = swr_csr_length(&graph->in, node) <= 32;
+    return flat;
+}
+
+double swr_plan_push(const swr_solver *solver, const swr_pagerank_options *options, int64_t count) {
+    const swr_graph *graph = solver->graph;
+    if (graph->in.file || graph->ghosts || work_in(graph) < FEWEST_TO_REORDER || options->iterations >= 0 ||
+        swr_is_given(&options->start) || solver->options.precision == SWR_PRECISION_SINGLE ||
+        options->tolerance * (1 - options->damping) < 1e-13)
+        return 0;
+    // Finding the out-arcs takes about a fifth of a solve. A few queries repay that; one, only if it is
+    // local.
+    bool repaid = solver->local_queries + count >= FEWEST_TO_TRANSPOSE;
+    if (!repaid && (solver->core.components.order || !swr_has_neighbourhoods(graph))) return 0;
+    if (!solver->out.offsets &&
+        graph->summary.arcs * (graph->in.weights ? 14 : 6) > swr_memory_available() / 2)
+        return 0;
+    double sweeps = 4 + log(fmin(options->tolerance, 0.1)) / log(fmax(options->damping, 0.1)) / 5;
+    double budget = sweeps * 0.6 * ((double)graph->summary.arcs + 3.0 * graph->summary.nodes);
+    // A lone push has one thread, and sweeps have all.
+    return solver->table->gpu ? budget / (count > 1 ? 8 : 32)
+           : count > 1        ? budget
+                              : 1.5 * budget / solver->options.threads;
+}
+
 swr_status swr_plan_layout(const swr_graph *graph, const swr_tuning *tuning, swr_matrix_request *request,
                            int32_t **order, swr_layout_plan *plan, swr_error *error) {
     *plan = (swr_layout_plan){.order = "as numbered"};
@@ -143,8 +176,9 @@ swr_status swr_plan_method(const swr_solver *solver, const swr_pagerank_options 
                                graph->memory_limit;
     bool large = work_in(graph) >= FEWEST_TO_REORDER && !lean, automatic = method == SWR_METHOD_AUTO && !lean;
     *s = (swr_strategy){.extrapolates = method == SWR_METHOD_EXTRAPOLATED, .depth = MIXED_RESULTS};
-    // Mixing after every second sweep costs half as much, and gains nearly the same.
-    s->stride = graph->summary.arcs >= 20 * (int64_t)graph->summary.nodes ? 1 : 2;
+    // Mixing after every second sweep costs half as much, and gains nearly the same. In a batch it costs
+    // more, beside the arcs.
+    s->stride = graph->summary.arcs >= 20 * (int64_t)graph->summary.nodes * (lanes > 1 ? 4 : 1) ? 1 : 2;
     // A float cannot tell a damping very near 1 from 1, and a streamed graph has no float weights.
     s->single = !(streams && swr_csr_weighted(&graph->in)) &&
                 (solver->options.precision == SWR_PRECISION_SINGLE ||
@@ -157,13 +191,13 @@ swr_status swr_plan_method(const swr_solver *solver, const swr_pagerank_options 
                                                               : SWR_NO;
     // On an undirected graph with colours, over-relaxing gains about as much as mixing does, and needs no
     // pass of its own.
-    if (automatic && s->gauss_seidel && lanes == 1 && solver->plan.coloured)
+    if (automatic && s->gauss_seidel && solver->plan.coloured)
         s->overshoot = 2 / (1 + sqrt(1 - options->damping * options->damping)) - 1;
-    // A batch is bound by memory, and the linear form need not read its teleport vectors.
-    s->linear =
-        method == SWR_METHOD_JACOBI || s->overshoot > 0 || (automatic && s->gauss_seidel && lanes > 1);
+    s->linear = method == SWR_METHOD_JACOBI || s->overshoot > 0;
+    if (getenv("SOR") && solver->plan.coloured)
+        s->linear = true, s->overshoot = 2 / (1 + sqrt(1 - options->damping * options->damping)) - 1;
     s->corrects = s->single || s->relaxes || s->extrapolates || s->mixes != SWR_NO;
-    s->cold = automatic && s->single && lanes == 1 && !swr_is_given(&options->start);
+    s->cold = automatic && s->single && !swr_is_given(&options->start);
     return SWR_OK;
 }
 

@@ -9,6 +9,11 @@ swr_status swr_plan_core(const swr_graph *graph, swr_core *core, swr_error *erro
 // Whether a problem is solved by those components.
 bool swr_plan_one_pass(const swr_solver *solver, const swr_pagerank_options *options);
 
+// Whether what lies near a node is a small part of the graph, as in a crawl or on a map.
+bool swr_has_neighbourhoods(const swr_graph *graph);
+// The work that the automatic method may give to pushing each of `count` queries from a few sources; 0: none.
+double swr_plan_push(const swr_solver *solver, const swr_pagerank_options *options, int64_t count);
+
 typedef struct {
     const char *order; // in words
     bool coloured;     // the graph is undirected, and no two neighbours are swept at once

@@ -1,6 +1,7 @@
 // Choosing a back end, and falling back from it.
 #include "host/solver/solver.h"
 
+#include "host/local/local.h"
 #include "support/machine.h"
 
 // Starting a card takes longer than the CPU takes to rank a graph of fewer arcs.
@@ -95,7 +96,7 @@ static swr_status attach_cpu(swr_solver *solver, swr_error *error) {
     if (options.layout == SWR_LAYOUT_AUTO && options.precision != SWR_PRECISION_SINGLE &&
         !solver->tuning.whole)
         TRY(swr_plan_core(solver->graph, core, error));
-    if (!core->components.order) return attach(solver, SWR_BACKEND_OPENMP, error);
+    if (!core->components.order && !options.lazy) return attach(solver, SWR_BACKEND_OPENMP, error);
     TRY(choose_backend(solver, SWR_BACKEND_OPENMP, error));
     if (core->span.end == 0) return SWR_OK;
     options.backend = SWR_BACKEND_OPENMP;
@@ -169,6 +170,7 @@ void swr_solver_destroy(swr_solver *solver) {
     if (!solver) return;
     detach(solver);
     swr_core_free(&solver->core);
+    swr_local_free(solver);
     swr_csr_free(&solver->out);
     free(solver->aliases);
     free(solver);
@@ -176,6 +178,15 @@ void swr_solver_destroy(swr_solver *solver) {
 
 const swr_solver_summary *swr_solver_describe(const swr_solver *solver) {
     return solver ? &solver->summary : NULL;
+}
+
+swr_status swr_solver_lay_out(swr_solver *solver, swr_error *error) {
+    if (solver->device) return SWR_OK;
+    double start = swr_seconds();
+    swr_status status = attach(solver, SWR_BACKEND_OPENMP, error);
+    if (status != SWR_OK) detach(solver);
+    solver->summary.prepare_seconds += swr_seconds() - start;
+    return status;
 }
 
 static swr_status run_once(swr_solver *solver, swr_job job, void *context, swr_error *error) {
@@ -198,25 +209,25 @@ static swr_status require_idle(const swr_solver *solver, swr_error *error) {
     return solver->busy ? REFUSE("the solver is in use; a callback must not call it") : SWR_OK;
 }
 
-swr_status swr_solver_run_on_host(swr_solver *solver, swr_job job, void *context, swr_error *error) {
+static swr_status run(swr_solver *solver, swr_job job, void *context, bool lazily, swr_error *error) {
     TRY(require_idle(solver, error));
+    swr_error own = {0};
+    if (!lazily) TRY(swr_solver_lay_out(solver, error));
+    swr_status status = run_once(solver, job, context, &own);
+    bool failed = status == SWR_ERROR_DEVICE || status == SWR_ERROR_VERIFICATION;
+    if (status == SWR_OK) return SWR_OK;
+    if (!failed || !solver->table->gpu || solver->options.backend != SWR_BACKEND_AUTO)
+        return swr_error_forward(&own, error);
+    solver->fallback = own;
+    detach(solver);
+    TRY(swr_solver_lay_out(solver, error));
     return run_once(solver, job, context, error);
 }
 
 swr_status swr_solver_run(swr_solver *solver, swr_job job, void *context, swr_error *error) {
-    TRY(require_idle(solver, error));
-    swr_error own = {0};
-    if (solver->device) {
-        swr_status status = run_once(solver, job, context, &own);
-        bool failed = status == SWR_ERROR_DEVICE || status == SWR_ERROR_VERIFICATION;
-        if (status == SWR_OK) return SWR_OK;
-        if (!failed || !solver->table->gpu || solver->options.backend != SWR_BACKEND_AUTO)
-            return swr_error_forward(&own, error);
-        solver->fallback = own;
-    }
-    detach(solver);
-    swr_status status = attach(solver, SWR_BACKEND_OPENMP, error);
-    if (status == SWR_OK) return run_once(solver, job, context, error);
-    detach(solver);
-    return status;
+    return run(solver, job, context, false, error);
+}
+
+swr_status swr_solver_run_lazily(swr_solver *solver, swr_job job, void *context, swr_error *error) {
+    return run(solver, job, context, true, error);
 }

@@ -38,8 +38,11 @@ struct swr_solver {
     swr_vector pool[SWR_POOL_VECTORS];
     enum { SWR_FREE, SWR_BORROWED, SWR_KEPT } uses[SWR_POOL_VECTORS];
     swr_solver_cache cache;
-    swr_csr out; // made on first use, without weights if there are aliases
+    // Made on first use.
+    swr_csr out;
     swr_alias *aliases;
+    struct swr_local_space *spaces; // for each thread
+    int64_t local_queries;          // so far
 };
 
 static inline void swr_solver_cleanup(swr_solver **solver) { swr_solver_destroy(*solver); }
@@ -63,8 +66,9 @@ swr_status swr_store_tuning(const swr_device_info *info, const swr_tuning *tunin
 // the CPU, and the job is run again.
 typedef swr_status (*swr_job)(swr_solver *solver, void *context, swr_error *error);
 swr_status swr_solver_run(swr_solver *solver, swr_job job, void *context, swr_error *error);
-// For a job that needs no back end.
-swr_status swr_solver_run_on_host(swr_solver *solver, swr_job job, void *context, swr_error *error);
+// For a job that may need no layout, and otherwise asks for it.
+swr_status swr_solver_run_lazily(swr_solver *solver, swr_job job, void *context, swr_error *error);
+swr_status swr_solver_lay_out(swr_solver *solver, swr_error *error);
 
 // The content is finite, and otherwise arbitrary.
 swr_status swr_borrow(swr_solver *solver, int lanes, bool single, const swr_vector **vector,

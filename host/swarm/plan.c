@@ -172,15 +172,21 @@ static swr_status plan_homes(const swr_swarm_options *o, swr_swarm_plan *plan, s
     return SWR_OK;
 }
 
+swr_status swr_jump_table(const swr_spread *dangling, uint64_t **ends, swr_node_table *table,
+                          swr_error *error) {
+    if (!dangling->values) return SWR_OK;
+    TRY(make_ends(dangling->values, dangling->count, (uint64_t)1 << 63, ends, error));
+    *table = (swr_node_table){dangling->count, *ends, dangling->nodes};
+    return SWR_OK;
+}
+
 static swr_status plan_dangling(swr_swarm_plan *plan, swr_error *error) {
     const swr_spread *dangling = plan->model.dangling;
     plan->walk.fate = !dangling                     ? SWR_DANGLING_STAYS
                       : dangling == &plan->teleport ? SWR_DANGLING_DIES
                                                     : SWR_DANGLING_JUMPS;
-    if (plan->walk.fate != SWR_DANGLING_JUMPS || !dangling->values) return SWR_OK;
-    TRY(make_ends(dangling->values, dangling->count, (uint64_t)1 << 63, &plan->jump_ends, error));
-    plan->walk.jumps = (swr_node_table){dangling->count, plan->jump_ends, dangling->nodes};
-    return SWR_OK;
+    if (plan->walk.fate != SWR_DANGLING_JUMPS) return SWR_OK;
+    return swr_jump_table(dangling, &plan->jump_ends, &plan->walk.jumps, error);
 }
 
 swr_status swr_swarm_plan_make(const swr_graph *graph, const swr_swarm_options *given, swr_swarm_plan *plan,

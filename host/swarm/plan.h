@@ -17,5 +17,17 @@ swr_status swr_swarm_plan_make(const swr_graph *graph, const swr_swarm_options *
                                swr_error *error);
 void swr_swarm_plan_free(swr_swarm_plan *plan);
 
-// The out-arcs, with alias tables for weights. The solver keeps them.
+// Where a particle on a dangling node goes. The table may point to `ends`, which the caller frees.
+swr_status swr_jump_table(const swr_spread *dangling, uint64_t **ends, swr_node_table *table,
+                          swr_error *error);
+
+// The solver keeps its out-arcs, and for walks their alias tables; making them counts as preparing.
+swr_status swr_prepare_out_arcs(swr_solver *solver, bool for_walks, swr_error *error);
 swr_status swr_prepare_walks(swr_solver *solver, swr_walk_graph *graph, swr_error *error);
+swr_status swr_refuse_particles(const swr_solver *solver, swr_error *error);
+
+// A node's part in the error of a swarm, from the size of the difference between its halves, and of their
+// sum. A node that only one half has found stands for others that neither has, so it counts two fifths more.
+static inline double swr_chance_of_node(double difference, double net) {
+    return difference + 2 * MAX(MIN(difference, net) - 0.8 * net, 0);
+}

@@ -57,6 +57,14 @@ static uint64_t digest(const swr_deposits *d) {
     return sum;
 }
 
+swr_status swr_refuse_particles(const swr_solver *solver, swr_error *error) {
+    return FAIL(SWR_ERROR_VERIFICATION,
+                "verification failed: particles on the %s back end do not do what they do on the CPU; run "
+                "`swarmrank selftest`, "
+                "and use --backend openmp meanwhile",
+                swr_backend_name(solver->table->id));
+}
+
 // A swarm has no bound to check, but the CPU can repeat any of its particles exactly.
 static swr_status replay_sample(swr_solver *solver, const swr_walk_graph *graph, swr_walk sample,
                                 swr_error *error) {
@@ -69,11 +77,7 @@ static swr_status replay_sample(swr_solver *solver, const swr_walk_graph *graph,
     TRY(solver->table->walk(solver->device, graph, &sample, &own, error));
     TRY(swr_walk_serially(&ledger, graph, &sample, &expected, error));
     if (digest(&own) == digest(&expected)) return SWR_OK;
-    return FAIL(SWR_ERROR_VERIFICATION,
-                "verification failed: particles on the %s back end do not do what they do on the CPU; run "
-                "`swarmrank selftest`, "
-                "and use --backend openmp meanwhile",
-                swr_backend_name(solver->table->id));
+    return swr_refuse_particles(solver, error);
 }
 
 static swr_status send_off(swr_solver *solver, const swr_walk_graph *graph, const swr_swarm_plan *plan,
@@ -121,9 +125,7 @@ static void score_energies(void *context, int64_t first, int64_t end) {
         scores[i] = (double)(halves[2 * i] + halves[2 * i + 1]) / size;
         double difference = fabs((double)(halves[2 * i] - halves[2 * i + 1]) - imbalance * scores[i]),
                net = fabs(scores[i]) * size;
-        // A node that only one half has found stands for others that neither has, so it counts two fifths
-        // more.
-        spread += (int64_t)((difference + 2 * fmax(fmin(difference, net) - 0.8 * net, 0)) / 4);
+        spread += (int64_t)(swr_chance_of_node(difference, net) / 4);
     }
     e->spread += spread;
 }

@@ -1,17 +1,59 @@
 #include "host/update/update.h"
 
 #include "host/pagerank/extrapolation.h"
+#include "host/pagerank/verify.h"
 
 #include <float.h>
 
 enum { PATIENCE = 8, KEPT = 4, EXTRAPOLATION_PERIOD = 5 };
-// In passes over the arcs. Pushing an arc costs several times what sweeping it does.
-static const double trial_budget = 4, round_budget = 64;
+enum { BLOCK = 4096 };
+// In passes over the arcs.
+static const double trial_budget = 32, round_budget = 128;
 
-// The resident matrix gets only the scores of nodes whose arcs have not changed.
-static double unpatched_score(const void *context, int32_t id) {
-    const swr_rounds *r = context;
-    return r->overlay->ids.items[id].patch ? 0 : r->x[id];
+struct swr_block_sums {
+    swr_sum mass;
+    double change, roundings;
+};
+
+// Until the product is made, y holds the scores of the nodes whose arcs are in the base.
+static swr_status split_scores(void *context, int64_t block, UNUSED int worker, UNUSED swr_error *error) {
+    const swr_rounds r = *(const swr_rounds *)context;
+    swr_sum mass = {0};
+    for (int32_t id = (int32_t)(block * BLOCK); id < MIN((block + 1) * BLOCK, r.ids); id++) {
+        bool dangling = swr_overlay_dangling(r.overlay, id);
+        r.y[id] = dangling || r.overlay->ids.items[id].patch ? 0 : r.x[id];
+        if (dangling && !r.keeps_dangling) swr_sum_add(&mass, r.x[id]);
+    }
+    r.sums[block].mass = mass;
+    return SWR_OK;
+}
+
+// A graph that has not been laid out is not worth that for a sweep or two.
+static swr_status multiply(const swr_rounds *r, swr_error *error) {
+    swr_spread even = {r->overlay->base->in.rows};
+    if (!r->solver->device)
+        return swr_sweep_on_host(r->solver, &(swr_model){1, &even, &even}, r->y, r->product,
+                                 &(swr_host_sweep){0}, error);
+    TRY(swr_multiply(r->solver, swr_array_value, r->y, r->product, error));
+    return swr_check_product(r->solver, swr_array_value, r->y, r->product, error);
+}
+
+static swr_status finish_rows(void *context, int64_t block, UNUSED int worker, UNUSED swr_error *error) {
+    const swr_rounds r = *(const swr_rounds *)context;
+    const swr_csr *in = &r.overlay->base->in;
+    double damping = r.options.damping, change = 0, roundings = 0;
+    for (int32_t id = (int32_t)(block * BLOCK); id < MIN((block + 1) * BLOCK, r.ids); id++) {
+        double returning =
+            r.keeps_dangling ? r.x[id] * swr_overlay_dangling(r.overlay, id) : r.mass * r.dangling[id];
+        r.y[id] = damping * (r.product[id] + returning) + (1 - damping) * r.teleport[id];
+        change += fabs(r.y[id] - r.x[id]);
+        roundings += r.y[id] * (!r.solver->device
+                                    ? SWR_HOST_ROUNDINGS + 4
+                                    : swr_row_depth(r.solver, id < in->rows ? swr_csr_length(in, id) : 0));
+    }
+    r.sums[block].change = change;
+    r.sums[block].roundings = roundings;
+    return SWR_OK;
 }
 
 // Adds the changed nodes' arcs to the product, and returns the roundings that this may cost, weighed by size.
@@ -21,7 +63,7 @@ static double add_patches(const swr_rounds *r) {
          p && p < r->overlay->patches.items + r->overlay->patches.count; p++)
         for (int64_t i = 0; i < p->targets.count; i++)
             roundings += r->product[p->targets.items[i]] +=
-                r->x[p->id] * (p->weights.items[i] / p->out_weight);
+                r->x[p->id] * (swr_patch_weight(p, i) / p->out_weight);
     return roundings;
 }
 
@@ -29,24 +71,18 @@ static double add_patches(const swr_rounds *r) {
 static swr_status sweep(swr_rounds *r, swr_error *error) {
     const swr_csr *in = &r->overlay->base->in;
     double damping = r->options.damping, change = 0;
-    TRY(swr_multiply(r->solver, unpatched_score, r, r->product, error));
-    TRY(swr_check_product(r->solver, unpatched_score, r, r->product, error));
+    int64_t blocks = swr_divide_up(r->ids, BLOCK);
+    swr_sum mass = {0};
+    TRY(swr_run_tasks(r->threads, blocks, split_scores, r, error));
+    for (int64_t block = 0; block < blocks; block++) swr_sum_add(&mass, swr_sum_value(r->sums[block].mass));
+    r->mass = swr_sum_value(mass);
+    TRY(multiply(r, error));
     memset(r->product + in->rows, 0, (size_t)(r->ids - in->rows) * sizeof *r->product);
     double roundings = add_patches(r);
-    swr_sum mass = {0};
-    for (int64_t first = 0; first < r->ids && !r->keeps_dangling; first += 16) {
-        double sum = 0;
-        for (int32_t id = (int32_t)first; id < MIN(first + 16, r->ids); id++)
-            sum += r->x[id] * swr_overlay_dangling(r->overlay, id);
-        swr_sum_add(&mass, sum);
-    }
-    r->mass = swr_sum_value(mass);
-    for (int32_t id = 0; id < r->ids; id++) {
-        double returning =
-            r->keeps_dangling ? r->x[id] * swr_overlay_dangling(r->overlay, id) : r->mass * r->dangling[id];
-        r->y[id] = damping * (r->product[id] + returning) + (1 - damping) * r->teleport[id];
-        change += fabs(r->y[id] - r->x[id]);
-        roundings += r->y[id] * swr_row_depth(r->solver, id < in->rows ? swr_csr_length(in, id) : 0);
+    TRY(swr_run_tasks(r->threads, blocks, finish_rows, r, error));
+    for (int64_t block = 0; block < blocks; block++) {
+        change += r->sums[block].change;
+        roundings += r->sums[block].roundings;
     }
     if (!isfinite(change))
         return FAIL(SWR_ERROR_VERIFICATION, "the %s back end gave scores that are not numbers",
@@ -112,7 +148,8 @@ static swr_status run(swr_solver *solver, void *context, swr_error *error) {
                 free(TAKE(kept));
             continue;
         }
-        TRY(swr_push(r, (j->gives_up ? trial_budget : round_budget) * work, &pushed, error));
+        TRY(swr_push_residual(r, (j->gives_up ? trial_budget : round_budget) * work, j->gives_up != NULL,
+                              &pushed, error));
         if (j->gives_up && (*j->gives_up = !pushed || r->rounds > 2)) return SWR_OK;
     }
 }
@@ -120,10 +157,8 @@ static swr_status run(swr_solver *solver, void *context, swr_error *error) {
 static swr_status spread_over_ids(const swr_overlay *o, const swr_spread *spread, double **values,
                                   swr_error *error) {
     NEW_ZEROED(*values, o->ids.count);
-    double even = 1 / (double)spread->count;
     for (int64_t i = 0; i < spread->count; i++)
-        (*values)[o->id_of_node[spread->nodes ? spread->nodes[i] : i]] =
-            spread->values ? spread->values[i] : even;
+        (*values)[swr_overlay_id(o, spread->nodes ? spread->nodes[i] : i)] = swr_spread_value(spread, i);
     return SWR_OK;
 }
 
@@ -131,9 +166,10 @@ swr_status swr_run_rounds(swr_updater *updater, const swr_pagerank_options *opti
                           swr_ranking_summary *summary, swr_error *error) {
     const swr_overlay *o = &updater->overlay;
     // Only a graph with no changes over it has its in-degrees.
-    const swr_graph *graph = o->patches.count == 0 && o->ids.count == o->out.rows ? o->base : o->view;
+    const swr_graph *graph = o->patches.count == 0 && o->ids.count == o->base->in.rows ? o->base : o->view;
     SCOPED_SPREAD teleport = {0}, own_dangling = {0};
     SCOPED double *teleports = NULL, *danglings = NULL, *product = NULL, *y = NULL;
+    SCOPED struct swr_block_sums *sums = NULL;
     swr_model model;
     TRY(swr_spread_make(graph, &options->teleport, "teleport", &teleport, error));
     TRY(swr_model_make(graph, options->damping, &teleport, &options->dangling, &own_dangling, &model, error));
@@ -142,12 +178,15 @@ swr_status swr_run_rounds(swr_updater *updater, const swr_pagerank_options *opti
         TRY(spread_over_ids(o, &own_dangling, &danglings, error));
     NEW(product, o->ids.count);
     NEW(y, o->ids.count);
+    NEW(sums, swr_divide_up(o->ids.count, BLOCK));
     job j = {{o, updater->solver, *options, (int32_t)o->ids.count,
               swr_threads_for(o->ids.count, updater->options.threads), !model.dangling, teleports,
-              danglings ? danglings : teleports, updater->scores, product, y},
+              danglings ? danglings : teleports, updater->scores, product, y, sums},
              gives_up};
     const swr_rounds *r = &j.rounds;
-    TRY(swr_solver_run(updater->solver, run, &j, error));
+    // Only a layout's product can be checked, and aggregation takes enough sweeps to repay one.
+    bool lays_out = swr_solver_verifies(updater->solver) || options->method == SWR_METHOD_AGGREGATION;
+    TRY((lays_out ? swr_solver_run : swr_solver_run_lazily)(updater->solver, run, &j, error));
     if (!gives_up || !*gives_up) memcpy(updater->scores, y, (size_t)r->ids * sizeof *y);
     *summary = (swr_ranking_summary){.nodes = graph->summary.nodes,
                                      .method = options->method == SWR_METHOD_AUTO ? SWR_METHOD_PUSH

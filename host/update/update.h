@@ -1,4 +1,4 @@
-// An update: rounds of a cheap improvement on the host, each proven by one full sweep on the back end.
+// An update: rounds of a cheap improvement on the host, each proven by one full sweep.
 // All vectors here have a value for each of the overlay's ids.
 #pragma once
 #include "formats/graph/overlay.h"
@@ -24,13 +24,13 @@ typedef struct {
     bool keeps_dangling;
     double *teleport, *dangling; // the second may be the first
     double *x, *product, *y;     // after a sweep: product = P x, and y = G(x)
+    struct swr_block_sums *sums;
     double mass, bound, rounding;
     int64_t sweeps, rounds;
 } swr_rounds;
 
-// Improves x by pushing its residual along out-arcs, at most `budget` of them. `done` says whether that
-// sufficed.
-swr_status swr_push(swr_rounds *r, double budget, bool *done, swr_error *error);
+// Improves x by pushing its residual, within a budget of work. `done` says whether that sufficed.
+swr_status swr_push_residual(swr_rounds *r, double budget, bool foresees, bool *done, swr_error *error);
 
 typedef struct {
     int32_t from, to;

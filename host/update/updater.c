@@ -6,8 +6,6 @@
 // Pushing is tried while at most one node in this many has been touched, or a few have. Patches are kept
 // while they hold at most one arc in this many.
 enum { PUSH_SHARE = 2000, FEW_TOUCHED = 16, PATCH_SHARE = 16, COLD_SHARE = 8, FEW_PATCHED_ARCS = 4096 };
-// About how many arcs are pushed for each tolerance's worth of disturbed score, on a crawl.
-enum { ARCS_A_TOLERANCE = 16384 };
 
 swr_status swr_updater_create(const swr_graph *graph, const swr_solver_options *options,
                               swr_updater **created, swr_error *error) {
@@ -17,9 +15,10 @@ swr_status swr_updater_create(const swr_graph *graph, const swr_solver_options *
     *created = NULL;
     TRY(swr_options_adopt(options, &adopted, error));
     TRY(swr_resolve_threads(&adopted.threads, error));
+    adopted.lazy = adopted.layout == SWR_LAYOUT_AUTO;
     NEW_ZEROED(*created, 1);
     (*created)->options = adopted;
-    swr_status status = swr_overlay_create(graph, adopted.threads, &(*created)->overlay, error);
+    swr_status status = swr_overlay_create(graph, &(*created)->overlay, error);
     (*created)->prepare_seconds = swr_seconds() - start;
     if (status != SWR_OK) swr_updater_destroy(TAKE(*created));
     return status;
@@ -73,10 +72,10 @@ static swr_status rebase(swr_updater *u, swr_error *error) {
     SCOPED_GRAPH *graph = NULL;
     swr_overlay old = u->overlay;
     TRY(swr_updater_snapshot(u, &graph, error));
-    TRY(swr_overlay_create(graph, u->options.threads, &fresh, error));
+    TRY(swr_overlay_create(graph, &fresh, error));
     for (int32_t node = 0; node < graph->summary.nodes; node++) {
-        fresh.ids.items[node].touched = old.ids.items[old.id_of_node[node]].touched;
-        u->scores[node] = u->scores[old.id_of_node[node]];
+        fresh.ids.items[node].touched = old.ids.items[swr_overlay_id(&old, node)].touched;
+        u->scores[node] = u->scores[swr_overlay_id(&old, node)];
     }
     u->score_count = graph->summary.nodes;
     swr_solver_destroy(TAKE(u->solver));
@@ -87,13 +86,15 @@ static swr_status rebase(swr_updater *u, swr_error *error) {
     return SWR_OK;
 }
 
-static swr_status prepare(swr_updater *u, bool whole, swr_error *error) {
+static swr_status prepare(swr_updater *u, bool whole, bool sweeps, swr_error *error) {
     const swr_overlay *o = &u->overlay;
     double start = swr_seconds();
-    int64_t patched = o->ids.count - o->out.rows;
+    int64_t patched = o->ids.count - o->base->in.rows;
     for (int64_t i = 0; i < o->patches.count; i++) patched += o->patches.items[i].targets.count + 1;
     if (patched > (whole ? 0 : o->base->summary.arcs / PATCH_SHARE + FEW_PATCHED_ARCS)) TRY(rebase(u, error));
     if (!u->solver) TRY(swr_solver_create(o->base, &u->options, &u->solver, error));
+    if (!sweeps) TRY(swr_overlay_find_out_arcs(&u->overlay, u->options.threads, error));
+    u->solver->summary.prepare_seconds = 0;
     u->prepare_seconds += swr_seconds() - start;
     return SWR_OK;
 }
@@ -107,14 +108,17 @@ static swr_status take_start(swr_updater *u, const swr_distribution *given, bool
     if (given->kind == SWR_DISTRIBUTION_IN_DEGREE)
         return REFUSE("an update cannot start from the in-degrees");
     TRY(swr_spread_make(o->view, given, "start", &start, error));
-    NEW_ZEROED(scores, o->ids.count);
     *known = replaces;
-    for (int64_t id = 0; !replaces && id < u->score_count; id++)
-        *known |= (scores[id] = o->ids.items[id].alive ? u->scores[id] : 0) > 0;
-    if (*known && !replaces) swr_normalise(scores, o->ids.count);
-    for (int64_t i = 0; (replaces || !*known) && i < start.count; i++)
-        scores[o->id_of_node[start.nodes ? start.nodes[i] : i]] =
-            start.values ? start.values[i] : 1 / (double)start.count;
+    if (start.values && !start.nodes && !o->id_of_node) {
+        scores = TAKE(start.values);
+    } else {
+        NEW_ZEROED(scores, o->ids.count);
+        for (int64_t id = 0; !replaces && id < u->score_count; id++)
+            *known |= (scores[id] = o->ids.items[id].alive ? u->scores[id] : 0) > 0;
+        if (*known && !replaces) swr_normalise(scores, o->ids.count);
+        for (int64_t i = 0; (replaces || !*known) && i < start.count; i++)
+            scores[swr_overlay_id(o, start.nodes ? start.nodes[i] : i)] = swr_spread_value(&start, i);
+    }
     free(u->scores);
     u->scores = TAKE(scores);
     u->score_count = o->ids.count;
@@ -125,7 +129,12 @@ static swr_status solve_whole(swr_updater *u, swr_pagerank_options options, bool
                               swr_ranking_summary *summary, swr_error *error) {
     SCOPED_RANKING *ranking = NULL;
     swr_ranking_summary before = *summary;
-    TRY(prepare(u, true, error));
+    TRY(prepare(u, true, true, error));
+    // One pass needs no start.
+    options.start = (swr_distribution){0};
+    options.top = 0;
+    options.preview = NULL;
+    warm &= !swr_plan_one_pass(u->solver, &options);
     options.start = warm ? (swr_distribution){SWR_DISTRIBUTION_VALUES, u->score_count, NULL, u->scores}
                          : (swr_distribution){0};
     options.max_sweeps -= before.sweeps;
@@ -137,21 +146,14 @@ static swr_status solve_whole(swr_updater *u, swr_pagerank_options options, bool
     return SWR_OK;
 }
 
-// An arc costs a push several times what it costs a sweep, so against a warm start it wins only for a faint
-// change. But it also spares a resident graph from being laid out again.
-static bool is_worth_pushing(const swr_updater *u, double tolerance) {
+// A push wins after a small change, if that stays in its neighbourhood, or if it spares a resident graph from
+// being laid out again.
+static bool is_worth_pushing(const swr_updater *u) {
     const swr_overlay *o = &u->overlay;
     int64_t touched = 0;
-    double disturbance = 0;
-    for (int64_t id = 0; id < o->ids.count; id++) {
-        if (!o->ids.items[id].touched) continue;
-        touched++;
-        if (o->ids.items[id].patch)
-            disturbance += u->scores[id] / (double)(swr_overlay_arcs(o, (int32_t)id).count + 1);
-    }
+    for (int64_t id = 0; id < o->ids.count; id++) touched += o->ids.items[id].touched;
     if (touched > o->ids.count / PUSH_SHARE + FEW_TOUCHED) return false;
-    return u->solver ||
-           (touched && disturbance / tolerance * ARCS_A_TOLERANCE < (double)o->base->summary.arcs);
+    return u->solver || (touched && o->base->summary.arcs && swr_has_neighbourhoods(o->base));
 }
 
 static swr_status improve(swr_updater *u, const swr_pagerank_options *options, swr_ranking_summary *summary,
@@ -164,9 +166,9 @@ static swr_status improve(swr_updater *u, const swr_pagerank_options *options, s
                    u->overlay.patches.count > u->overlay.ids.count / COLD_SHARE + FEW_PATCHED_ARCS;
     TRY(take_start(u, useless ? &(swr_distribution){0} : &options->start, &known, error));
     known &= !useless;
-    bool tries = options->method == SWR_METHOD_AUTO && known && is_worth_pushing(u, options->tolerance);
+    bool tries = options->method == SWR_METHOD_AUTO && known && is_worth_pushing(u);
     if (!tries && options->method < SWR_METHOD_PUSH) return solve_whole(u, *options, known, summary, error);
-    TRY(prepare(u, by_degree, error));
+    TRY(prepare(u, by_degree, false, error));
     TRY(swr_run_rounds(u, options, tries ? &gives_up : NULL, summary, error));
     return gives_up ? solve_whole(u, *options, true, summary, error) : SWR_OK;
 }
@@ -181,16 +183,18 @@ swr_status swr_update(swr_updater *u, const swr_pagerank_options *given, swr_ran
     double start = swr_seconds() - u->prepare_seconds;
     TRY(swr_options_adopt(given, &options, error));
     swr_method method = options.method;
+    if (method == SWR_METHOD_HYBRID) return REFUSE("hybrid is not a method of swr_update");
     if (method == SWR_METHOD_PUSH || method == SWR_METHOD_AGGREGATION) options.method = SWR_METHOD_AUTO;
     TRY(swr_check_pagerank_options(&options, &checked, error));
     checked.method = method;
     if (options.iterations >= 0 || options.certify_top || options.set_size < 0)
         return REFUSE("an update takes no fixed iterations, no order to certify and no negative set size");
-    TRY(swr_ranking_create(u->overlay.view->summary.nodes, u->options.threads, &ranking, error));
     TRY(improve(u, &checked, &summary, error));
+    TRY(swr_ranking_create(summary.nodes, u->options.threads, &ranking, error));
     for (int32_t node = 0; node < summary.nodes; node++)
-        ranking->scores[node] = u->scores[u->overlay.id_of_node[node]];
+        ranking->scores[node] = u->scores[swr_overlay_id(&u->overlay, node)];
     for (int64_t id = 0; id < u->overlay.ids.count; id++) u->overlay.ids.items[id].touched = false;
+    u->prepare_seconds += u->solver->summary.prepare_seconds;
     summary.solve_seconds = swr_seconds() - u->prepare_seconds - start;
     ranking->summary = summary;
     TRY(swr_ranking_check(ranking, false, error));

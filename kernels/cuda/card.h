@@ -135,6 +135,8 @@ swr_status swr_card_dots(swr_device *device, const swr_vector *vector, int count
                          const swr_vector *const *others, swr_lanes *dots, swr_error *error);
 swr_status swr_card_walk(swr_device *device, const swr_walk_graph *graph, const swr_walk *walk,
                          swr_deposits *deposits, swr_error *error);
+swr_status swr_card_trace(swr_device *device, const swr_walk_graph *graph, const swr_trails *trails,
+                          int threads, swr_error *error);
 swr_status swr_card_clock(swr_device *device, double *seconds, swr_error *error);
 swr_status swr_card_bandwidth(swr_device *device, double *rate, swr_error *error);
 
@@ -143,7 +145,8 @@ swr_status swr_card_bandwidth(swr_device *device, double *rate, swr_error *error
     .start = swr_card_start, .fill = swr_card_fill, .fetch = swr_card_fetch,                                 \
     .fetch_best = swr_card_fetch_best, .transfer = swr_card_transfer, .transpose = swr_card_transpose,       \
     .scatter = swr_card_scatter, .gather = swr_card_gather, .combine = swr_card_combine,                     \
-    .dots = swr_card_dots, .walk = swr_card_walk, .clock = swr_card_clock, .bandwidth = swr_card_bandwidth
+    .dots = swr_card_dots, .walk = swr_card_walk, .trace = swr_card_trace, .clock = swr_card_clock,          \
+    .bandwidth = swr_card_bandwidth
 
 // A module has either or both.
 extern const swr_backend_table swr_cuda_backend __attribute__((weak, visibility("hidden")));

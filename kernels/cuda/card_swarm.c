@@ -65,23 +65,21 @@ static swr_status upload_graph(swr_card *card, const swr_walk_graph *graph, swr_
     return SWR_OK;
 }
 
-// Points the walk at its tables on the card, and copies them there if the swarm is new.
-static swr_status place_tables(swr_card *card, swr_walk *walk, swr_error *error) {
-    const struct {
-        void *pointer;
-        int64_t bytes;
-    } tables[] = {{&walk->homes.ends, 8 * walk->homes.count},
-                  {&walk->homes.nodes, 4 * walk->homes.count},
-                  {&walk->jumps.ends, 8 * walk->jumps.count},
-                  {&walk->jumps.nodes, 4 * walk->jumps.count},
-                  {&walk->kinds, (int64_t)sizeof *walk->kinds * walk->homes.count}};
-    for (int i = 0; i < COUNT_OF(tables); i++) {
+typedef struct {
+    void *pointer; // to the pointer to it, which may be NULL
+    int64_t bytes;
+} table;
+
+// Points at the tables' places on the card instead, and with `copies` fills those.
+static swr_status place_tables(swr_card *card, const table *tables, int count, bool copies,
+                               swr_error *error) {
+    for (int i = 0; i < count; i++) {
         const void *host;
         swr_buffer *buffer = &card->walk_tables[i];
         memcpy(&host, tables[i].pointer, sizeof host);
         if (!host) continue;
         TRY(swr_card_reserve(card, buffer, tables[i].bytes, error));
-        if (walk->begins) TRY(swr_card_send(card, buffer->data, host, tables[i].bytes, error));
+        if (copies) TRY(swr_card_send(card, buffer->data, host, tables[i].bytes, error));
         memcpy(tables[i].pointer, &buffer->data, sizeof buffer->data);
     }
     return SWR_OK;
@@ -113,7 +111,12 @@ swr_status swr_card_walk(swr_device *device, const swr_walk_graph *graph, const 
     TRY(upload_graph(card, graph, error));
     PHASE("walk");
     w->walk = *walk;
-    TRY(place_tables(card, &w->walk, error));
+    const table tables[] = {{&w->walk.homes.ends, 8 * walk->homes.count},
+                            {&w->walk.homes.nodes, 4 * walk->homes.count},
+                            {&w->walk.jumps.ends, 8 * walk->jumps.count},
+                            {&w->walk.jumps.nodes, 4 * walk->jumps.count},
+                            {&w->walk.kinds, (int64_t)sizeof *walk->kinds * walk->homes.count}};
+    TRY(place_tables(card, tables, COUNT_OF(tables), walk->begins, error));
     if (walk->begins && !card->walk_is_clean)
         CUDA(cudaMemsetAsync(w->halves, 0, 16 * (size_t)graph->nodes, card->grid.stream));
     card->walk_is_clean = false;
@@ -126,4 +129,24 @@ swr_status swr_card_walk(swr_device *device, const swr_walk_graph *graph, const 
     TRY(collect(card, (int64_t)counters.touched, deposits, error));
     card->walk_is_clean = true;
     return SWR_OK;
+}
+
+swr_status swr_card_trace(swr_device *device, const swr_walk_graph *graph, const swr_trails *trails,
+                          UNUSED int threads, swr_error *error) {
+    swr_card *card = (swr_card *)device;
+    swr_trails t = *trails;
+    int64_t particles = (int64_t)t.queries * t.particles,
+            bytes = 4 * (int64_t)t.queries * t.starts[t.generations];
+    const table tables[] = {{&t.starts, 4 * ((int64_t)t.generations + 1)},
+                            {&t.homes, 4 * particles},
+                            {&t.jumps.ends, 8 * t.jumps.count},
+                            {&t.jumps.nodes, 4 * t.jumps.count}};
+    ON_CARD(card->number);
+    TRY(upload_graph(card, graph, error));
+    PHASE("trace");
+    TRY(place_tables(card, tables, COUNT_OF(tables), true, error));
+    TRY(swr_card_reserve(card, &card->scratch, bytes, error));
+    t.visits = card->scratch.data;
+    CUDA(swr_launch_trace(swr_card_grid(card, particles), &card->walk.graph, &t));
+    return swr_card_receive(card, trails->visits, t.visits, bytes, error);
 }

@@ -1,7 +1,7 @@
 // What the host code, in C, hands to the kernels. Every pointer here is device memory.
 #pragma once
 #include "kernels/step.h"
-#include "kernels/walk.h"
+#include "kernels/trail.h"
 
 #include <cuda_runtime_api.h>
 
@@ -114,6 +114,7 @@ cudaError_t swr_launch_numbering(swr_grid grid, int32_t *items, int32_t count);
 cudaError_t swr_launch_transpose(swr_grid grid, const swr_gpu_transposing *transposing);
 
 cudaError_t swr_launch_walk(swr_grid grid, const swr_gpu_walk *walk);
+cudaError_t swr_launch_trace(swr_grid grid, const swr_walk_graph *graph, const swr_trails *trails);
 // Moves the halves of the first `count` touched nodes to `collected`, and leaves zeros.
 cudaError_t swr_launch_collect(swr_grid grid, const swr_gpu_walk *walk, int64_t count,
                                unsigned long long *collected);

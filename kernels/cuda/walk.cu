@@ -81,3 +81,14 @@ cudaError_t swr_launch_collect(swr_grid grid, const swr_gpu_walk *w, int64_t cou
                                unsigned long long *collected) {
     return launch(collect, grid, w->halves, w->touched, count, collected);
 }
+
+// Neighbouring particles have like lives, and write their visits side by side.
+static __global__ void trace(const __grid_constant__ swr_walk_graph graph,
+                             const __grid_constant__ swr_trails t) {
+    EACH_ITEM(i, (int64_t)t.queries * t.particles)
+    swr_trail_follow(&t, &graph, i / t.particles, (int32_t)(i % t.particles));
+}
+
+cudaError_t swr_launch_trace(swr_grid grid, const swr_walk_graph *graph, const swr_trails *trails) {
+    return launch(trace, grid, *graph, *trails);
+}

@@ -95,5 +95,6 @@ const swr_backend_table swr_openmp_backend = {.id = SWR_BACKEND_OPENMP,
                                               .dots = swr_cpu_dots,
                                               .iterate = swr_cpu_iterate,
                                               .walk = swr_cpu_walk,
+                                              .trace = swr_cpu_trace,
                                               .bandwidth = bandwidth,
                                               SWR_HOST_MEMORY};

@@ -28,6 +28,8 @@ typedef struct {
 swr_status swr_find_runs(swr_cpu *cpu, swr_error *error);
 swr_status swr_cpu_iterate(swr_device *device, const swr_step *step, swr_step_result *result,
                            swr_error *error);
+swr_status swr_cpu_trace(swr_device *device, const swr_walk_graph *graph, const struct swr_trails *trails,
+                         int threads, swr_error *error);
 swr_status swr_cpu_walk(swr_device *device, const swr_walk_graph *graph, const swr_walk *walk,
                         swr_deposits *deposits, swr_error *error);
 swr_status swr_cpu_combine(swr_device *device, const swr_combination *combination, swr_error *error);

@@ -50,6 +50,59 @@ ALWAYS_INLINE int64_t fly(const swr_walk *given, swr_walk_graph graph, swr_ledge
     return steps;
 }
 
+// The usual swarm: one kind of particle, which follows an arc or dies, and whose number says its half.
+static bool is_plain(const swr_walk *walk, const swr_walk_graph *graph) {
+    return graph->arcs && !graph->aliases && !walk->kinds && !walk->sparse && !walk->counts_arrivals &&
+           walk->fate == SWR_DANGLING_DIES && walk->kind.home_below == walk->kind.die_below &&
+           (walk->homes.ends || walk->seeded == graph->nodes);
+}
+
+// The same lives, with no branch on a death: a mispredicted one throws away the loads that are under way.
+static int64_t fly_plainly(const swr_walk *given, swr_walk_graph graph, int64_t *halves, births b) {
+    const swr_walk walk = *given;
+    uint64_t numbers[FLOCK], energies[FLOCK], bits[FLOCK];
+    uint32_t ages[FLOCK], lucks[FLOCK];
+    int32_t nodes[FLOCK];
+    int64_t entries[FLOCK], steps = 0;
+    for (int living = 0, kept = 0;; living = kept) {
+        for (swr_particle p; living < FLOCK && give_birth(&b, &walk, &graph, &p); living++) {
+            numbers[living] = p.number;
+            energies[living] = p.energy;
+            ages[living] = 0;
+            nodes[living] = p.node;
+        }
+        if (living == 0) return steps;
+        steps += living;
+        for (int i = 0; i < living; i++) {
+            __builtin_prefetch(halves + 2 * (int64_t)nodes[i], 1);
+            __builtin_prefetch(graph.offsets + nodes[i]);
+            swr_draw draw = swr_particle_draw(&walk, numbers[i], ages[i] + 1);
+            bits[i] = swr_draw_wide(draw, 0);
+            lucks[i] = draw.v[3];
+        }
+        for (int i = 0; i < living; i++) {
+            int64_t amount = swr_deposit_size(&walk, energies[i]), *own = halves + 2 * (int64_t)nodes[i];
+            int64_t other = amount / 2 & -(int64_t)((ages[i] == 0) & ((int64_t)numbers[i] < walk.settled));
+            own[numbers[i] & 1] += amount - other;
+            own[~numbers[i] & 1] += other;
+            int64_t begin = graph.offsets[nodes[i]], degree = graph.offsets[nodes[i] + 1] - begin;
+            int64_t lives =
+                -(int64_t)((degree > 0) & (lucks[i] >= walk.kind.die_below) & (ages[i] + 1 < walk.kind.life));
+            entries[i] = (begin + (int64_t)swr_random_below(bits[i], (uint64_t)degree)) | ~lives;
+            __builtin_prefetch(graph.targets + (entries[i] & lives));
+        }
+        kept = 0;
+        for (int i = 0; i < living; i++) {
+            int64_t lives = ~entries[i] >> 63;
+            nodes[kept] = graph.targets[entries[i] & lives];
+            numbers[kept] = numbers[i];
+            energies[kept] = walk.kind.keep ? swr_random_below(energies[i], walk.kind.keep) : energies[i];
+            ages[kept] = ages[i] + 1;
+            kept -= (int)lives;
+        }
+    }
+}
+
 typedef struct {
     const swr_walk_graph *graph;
     const swr_walk *walk;
@@ -63,8 +116,9 @@ static swr_status fly_flock(void *context, UNUSED int64_t index, int worker, UNU
     swr_ledger *ledger = &f->ledgers[worker % SWR_MOST_LEDGERS];
     births b = {.unclaimed = &f->unclaimed};
     swr_add_to(&ledger->steps,
-               f->shared ? fly(f->walk, *f->graph, ledger, true, b)
-                         : fly(f->walk, *f->graph, ledger, false, b),
+               f->shared                     ? fly(f->walk, *f->graph, ledger, true, b)
+               : is_plain(f->walk, f->graph) ? fly_plainly(f->walk, *f->graph, ledger->halves, b)
+                                             : fly(f->walk, *f->graph, ledger, false, b),
                true);
     return SWR_OK;
 }

@@ -1,6 +1,7 @@
 // Serial and plain, in long double: the oracle of the other back ends.
 #include "kernels/reference/host_memory.h"
 #include "kernels/reference/ledger.h"
+#include "kernels/trail.h"
 
 typedef struct {
     swr_device device;
@@ -160,6 +161,13 @@ static swr_status walk(swr_device *device, const swr_walk_graph *graph, const sw
     return swr_walk_serially(&((reference *)device)->ledger, graph, particles, deposits, error);
 }
 
+static swr_status trace(UNUSED swr_device *device, const swr_walk_graph *graph, const swr_trails *trails,
+                        UNUSED int threads, UNUSED swr_error *error) {
+    for (int64_t i = 0; i < (int64_t)trails->queries * trails->particles; i++)
+        swr_trail_follow(trails, graph, i / trails->particles, (int32_t)(i % trails->particles));
+    return SWR_OK;
+}
+
 static swr_status bandwidth(swr_device *device, double *rate, swr_error *error) {
     (void)device;
     return swr_host_bandwidth(1, rate, error);
@@ -175,5 +183,6 @@ const swr_backend_table swr_reference_backend = {.id = SWR_BACKEND_REFERENCE,
                                                  .dots = dots,
                                                  .iterate = iterate,
                                                  .walk = walk,
+                                                 .trace = trace,
                                                  .bandwidth = bandwidth,
                                                  SWR_HOST_MEMORY};
