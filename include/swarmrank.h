@@ -103,6 +103,35 @@ SWR_API swr_status swr_graph_from_csr(int32_t nodes, const int64_t *offsets, con
                                       const double *weights, const swr_graph_options *options,
                                       swr_graph **graph, swr_error *error);
 
+typedef enum {
+    SWR_ARRAYS_ARCS = 0, /* `first` has the sources, and `second` the targets */
+    SWR_ARRAYS_CSR = 1,  /* `first` has an offset for each node and one more, and `second` the targets */
+    SWR_ARRAYS_CSC = 2   /* likewise, but `second` has the sources of the arcs into each node */
+} swr_arrays_kind;
+
+typedef struct {
+    size_t size;
+    swr_arrays_kind kind;
+    int32_t nodes; /* for arcs it may be 0: the ends are then any ids, and name the nodes that appear */
+    int64_t arcs;
+    const void *first, *second;
+    bool wide_first, wide_second; /* int64_t, not int32_t */
+    const double *weights;        /* may be NULL */
+    const char *const *names;     /* one for each node, all different; NULL: node i is named "i" */
+} swr_arrays;
+#define SWR_ARRAYS_INIT                                                                                      \
+    { .size = sizeof(swr_arrays) }
+
+/* The graph does not point into the arrays. */
+SWR_API swr_status swr_graph_from_arrays(const swr_arrays *arrays, const swr_graph_options *options,
+                                         swr_graph **graph, swr_error *error);
+
+/* Reads a table through the Arrow C stream interface, and releases the stream whatever happens. Columns are
+ * chosen as under a file's header. The ends may be integers or text, also in dictionaries. */
+struct ArrowArrayStream;
+SWR_API swr_status swr_graph_from_arrow(struct ArrowArrayStream *stream, const swr_graph_options *options,
+                                        swr_graph **graph, swr_error *error);
+
 SWR_API void swr_graph_destroy(swr_graph *graph);
 
 /* Structs that the library returns by pointer belong to their handle, and may gain fields. */
@@ -116,6 +145,7 @@ typedef struct {
     const char *format;
     const char *notes;     /* what the reader assumed or passed over, a sentence a line; may be empty */
     const char *first_arc; /* as it was read, and from which columns, in words; may be empty */
+    bool integer_ids;      /* the names were given in memory, as integers */
 } swr_graph_summary;
 
 SWR_API const swr_graph_summary *swr_graph_describe(const swr_graph *graph);

@@ -88,6 +88,8 @@ typedef struct {
     bool gpu, gauss_seidel, fuses;
     bool runs_on; // sweeps that are queued after the threshold is met still take their time
     swr_status (*query)(int device, swr_device_info *info, swr_error *error);
+    // It is slow to ask, so only swr_device_query does.
+    int64_t (*free_bytes)(int device);
     // Does the slow part of a first `create`. May be NULL.
     swr_status (*start)(int device, swr_error *error);
     // Completes the request, or refuses a layout that the back end lacks.

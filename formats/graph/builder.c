@@ -91,6 +91,20 @@ swr_status swr_builder_text_key(swr_builder *builder, swr_span name, swr_key *ke
     return SWR_OK;
 }
 
+swr_status swr_builder_integer_key(swr_builder *builder, uint64_t size, bool negative, swr_key *key,
+                                   swr_error *error) {
+    char digits[SWR_NUMBER_BYTES] = "-";
+    *key = (swr_key)size;
+    if (!negative && size < INT32_MAX) return SWR_OK;
+    return swr_builder_text_key(builder, swr_span_between(digits, swr_put_count(digits + negative, size)),
+                                key, error);
+}
+
+swr_status swr_builder_progress(const swr_builder *builder, double fraction, swr_error *error) {
+    return swr_report_progress(builder->options.progress, builder->options.user_data,
+                               (swr_progress){"reading", fraction}, error);
+}
+
 swr_span swr_builder_key_name(const swr_builder *builder, swr_key key, char buffer[SWR_NAME_BUFFER]) {
     if (key < SWR_TEXT_KEY) return swr_span_between(buffer, swr_put_count(buffer, key));
     return swr_name_set_at(&builder->texts, key - SWR_TEXT_KEY);
@@ -204,6 +218,7 @@ static swr_status build_rows(swr_builder *builder, swr_graph *graph, swr_error *
     TRY(swr_builder_runs(builder, &runs, error));
     TRY(swr_number_nodes(builder, runs.items, runs.count, &graph->names, error));
     release_names(builder);
+    TRY(swr_builder_progress(builder, 1, error));
     if (graph->names.count == 0) return REFUSE("the graph has no nodes");
     if (builder->names_in_doubt) TRY(refuse_two_spellings(&graph->names, error));
     if (runs.count) describe_first_arc(builder, runs.items[0], graph);
@@ -238,6 +253,7 @@ swr_status swr_builder_finish(swr_builder *builder, swr_graph **finished, swr_er
     graph->duplicates_once = options->duplicates_once;
     graph->drop_loops = options->drop_loops;
     graph->summary.format = builder->format;
+    graph->summary.integer_ids = builder->integer_ids;
     graph->summary.weighted = builder->weighted && !options->unweighted;
     graph->summary.undirected = builder->undirected || options->undirected;
     TRY(swr_graph_complete(graph, options->threads, error));

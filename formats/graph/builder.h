@@ -30,6 +30,7 @@ typedef struct {
     swr_graph_options options;
     const char *format;
     bool weighted, undirected; // as the input says
+    bool integer_ids;
     swr_notes notes;
     int64_t rows, rows_left_out; // of tables, and by --where
     char columns[320];           // of the first table, in words
@@ -53,6 +54,8 @@ static inline swr_status swr_builder_key(swr_builder *builder, swr_span name, sw
                                          swr_error *error) {
     return swr_plain_integer(name, key) ? SWR_OK : swr_builder_text_key(builder, name, key, error);
 }
+swr_status swr_builder_integer_key(swr_builder *builder, uint64_t size, bool negative, swr_key *key,
+                                   swr_error *error);
 // "left:7" or "right:7": the two sides of a bipartite graph count their ids apart.
 swr_status swr_side_key(swr_builder *builder, bool right, swr_span id, swr_key *key, swr_error *error);
 swr_span swr_builder_key_name(const swr_builder *builder, swr_key key, char buffer[SWR_NAME_BUFFER]);
@@ -65,6 +68,7 @@ int64_t swr_builder_id_end(const swr_builder *builder);
 typedef LIST(swr_arc_run) swr_arc_runs;
 // All the arcs, in the order of the input. They stay the builder's.
 swr_status swr_builder_runs(swr_builder *builder, swr_arc_runs *runs, swr_error *error);
+swr_status swr_builder_progress(const swr_builder *builder, double fraction, swr_error *error);
 swr_status swr_builder_finish(swr_builder *builder, swr_graph **graph, swr_error *error);
 
 // What follows in this sink stands at `sequence` in the input.

@@ -131,6 +131,17 @@ static void describe_columns(swr_reader *reader, const swr_sample *sample, swr_t
                  count > 1 ? "are" : "is", could_weigh ? "; --weight makes it the weight" : "");
 }
 
+swr_status swr_plan_sample(swr_reader *reader, const swr_sample *sample, swr_table_start start,
+                           swr_arc_plan *plan, swr_error *error) {
+    const swr_row *first = &sample->rows[start.first];
+    TRY(start.header ? plan_header(reader, sample, start.first, plan, error)
+                     : swr_plan_unnamed(reader, sample, start.first, 0, plan, error));
+    follow_conventions(reader, start.header, plan);
+    TRY(apply_options(reader, start.header ? first : NULL, first, plan, error));
+    describe_columns(reader, sample, start, plan);
+    return SWR_OK;
+}
+
 // Decides whether "#a b" is an arc between hashtags or a comment.
 static void plan_marks(const swr_graph_options *options, const swr_sample *sample, int start, bool header,
                        swr_arc_plan *plan) {
@@ -154,8 +165,7 @@ swr_status swr_plan_columns(swr_reader *reader, swr_arc_plan *plan, swr_strings 
     SCOPED_SAMPLE *sample = NULL;
     swr_table_start start;
     TRY(swr_sample_take(text, plan->dialect, reader->options->comments, &sample, error));
-    *plan = (swr_arc_plan){
-        .dialect = plan->dialect, .to = 1, .weight = -1, .type = -1, .fewest_fields = 2, .most_fields = 2};
+    *plan = swr_usual_plan(plan->dialect);
     TRY(swr_find_start(reader->options, sample, &start, error));
     // If all rows start with a mark, they are arcs only between hashtags.
     if (start.first == sample->count && start.first && swr_span_starts(swr_row_field(sample->rows, 1), "#"))
@@ -166,12 +176,8 @@ swr_status swr_plan_columns(swr_reader *reader, swr_arc_plan *plan, swr_strings 
     }
     const swr_row *first = &sample->rows[start.first], *header = start.header ? first : NULL;
     text->line = text->next_line + swr_count_lines(swr_span_between(text->rest.data, first->line.data));
-    TRY(header ? plan_header(reader, sample, start.first, plan, error)
-               : swr_plan_unnamed(reader, sample, start.first, 0, plan, error));
-    follow_conventions(reader, start.header, plan);
-    TRY(apply_options(reader, header, first, plan, error));
+    TRY(swr_plan_sample(reader, sample, start, plan, error));
     plan_marks(reader->options, sample, start.first, start.header, plan);
-    describe_columns(reader, sample, start, plan);
     const char *resume = text->rest.data;
     for (const swr_row *row = sample->rows; row < first; row++) {
         if (row->marked) continue;

@@ -16,6 +16,14 @@ swr_status swr_plan_unnamed(swr_reader *reader, const swr_sample *sample, int st
                             swr_arc_plan *plan, swr_error *error);
 swr_status swr_refuse_unclear(const swr_sample *sample, const swr_row *shown, int start, swr_error *error);
 
+static inline swr_arc_plan swr_usual_plan(swr_dialect dialect) {
+    return (swr_arc_plan){
+        .dialect = dialect, .to = 1, .weight = -1, .type = -1, .fewest_fields = 2, .most_fields = 2};
+}
+// Turns the usual plan into that of these rows, and notes which columns it uses.
+swr_status swr_plan_sample(swr_reader *reader, const swr_sample *sample, swr_table_start start,
+                           swr_arc_plan *plan, swr_error *error);
+
 // Fills the plan, whose dialect is set, and passes over what stands above the first arc.
 // `header` holds the text that the plan points to. The caller frees the plan's conditions.
 swr_status swr_plan_columns(swr_reader *reader, swr_arc_plan *plan, swr_strings *header, swr_error *error);

@@ -119,7 +119,7 @@ swr_status swr_read_path(swr_builder *builder, const char *path, swr_error *erro
     return swr_read_node_list(builder, &other, sibling, 0, error);
 }
 
-static swr_status read_more_nodes(swr_builder *builder, swr_error *error) {
+swr_status swr_read_more_nodes(swr_builder *builder, swr_error *error) {
     SCOPED_BYTES *bytes = NULL;
     int64_t before = builder->declared.count;
     TRY(open_path(builder->options.nodes_path, &bytes, error));
@@ -150,7 +150,7 @@ swr_status swr_graph_read_parts(const char *const *paths, int64_t count, const s
         if (number == before || (path == paths[i] && !has_extension(path, "e graph")))
             TRY(swr_read_path(builder, path, error));
     }
-    if (builder->options.nodes_path) TRY(read_more_nodes(builder, error));
+    if (builder->options.nodes_path) TRY(swr_read_more_nodes(builder, error));
     return swr_text_locate(NULL, paths[0], swr_builder_finish(builder, graph, error), error);
 }
 

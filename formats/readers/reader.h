@@ -52,6 +52,8 @@ swr_status swr_read_workbook(swr_builder *builder, struct swr_bundle *bundle, sw
 // Reads a table of nodes from bytes, which it takes over.
 swr_status swr_read_node_list(swr_builder *builder, swr_bytes **bytes, const char *name, char delimiter,
                               swr_error *error);
+// Reads the file of --nodes.
+swr_status swr_read_more_nodes(swr_builder *builder, swr_error *error);
 // Refuses the options that the format has no use for. `has` is a set of these.
 enum { SWR_HAS_ATTRIBUTES = 1, SWR_HAS_ENDS = 2, SWR_HAS_ROWS = 4, SWR_HAS_SIDES = 8, SWR_HAS_COLUMNS = 15 };
 swr_status swr_check_read_options(const swr_graph_options *options, const char *format, unsigned has,

@@ -49,9 +49,11 @@ typedef struct {
 
 typedef struct swr_settings swr_settings;
 
+typedef swr_status (*swr_graph_source)(const swr_settings *settings, swr_graph **graph, swr_error *error);
+
 // Where a graph and its solver come from. The MPI command has its own.
 typedef struct {
-    swr_status (*read)(const swr_settings *settings, swr_graph **graph, swr_error *error);
+    swr_graph_source read;
     swr_status (*create)(const swr_graph *graph, const swr_solver_options *options, swr_solver **solver,
                          swr_error *error);
     bool silent; // another process writes the results
@@ -107,6 +109,8 @@ typedef struct {
     swr_engine engine;
 } swr_program;
 
+// All of `swarmrank`. Returns its exit status.
+int swr_command_main(int argc, char **argv, swr_graph_source read);
 // Before anything else.
 void swr_prepare_process(const char *name);
 // Then standard output is only a view of the results, and its reader may leave.

@@ -40,8 +40,9 @@ static void put_option(const swr_program *program, const swr_option *option, con
             stpcpy(stpcpy(users + strlen(users), *users ? ", " : ""), (*command)->name);
     if (!*users) return;
     if (*heading) swr_put_format(out, ".SS %s\n", TAKE(*heading));
-    put_line(out, strcmp(option->name, "output") == 0 ? ".TP\n\\fB\\-o\\fR, \\fB\\-\\-" : ".TP\n\\fB\\-\\-",
-             option->name, "\\fR");
+    swr_put_text(out, ".TP\n");
+    if (swr_option_letter(option)) swr_put_format(out, "\\fB\\-%c\\fR, ", swr_option_letter(option));
+    put_line(out, "\\fB\\-\\-", option->name, "\\fR");
     put_line(out, " \\fI", option->argument ? option->argument : "", "\\fR\n");
     put_line(out, "", option->help, ".\n");
     put_line(out, "For ", users, ".\n");

@@ -76,23 +76,24 @@ static error_t take(int key, char *argument, struct argp_state *state) {
     parser *p = state->input;
     if (key == ARGP_KEY_ARG)
         return add_word(&p->settings.arguments, argument, &p->error) == SWR_OK ? 0 : EINVAL;
-    for (int i = 0; key == 'o' && i < swr_option_count; i++)
-        if (strcmp(swr_options[i].name, "output") == 0) key = FIRST_KEY + i;
+    for (int i = 0; key && i < swr_option_count; i++)
+        if (swr_options[i].group && key == swr_option_letter(&swr_options[i])) key = FIRST_KEY + i;
     if (key < FIRST_KEY || key >= FIRST_KEY + swr_option_count) return ARGP_ERR_UNKNOWN;
     return set_option(&p->settings, &swr_options[key - FIRST_KEY], argument, &p->error) == SWR_OK ? 0
                                                                                                   : EINVAL;
 }
 
+// argp leaves a blank line between groups, so a heading's options are one.
 static void list_options(const swr_command *command, struct argp_option *options) {
     const char *heading = NULL;
-    for (int i = 0; i < swr_option_count; i++) {
+    for (int i = 0, group = 0; i < swr_option_count; i++) {
         const swr_option *option = &swr_options[i];
         if (option->type == SWR_HEADING) heading = option->name;
         if (!(option->group & command->groups)) continue;
-        if (heading) *options++ = (struct argp_option){.doc = TAKE(heading), .group = 2 * i + 1};
+        if (heading) *options++ = (struct argp_option){.doc = TAKE(heading), .group = ++group};
+        int key = swr_option_letter(option) ? swr_option_letter(option) : FIRST_KEY + i;
         *options++ =
-            (struct argp_option){option->name, strcmp(option->name, "output") == 0 ? 'o' : FIRST_KEY + i,
-                                 option->argument, .doc = option->help, .group = 2 * i + 2};
+            (struct argp_option){option->name, key, option->argument, .doc = option->help, .group = group};
     }
 }
 

@@ -4,6 +4,7 @@
 
 #include <dlfcn.h>
 #include <limits.h>
+#include <link.h>
 #include <unistd.h>
 
 const char *swr_named_plugin(void) {
@@ -11,12 +12,23 @@ const char *swr_named_plugin(void) {
     return path && *path ? path : NULL;
 }
 
-// Beside the library or the program, so that an installation works from any prefix.
+static bool has_driver;
+static void look_for_driver(void) { has_driver = dlopen("libcuda.so.1", RTLD_LAZY) != NULL; }
+
+// Only once, since a search that fails takes longer than ranking a tiny graph.
+bool swr_has_driver(void) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, look_for_driver);
+    return has_driver;
+}
+
+// Beside the file that holds this code, whatever it is called, so that an installation works from any prefix.
 static bool locate(const char *name, char path[PATH_MAX]) {
     static const char *const folders[] = {".", "swarmrank", SWR_BIN_TO_LIB "/swarmrank"};
     Dl_info library;
-    bool shared =
-        dladdr(folders, &library) && library.dli_fname && strstr(library.dli_fname, "libswarmrank.so");
+    struct link_map *map;
+    // The program itself has no name there.
+    bool shared = dladdr1(folders, &library, (void **)&map, RTLD_DL_LINKMAP) && *map->l_name;
     char home[PATH_MAX];
     if (!realpath(shared ? library.dli_fname : "/proc/self/exe", home)) return false;
     *strrchr(home, '/') = 0;
@@ -32,8 +44,7 @@ swr_status swr_open_plugin(swr_backend backend, const swr_backend_table **table,
     const char *path = swr_named_plugin(),
                *name = backend == SWR_BACKEND_CUDA ? "libswarmrank-cuda.so" : "libswarmrank-cusparse.so";
     if (!path) {
-        if (!dlopen("libcuda.so.1", RTLD_LAZY))
-            return FAIL(SWR_ERROR_DEVICE, "no NVIDIA driver was found (libcuda.so.1)");
+        if (!swr_has_driver()) return FAIL(SWR_ERROR_DEVICE, "no NVIDIA driver was found (libcuda.so.1)");
         if (!locate(name, found))
             return FAIL(SWR_ERROR_DEVICE,
                         "%s was not found; build with the CUDA toolkit, or name it in SWARMRANK_CUDA_PLUGIN",

@@ -20,6 +20,7 @@ swr_status swr_device_query(swr_backend backend, int device, swr_device_info *in
     swr_device_info full = SWR_DEVICE_INFO_INIT;
     TRY(swr_find_backend(backend, &table, error));
     TRY(table->query(device, &full, error));
+    full.free_bytes = table->free_bytes(device);
     return swr_struct_deliver(&full, info, error);
 }
 
@@ -113,10 +114,10 @@ static swr_status attach_best(swr_solver *solver, swr_error *error) {
     const swr_backend_table *table;
     if (solver->options.layout == SWR_LAYOUT_TILES) {
         swr_error_set(&solver->fallback, SWR_OK, "tiles are a layout for the CPU");
+    } else if (solver->graph->summary.arcs < FEWEST_GPU_ARCS && !swr_named_plugin() && swr_has_driver()) {
+        swr_error_set(&solver->fallback, SWR_OK, "the graph is too small to repay starting a GPU");
     } else if (swr_find_backend(SWR_BACKEND_CUDA, &table, &solver->fallback) != SWR_OK) {
         if (solver->fallback.status == SWR_ERROR_MEMORY) return swr_error_forward(&solver->fallback, error);
-    } else if (solver->graph->summary.arcs < FEWEST_GPU_ARCS && !swr_named_plugin()) {
-        swr_error_set(&solver->fallback, SWR_OK, "the graph is too small to repay starting a GPU");
     } else if (attach(solver, SWR_BACKEND_CUDA, &solver->fallback) == SWR_OK) {
         return SWR_OK;
     }

@@ -54,6 +54,7 @@ swr_status swr_solver_create_tuned(const swr_graph *graph, const swr_solver_opti
 // The table of a back end, from its plug-in if it has one.
 swr_status swr_find_backend(swr_backend backend, const swr_backend_table **table, swr_error *error);
 swr_status swr_open_plugin(swr_backend backend, const swr_backend_table **table, swr_error *error);
+bool swr_has_driver(void);
 // The module that SWARMRANK_CUDA_PLUGIN names, or NULL.
 const char *swr_named_plugin(void);
 

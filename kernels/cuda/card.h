@@ -70,6 +70,7 @@ typedef struct {
 enum { SWR_VECTOR_BYTES_A_SLOT = 7 * 8 + 17 * 4 };
 
 swr_status swr_card_query(int device, swr_device_info *info, swr_error *error);
+int64_t swr_card_free_bytes(int device);
 swr_status swr_card_start(int device, swr_error *error);
 // What follows, up to the table's functions, needs the card to be current.
 // Sets `spare_bytes` to what is free.
@@ -141,8 +142,8 @@ swr_status swr_card_clock(swr_device *device, double *seconds, swr_error *error)
 swr_status swr_card_bandwidth(swr_device *device, double *rate, swr_error *error);
 
 #define SWR_CARD_FUNCTIONS                                                                                   \
-    .gpu = true, .query = swr_card_query, .allocate = swr_card_allocate, .release = swr_card_release,        \
-    .start = swr_card_start, .fill = swr_card_fill, .fetch = swr_card_fetch,                                 \
+    .gpu = true, .query = swr_card_query, .free_bytes = swr_card_free_bytes, .allocate = swr_card_allocate,  \
+    .release = swr_card_release, .start = swr_card_start, .fill = swr_card_fill, .fetch = swr_card_fetch,    \
     .fetch_best = swr_card_fetch_best, .transfer = swr_card_transfer, .transpose = swr_card_transpose,       \
     .scatter = swr_card_scatter, .gather = swr_card_gather, .combine = swr_card_combine,                     \
     .dots = swr_card_dots, .walk = swr_card_walk, .trace = swr_card_trace, .clock = swr_card_clock,          \

@@ -31,7 +31,7 @@ void swr_visit_end(const swr_visit *visit) {
 }
 
 // From the management library, which comes with the driver. Without it, all the memory is taken to be free.
-static int64_t free_bytes_of(const struct cudaDeviceProp *properties) {
+int64_t swr_card_free_bytes(int device) {
     typedef struct {
         unsigned long long total, free, used;
     } memory;
@@ -44,12 +44,14 @@ static int64_t free_bytes_of(const struct cudaDeviceProp *properties) {
     char address[32];
     void *card;
     memory found;
-    if (!start || !stop || !find || !ask || start() != 0) return (int64_t)properties->totalGlobalMem;
-    snprintf(address, sizeof address, "%08x:%02x:%02x.0", properties->pciDomainID, properties->pciBusID,
-             properties->pciDeviceID);
+    struct cudaDeviceProp properties;
+    if (cudaGetDeviceProperties(&properties, device) != cudaSuccess) return 0;
+    if (!start || !stop || !find || !ask || start() != 0) return (int64_t)properties.totalGlobalMem;
+    snprintf(address, sizeof address, "%08x:%02x:%02x.0", properties.pciDomainID, properties.pciBusID,
+             properties.pciDeviceID);
     bool known = find(address, &card) == 0 && ask(card, &found) == 0;
     stop();
-    return (int64_t)(known ? MIN(found.free, properties->totalGlobalMem) : properties->totalGlobalMem);
+    return (int64_t)(known ? MIN(found.free, properties.totalGlobalMem) : properties.totalGlobalMem);
 }
 
 swr_status swr_card_query(int device, swr_device_info *info, swr_error *error) {
@@ -68,7 +70,6 @@ swr_status swr_card_query(int device, swr_device_info *info, swr_error *error) {
              runtime / 1000, runtime % 1000 / 10);
     info->emulated = strstr(properties.name, "emulated") != NULL;
     info->memory_bytes = (int64_t)properties.totalGlobalMem;
-    info->free_bytes = free_bytes_of(&properties);
     return SWR_OK;
 }
 

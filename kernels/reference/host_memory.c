@@ -99,9 +99,10 @@ swr_status swr_host_query(int device, const char *details, swr_device_info *info
     snprintf(info->details, sizeof info->details, "%s", details);
     info->count = 1;
     info->memory_bytes = swr_memory_total();
-    info->free_bytes = swr_memory_available();
     return SWR_OK;
 }
+
+int64_t swr_host_free_bytes(UNUSED int device) { return swr_memory_available(); }
 
 typedef struct {
     char *from, *to;

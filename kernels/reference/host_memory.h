@@ -16,11 +16,12 @@ swr_status swr_host_gather(swr_device *device, const swr_vector *vector, int64_t
                            const int64_t *elements, double *values, swr_error *error);
 swr_status swr_host_bandwidth(int threads, double *rate, swr_error *error);
 swr_status swr_host_query(int device, const char *details, swr_device_info *info, swr_error *error);
+int64_t swr_host_free_bytes(int device);
 
 #define SWR_HOST_MEMORY                                                                                      \
-    .allocate = swr_host_allocate, .release = swr_host_release, .fill = swr_host_fill,                       \
-    .fetch = swr_host_fetch, .transfer = swr_host_transfer, .scatter = swr_host_scatter,                     \
-    .gather = swr_host_gather
+    .free_bytes = swr_host_free_bytes, .allocate = swr_host_allocate, .release = swr_host_release,           \
+    .fill = swr_host_fill, .fetch = swr_host_fetch, .transfer = swr_host_transfer,                           \
+    .scatter = swr_host_scatter, .gather = swr_host_gather
 
 static inline double swr_element(const swr_vector *vector, int64_t at) {
     return vector->single ? ((const float *)vector->data)[at] : ((const double *)vector->data)[at];

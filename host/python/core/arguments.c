@@ -1,0 +1,178 @@
+// Python's values as C's.
+#include "host/python/core/core.h"
+
+void py_loans_return(py_loans *loans) {
+    for (int64_t i = 0; i < loans->buffers.count; i++) PyBuffer_Release(&loans->buffers.items[i]);
+    for (int64_t i = 0; i < loans->blocks.count; i++) free(loans->blocks.items[i]);
+    free(loans->buffers.items);
+    free(loans->blocks.items);
+}
+
+static swr_status make_room(py_loans *loans, swr_error *error) {
+    RESERVE(loans->buffers.items, loans->buffers.capacity, loans->buffers.count + 1);
+    RESERVE(loans->blocks.items, loans->blocks.capacity, loans->blocks.count + 1);
+    return SWR_OK;
+}
+
+void *py_allocate(py_loans *loans, int64_t count, size_t size) {
+    void *block = make_room(loans, NULL) == SWR_OK ? swr_allocate_zeroed(count, size, NULL) : NULL;
+    return block ? (loans->blocks.items[loans->blocks.count++] = block) : PyErr_NoMemory();
+}
+
+bool py_array(py_loans *loans, PyObject *object, int *size, const void **data, int64_t *count) {
+    if (object == Py_None) return true;
+    if (make_room(loans, NULL) != SWR_OK) return PyErr_NoMemory();
+    Py_buffer *buffer = &loans->buffers.items[loans->buffers.count];
+    if (PyObject_GetBuffer(object, buffer, PyBUF_SIMPLE) != 0) return false;
+    loans->buffers.count++;
+    if (!*size) *size = buffer->itemsize == 8 ? 8 : 4;
+    if (buffer->itemsize != *size || (uintptr_t)buffer->buf % (unsigned)*size)
+        return PyErr_Format(PyExc_TypeError, "an array needs aligned items of %d bytes", *size);
+    *data = buffer->buf;
+    *count = buffer->len / *size;
+    return true;
+}
+
+bool py_texts(py_loans *loans, PyObject *list, const char *const **texts, int64_t *count) {
+    char **items = (*count = PyList_Size(list)) < 0 ? NULL : py_allocate(loans, *count, sizeof *items);
+    for (int64_t i = 0; items && i < *count; i++)
+        if (PyBytes_AsStringAndSize(PyList_GetItem(list, i), &items[i], NULL) != 0) return false;
+    return (*texts = (const char *const *)items) != NULL;
+}
+
+bool py_distribution(py_loans *loans, PyObject *object, swr_distribution *d) {
+    PyObject *nodes, *values;
+    int kind;
+    int64_t listed = -1;
+    *d = (swr_distribution){0};
+    if (!PyArg_ParseTuple(object, "iOO", &kind, &nodes, &values) ||
+        !py_array(loans, nodes, &(int){4}, (const void **)&d->nodes, &listed))
+        return false;
+    d->kind = (swr_distribution_kind)kind;
+    d->count = MAX(listed, 0);
+    if (!py_array(loans, values, &(int){8}, (const void **)&d->values, &d->count)) return false;
+    return listed < 0 || listed == d->count ||
+           PyErr_Format(PyExc_ValueError, "the nodes and the values differ in number");
+}
+
+typedef enum { FLAG, INT, INT64, REAL, CHARACTER, TEXT, TEXTS, VECTOR } field_type;
+typedef struct {
+    const char *name;
+    field_type type;
+    size_t offset;
+} field;
+
+static bool set_integer(PyObject *value, const field *f, void *place) {
+    int overflow;
+    long long number = PyLong_AsLongLongAndOverflow(value, &overflow);
+    if (number == -1 && PyErr_Occurred()) return false;
+    if (overflow || (f->type == INT && number != (int32_t)number))
+        return PyErr_Format(PyExc_ValueError, "%s is out of range", f->name);
+    if (f->type == INT) *(int32_t *)place = (int32_t)number;
+    if (f->type == INT64) *(int64_t *)place = number;
+    if (f->type == CHARACTER) *(char *)place = (char)number;
+    return true;
+}
+
+static bool set_field(py_loans *loans, PyObject *value, const field *f, void *place) {
+    switch (f->type) {
+    case FLAG: *(bool *)place = PyObject_IsTrue(value) > 0; return !PyErr_Occurred();
+    case REAL: *(double *)place = PyFloat_AsDouble(value); return !PyErr_Occurred();
+    case TEXT: return PyBytes_AsStringAndSize(value, place, NULL) == 0;
+    // The count follows the list.
+    case TEXTS: return py_texts(loans, value, place, (int64_t *)((const char **)place + 1));
+    case VECTOR: return py_distribution(loans, value, place);
+    default: return set_integer(value, f, place);
+    }
+}
+
+static bool set_fields(py_loans *loans, PyObject *dict, const field *fields, void *options) {
+    PyObject *key, *value;
+    for (Py_ssize_t at = 0; PyDict_Next(dict, &at, &key, &value);) {
+        const field *f = fields;
+        while (f->name && PyUnicode_CompareWithASCIIString(key, f->name) != 0) f++;
+        if (!f->name) return PyErr_Format(PyExc_TypeError, "%R is not an option here", key);
+        if (!set_field(loans, value, f, (char *)options + f->offset)) return false;
+    }
+    return true;
+}
+
+#define RENAMED(name, member, type)                                                                          \
+    { name, type, offsetof(options_type, member) }
+#define SAME(member, type) RENAMED(#member, member, type)
+
+bool py_graph_options(py_loans *loans, PyObject *dict, swr_graph_options *options) {
+    typedef swr_graph_options options_type;
+    static const field fields[] = {RENAMED("input_format", format, TEXT),
+                                   SAME(encoding, TEXT),
+                                   RENAMED("from_", from_column, TEXT),
+                                   RENAMED("to", to_column, TEXT),
+                                   RENAMED("weight", weight_column, TEXT),
+                                   RENAMED("nodes", nodes_path, TEXT),
+                                   SAME(header, INT),
+                                   SAME(comments, INT),
+                                   SAME(delimiter, CHARACTER),
+                                   SAME(unweighted, FLAG),
+                                   SAME(undirected, FLAG),
+                                   SAME(reverse, FLAG),
+                                   RENAMED("duplicates", duplicates_once, FLAG),
+                                   SAME(drop_loops, FLAG),
+                                   SAME(drop_isolated, FLAG),
+                                   SAME(id_range, FLAG),
+                                   SAME(threads, INT),
+                                   SAME(memory_limit, INT64),
+                                   SAME(where, TEXTS),
+                                   SAME(sheet, TEXT),
+                                   SAME(bipartite, FLAG),
+                                   SAME(numeric_ids, FLAG),
+                                   {0}};
+    return set_fields(loans, dict, fields, options);
+}
+
+bool py_solver_options(py_loans *loans, PyObject *dict, swr_solver_options *options) {
+    typedef swr_solver_options options_type;
+    static const field fields[] = {SAME(backend, INT),
+                                   SAME(layout, INT),
+                                   SAME(precision, INT),
+                                   SAME(verify, INT),
+                                   SAME(threads, INT),
+                                   SAME(device, INT),
+                                   {0}};
+    bool set = set_fields(loans, dict, fields, options);
+    options->lazy = options->layout == SWR_LAYOUT_AUTO;
+    return set;
+}
+
+bool py_pagerank_options(py_loans *loans, PyObject *dict, swr_pagerank_options *options) {
+    typedef swr_pagerank_options options_type;
+    static const field fields[] = {SAME(method, INT),
+                                   SAME(damping, REAL),
+                                   RENAMED("tol", tolerance, REAL),
+                                   SAME(max_sweeps, INT64),
+                                   SAME(iterations, INT64),
+                                   SAME(certify_top, INT),
+                                   SAME(teleport, VECTOR),
+                                   SAME(dangling, VECTOR),
+                                   SAME(start, VECTOR),
+                                   SAME(top, INT),
+                                   SAME(particles, INT64),
+                                   RENAMED("random_seed", seed, INT64),
+                                   {0}};
+    return set_fields(loans, dict, fields, options);
+}
+
+bool py_swarm_options(py_loans *loans, PyObject *dict, swr_swarm_options *options) {
+    typedef swr_swarm_options options_type;
+    static const field fields[] = {SAME(particles, INT64),
+                                   SAME(particles_per_node, INT64),
+                                   SAME(seed_fraction, REAL),
+                                   SAME(max_steps, INT64),
+                                   SAME(decay, REAL),
+                                   SAME(return_probability, REAL),
+                                   SAME(estimator, INT),
+                                   RENAMED("random_seed", seed, INT64),
+                                   SAME(teleport, VECTOR),
+                                   SAME(dangling, VECTOR),
+                                   {0}};
+    return set_fields(loans, dict, fields, options);
+}
