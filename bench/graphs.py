@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from harness import Harness, output_of
+from peers import with_scipy
 
 
 @dataclass
@@ -48,6 +49,12 @@ class Graph:
         path = self.h.work / f"{self.name}.numbered.txt"
         path.write_text("".join(f"{a} {b}\n" for a, b in self.numbered[1].tolist()))
         return path
+
+    @cached_property
+    def truth(self) -> Any:
+        """By number, from a much tighter power iteration that shares nothing with swarmrank."""
+        numbers, arcs = self.numbered
+        return with_scipy(len(numbers), arcs[:, 0], arcs[:, 1], 0.85)(1e-13)
 
     def scores(self, *options: object) -> Any:
         """By number."""

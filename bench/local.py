@@ -48,7 +48,7 @@ def queries(h: Harness, graphs: list[Graph]) -> str:
     ]
     return (
         table(["Graph", "`auto`, ms a query", "Speed", "`hybrid`, ms a query", "Speed", "Its overlap"], rows)
-        + f"\n\nOn {graphs[0].name}, 100,000 hybrid queries peak at {peaks[1] / peaks[0]:.2f} times the memory of 1,000."
+        + f"\n\nOn {graphs[0].name}, 100,000 hybrid queries take {peaks[1] / peaks[0]:.2f} times the memory of 1,000."
     )
 
 

@@ -8,6 +8,7 @@ import json
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -95,6 +96,25 @@ def with_networkx(nodes: int, sources: Any, targets: Any, damping: float) -> Sol
     )
 
 
+def with_rustworkx(nodes: int, sources: Any, targets: Any, damping: float) -> Solve:
+    import rustworkx
+
+    graph = rustworkx.PyDiGraph()
+    graph.add_nodes_from(range(nodes))
+    graph.extend_from_edge_list(list(zip(sources.tolist(), targets.tolist(), strict=True)))
+    return lambda tolerance: list(
+        rustworkx.pagerank(graph, damping, tol=tolerance / nodes, max_iter=MOST_STEPS).values()
+    )
+
+
+def with_fast_pagerank(nodes: int, sources: Any, targets: Any, damping: float) -> Solve:
+    import fast_pagerank
+    import scipy.sparse
+
+    matrix = scipy.sparse.csr_matrix(matrix_of(nodes, sources, targets).T)
+    return lambda tolerance: fast_pagerank.pagerank_power(matrix, damping, MOST_STEPS, tolerance)
+
+
 def with_cugraph(nodes: int, sources: Any, targets: Any, damping: float) -> Solve:
     import cudf
     import cugraph
@@ -120,6 +140,23 @@ PEERS = {
 }
 
 
+def timed(call: Callable[[], Any]) -> tuple[float, Any]:
+    start = time.perf_counter()
+    result = call()
+    return time.perf_counter() - start, result
+
+
+def loosest(solve: Solve, truth: Any, wanted: float) -> tuple[float, float, float]:
+    """The tolerance, the time and the true error. It gives up on a peer whose error no longer falls."""
+    tolerance, before = 8 * wanted, float("inf")
+    while True:
+        seconds, scores = timed(partial(solve, tolerance))
+        error = float(np.abs(np.asarray(scores) - truth).sum())
+        if error <= wanted or (error >= before and tolerance < wanted / 1000):
+            return tolerance, seconds, error
+        tolerance, before = tolerance * min(0.8 * wanted / error, 0.5), error
+
+
 def measure(peer: str, path: str, damping: float, wanted: float) -> dict[str, Any]:
     data = np.load(path)
     truth = data["truth"]
@@ -127,19 +164,8 @@ def measure(peer: str, path: str, damping: float, wanted: float) -> dict[str, An
         solve = PEERS[peer](len(truth), data["sources"], data["targets"], damping)
     except ImportError:
         return {"missing": "not installed"}
-
-    def run(tolerance: float) -> tuple[float, float]:
-        start = time.perf_counter()
-        scores = solve(tolerance)
-        return time.perf_counter() - start, float(np.abs(np.asarray(scores) - truth).sum())
-
-    tolerance = 8 * wanted
-    seconds, error = run(tolerance)
-    # PRPACK has no tolerance to set.
-    while error > wanted and tolerance > wanted / 1000 and peer != "igraph":
-        tolerance *= min(0.8 * wanted / error, 0.5)
-        seconds, error = run(tolerance)
-    repeats = [run(tolerance)[0] for _ in range(2 if seconds < 2 else 0)]
+    tolerance, seconds, error = loosest(solve, truth, wanted)
+    repeats = [timed(lambda: solve(tolerance))[0] for _ in range(2 if seconds < 2 else 0)]
     return {"seconds": min([seconds, *repeats]), "error": error}
 
 

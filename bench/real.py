@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from graphs import Graph
 from harness import ROOT, Harness, output_of, table
-from peers import PEERS, with_scipy
+from peers import PEERS
 
 RUNS = 7
 MOST_NETWORKX_ARCS = 500000
@@ -57,8 +57,7 @@ def against_peers(h: Harness, graphs: list[Graph]) -> str:
     rows: list[list[object]] = []
     bars = ""
     for graph in graphs:
-        numbers, arcs = graph.numbered
-        truth = with_scipy(len(numbers), arcs[:, 0], arcs[:, 1], damping)(1e-13)
+        arcs, truth = graph.numbered[1], graph.truth
         np.savez(h.work / "peer.npz", sources=arcs[:, 0], targets=arcs[:, 1], truth=truth)
 
         def own(tolerance: float, graph: Graph = graph) -> float:

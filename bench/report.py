@@ -8,6 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from card import on_a_card, without_a_card
+from from_python import against_libraries
 from graphs import Graph, graphs_in
 from harness import ROOT, Harness, output_of, table
 from local import queries, updates
@@ -38,6 +39,9 @@ class Report:
 
     def peers(self) -> str:
         return against_peers(self.h, self.graphs)
+
+    def python(self) -> str:
+        return against_libraries(self.graphs)
 
     def busy(self) -> str:
         return on_a_busy_machine(self.h, self.graphs)

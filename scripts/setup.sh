@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs what is missing for each named group: build, test, engines, lint or bench.
+# Installs what is missing for each named group: build, test, engines, wheel, python, lint or bench.
 # It uses apt where there is one; elsewhere it names what is needed.
 set -eu
 cd "$(dirname "$0")/.."
@@ -37,7 +37,12 @@ openmpi-bin mpirun --version
 default-jre-headless java -version
 python3-venv python3 -m ensurepip --version
 END
+    wheel | python) cat <<'END' ;;
+python3-dev python_header
+python3-venv python3 -m ensurepip --version
+END
     lint) cat <<'END' ;;
+python3-dev python_header
 clang clang --version
 clang-format clang-format --version
 clang-tidy clang-tidy --version
@@ -55,7 +60,21 @@ END
 }
 
 header() { echo "#include <$1>" | cc -E -; }
+python_header() { test -f "$(python3 -c 'import sysconfig; print(sysconfig.get_path("include"))')/Python.h"; }
 clang_links() { echo 'int main(void) { return 0; }' | clang "$1" -x c - -o /dev/null; }
+
+# A new machine often updates itself first, and apt's own option to wait does not cover all of its locks.
+apt_get() {
+    for _ in $(seq 200); do
+        said=$($sudo env LC_ALL=C DEBIAN_FRONTEND=noninteractive apt-get -qq "$@" 2>&1) && return
+        case $said in *"Could not get lock"*) ;; *) break ;; esac
+        [ "${waited-}" ] || echo "Waiting for another apt to finish"
+        waited=yes
+        sleep 3
+    done
+    echo "$said" >&2
+    exit 1
+}
 
 missing=$(for group in "$@"; do needs "$group"; done | while read -r package probe; do
     $probe </dev/null >/dev/null 2>&1 || printf '%s ' "$package"
@@ -67,9 +86,9 @@ if [ -n "$missing" ]; then
     fi
     echo "Installing $missing"
     sudo=$([ "$(id -u)" = 0 ] || echo sudo)
-    $sudo apt-get update -qq
+    apt_get update
     # shellcheck disable=SC2086
-    $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing >/dev/null
+    apt_get install -y --no-install-recommends $missing
 fi
 
 for group in "$@"; do

@@ -43,7 +43,7 @@ foreach(suite backend bound local)
   endforeach()
 endforeach()
 
-foreach(name support plan swarm library allocation)
+foreach(name support plan swarm library arrays allocation)
   add_program(${name})
   add_check(${name} "" test_${name})
 endforeach()

@@ -19,7 +19,7 @@ Built: TypeAlias = tuple[object, Sequence[Any] | None]
 
 
 def _integers(values: Any) -> Any:
-    return np.require(values, values.dtype if values.dtype == np.int32 else np.int64, "CA")
+    return np.require(values, values.dtype if values.dtype == np.int32 else np.int64, ("C", "A"))
 
 
 def _weights(values: Any, options: Options) -> Any:
@@ -29,7 +29,7 @@ def _weights(values: Any, options: Options) -> Any:
         array = np.asarray(values)
         if array.dtype.kind in "cmM" or array.ndim != 1:
             raise TypeError(f"they have type {array.dtype} and shape {array.shape}")
-        return np.require(array, np.float64, "CA")
+        return np.require(array, np.float64, ("C", "A"))
     except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"the weights must be real numbers: {error}") from None
 
@@ -122,7 +122,7 @@ def from_array(array: Any, options: Options) -> Built:
     readings = [name for name, fit in fits.items() if fit and reading in (None, name)]
     if len(readings) != 1:
         raise ValueError(
-            f"an array of shape {array.shape} could be a matrix or a list of arcs; give input_format='matrix' or 'edges'"
+            f"an array of shape {array.shape} could be a matrix or arcs; give input_format='matrix' or 'edges'"
             if readings
             else f"an array must be a square matrix, or have an arc in each row, and this has shape {array.shape}"
         )
@@ -247,7 +247,7 @@ _READERS: list[tuple[str, Callable[[Any, Options], Built]]] = [
     ("tocoo", from_sparse),
     ("is_multigraph", from_networkx),
     ("get_edgelist", from_igraph),
-    ("select_dtypes", from_pandas),
+    ("iloc", from_pandas),
     (
         "__arrow_c_stream__",
         lambda table, options: (_core.from_arrow(table.__arrow_c_stream__(), for_graph(options)), None),

@@ -142,7 +142,7 @@ def _vector(nodes: Nodes, key: str, given: Any) -> tuple[int, Any, Any]:
     if getattr(given, "_nodes", None) is nodes:
         given = given.scores
     if not hasattr(given, "items"):
-        values = np.require(given, np.float64, "CA")
+        values = np.require(given, np.float64, ("C", "A"))
         if values.ndim != 1:
             raise ValueError(f"{key} needs values by node, or one value for each node")
         return _VALUES, None, values
