@@ -154,7 +154,7 @@ TEST(an_arrow_stream_is_read_and_released_whatever_happens) {
         swr_status status = swr_graph_from_arrow(&stream, NULL, &graph, &problem);
         assert_int_equal(p.held, 0);
         if (fails)
-            REFUSED(status, SWR_ERROR_INPUT, "the disk went away");
+            REFUSED(status, SWR_ERROR_IO, "the disk went away");
         else
             assert_ranks_as(graph, &a);
     }

@@ -10,7 +10,7 @@ import numpy as np
 
 from . import _core
 from ._files import open_table
-from ._options import for_graph
+from ._options import for_graph, packed
 
 ARCS, CSR, CSC = range(3)
 Options: TypeAlias = dict[str, Any]
@@ -19,7 +19,7 @@ Built: TypeAlias = tuple[object, Sequence[Any] | None]
 
 
 def _integers(values: Any) -> Any:
-    return np.require(values, values.dtype if values.dtype == np.int32 else np.int64, ("C", "A"))
+    return packed(values, np.int32 if values.dtype == np.int32 else np.int64)
 
 
 def _weights(values: Any, options: Options) -> Any:
@@ -29,7 +29,7 @@ def _weights(values: Any, options: Options) -> Any:
         array = np.asarray(values)
         if array.dtype.kind in "cmM" or array.ndim != 1:
             raise TypeError(f"they have type {array.dtype} and shape {array.shape}")
-        return np.require(array, np.float64, ("C", "A"))
+        return packed(array, np.float64)
     except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"the weights must be real numbers: {error}") from None
 

@@ -96,6 +96,12 @@ _RULES: dict[str, Mapping[Any, int]] = {
 _VALUES = 4
 
 
+def packed(values: Any, dtype: Any) -> Any:
+    """As C reads an array, and copied only if need be."""
+    array = np.asarray(values, dtype, "C")
+    return array if array.flags.aligned else array.copy()
+
+
 def _choose(key: str, value: Any, choices: Mapping[Any, int]) -> int:
     if value not in choices:
         raise ValueError(f"{key} takes {', '.join(map(repr, choices))}, not {value!r}")
@@ -142,7 +148,7 @@ def _vector(nodes: Nodes, key: str, given: Any) -> tuple[int, Any, Any]:
     if getattr(given, "_nodes", None) is nodes:
         given = given.scores
     if not hasattr(given, "items"):
-        values = np.require(given, np.float64, ("C", "A"))
+        values = packed(given, np.float64)
         if values.ndim != 1:
             raise ValueError(f"{key} needs values by node, or one value for each node")
         return _VALUES, None, values
