@@ -48,6 +48,12 @@ class Mpi(Case):
         self.check(3, "g.swr", pagerank(ARCS), "--backend", "cuda", "--method", "gauss-seidel", env=env)
         self.assertEqual(sorted(log.read_text().split()), ["0", "1", "2"])
 
+    def test_mixing_saves_as_many_sweeps_as_in_one_process(self):
+        self.swarmrank("generate", "kronecker", "g.swr", "--size", "2^14")
+        alone = self.json("rank", "g.swr")["sweeps"]
+        for count in (1, 3):
+            self.assertLessEqual(json.loads(self.mpi(count, "rank", "g.swr", "--json").stdout)["sweeps"], 1.5 * alone)
+
     def test_processes_that_see_different_things_are_refused(self):
         for folder, weight in (("a", 1), ("b", 2)):
             self.write(f"{folder}/v", f"1 1\n2 {weight}\n")

@@ -194,8 +194,6 @@ swr_status swr_plan_method(const swr_solver *solver, const swr_pagerank_options 
     if (automatic && s->gauss_seidel && solver->plan.coloured)
         s->overshoot = 2 / (1 + sqrt(1 - options->damping * options->damping)) - 1;
     s->linear = method == SWR_METHOD_JACOBI || s->overshoot > 0;
-    if (getenv("SOR") && solver->plan.coloured)
-        s->linear = true, s->overshoot = 2 / (1 + sqrt(1 - options->damping * options->damping)) - 1;
     s->corrects = s->single || s->relaxes || s->extrapolates || s->mixes != SWR_NO;
     s->cold = automatic && s->single && !swr_is_given(&options->start);
     return SWR_OK;

@@ -37,6 +37,8 @@ swr_status swr_iterate(swr_solver *solver, const swr_step *step, swr_step_result
     if (!mixing || table->fuses) return table->iterate(solver->device, step, result, error);
     TRY(table->combine(solver->device, &mixing->start, error));
     swr_step part = *step;
+    // A back end may hand its steps on to one that fuses.
+    part.mixing = NULL;
     int64_t before = 0;
     if (step->sweeps > 1) {
         part.out = part.in;
