@@ -22,7 +22,11 @@ def without_a_card(h: Harness, graphs: list[Graph], scale: int) -> str:
 
 
 def on_a_card(h: Harness, graphs: list[Graph]) -> str:
-    cards = [row for row in h.run("devices")["devices"] if row["backend"] == "cuda" and row["available"]]
+    cards = [
+        row
+        for row in json.loads(output_of(h.command, "devices", "--json"))["devices"]
+        if row["backend"] == "cuda" and row["available"]
+    ]
     if not cards or cards[0]["emulated"]:
         return "This machine has no card."
     rows: list[list[object]] = []

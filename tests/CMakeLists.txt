@@ -55,7 +55,7 @@ if(emulated)
   add_check(emulator "" test_emulator)
 endif()
 
-set(scripts formats tables containers command faults corpus recipes mapreduce)
+set(scripts formats tables containers command faults corpus recipes docs mapreduce)
 if(NOT SWARMRANK_SANITIZE)
   list(APPEND scripts limits embedding install download mpi spark)
 endif()

@@ -155,6 +155,7 @@ class Others(Case):
         commands = re.findall(r"(?m)^  (\w+)  +[A-Z]", self.swarmrank("--help").stdout)
         helps = [self.swarmrank(command, "--help").stdout for command in commands]
         self.assertEqual([("Examples:" in text) for text in helps], [True] * 13)
+        self.assertEqual(re.findall(r"(?m)^ +--.{80,}|^ +--.*\n\n +--", "".join(helps)), [])
         options = set(re.findall(r"(?m)^ +(?:-o, )?(--[a-z-]+)", "".join(helps))) - {"--usage"}
         self.assertEqual(options, set(re.findall(r"\\fB(--[a-z-]+)", manual)))
         documented = set(

@@ -21,7 +21,10 @@ class Recipes(Case):
             pagerank([row[:2] for row in rows("covers.csv")[1:]]),
         ]
         (self.folder / "datasets").symlink_to(DATASETS)
-        recipes = re.findall(r"(?m)^    swarmrank (.*)\n\n\*\*(.*?)\*\*", (ROOT / "docs/recipes.md").read_text("utf-8"))
+        recipes = re.findall(
+            r"(?m)^    \$ swarmrank (.*) --top.*\n(?:    .*\n)*\n\*\*(.*?)\*\*",
+            (ROOT / "docs/recipes.md").read_text("utf-8"),
+        )
         for (command, first), scores in zip(recipes, expected, strict=True):
             result = self.json(*shlex.split(command), "--all")
             self.assert_close(scores_of(result), scores)

@@ -99,6 +99,14 @@ class Tables(Checks):
                 for advice, expected in zip(options, graphs, strict=True):
                     self.assert_close(self.scores("g", *advice.split()), expected)
 
+    def test_any_word_above_the_weights_is_a_header(self):
+        for separator in ", ":
+            self.write("g", lines([("winner", "loser", "margin"), *NAMED], separator))
+            for options in ([], ["--unweighted"]):
+                self.refused("--from", "rank", "g", *options)
+            self.assert_close(self.scores("g", "--from", "1", "--to", "2", "--weight", "3"), pagerank(NAMED))
+        self.refused('weight "NA"', "rank", self.write("g", lines([("x", "y", "NA"), *NAMED])))
+
     def test_the_summary_shows_the_first_arc_and_what_is_passed_over(self):
         summary = self.swarmrank("rank", self.write("g", "year,to,from,weight,note\n1990,b,a,2,x\n")).stderr
         self.assertIn('"a" -> "b", of weight 2; from column 3 "from" to column 2 "to", weighted by column 4', summary)

@@ -59,10 +59,11 @@ static bool is_header(const swr_graph_options *options, const swr_sample *sample
     if (!alike && at + 1 < sample->count && swr_is_numbered_pair(row->fields.items[0], row->fields.items[1]))
         return true;
     if (swr_is_numeric(sample, at + 1, 0) && swr_is_numeric(sample, at + 1, 1)) return true;
-    // Words above a column of numbers, unless they are merely a bad weight.
+    // Words above a column of numbers, unless they may be merely a bad weight.
+    bool named = sample->count > at + 3 && swr_find_any_column(row, "na n/a nan null none") < 0;
     for (int i = 2; i < row->count; i++)
         if (swr_is_numeric(sample, at + 1, i) &&
-            (row->count > 3 || swr_is_extra_column(row->fields.items[i])))
+            (named || row->count > 3 || swr_is_extra_column(row->fields.items[i])))
             return true;
     return false;
 }

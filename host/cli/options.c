@@ -150,7 +150,7 @@ const swr_option swr_options[] = {
     {"device", "N", SWR_INT, AT(solver.device), SWR_DEVICE_GROUP, "Which GPU (0)"},
     {"verify", NULL, SWR_FLAG, AT(verify), SWR_MACHINE_GROUP,
      "Check the result by an independent CPU sweep (the default on a GPU)"},
-    {"no-verify", NULL, SWR_FLAG, AT(no_verify), SWR_MACHINE_GROUP, "Do not"},
+    {"no-verify", NULL, SWR_FLAG, AT(no_verify), SWR_MACHINE_GROUP, "Skip that check"},
 
     HEADING("Output"),
     {"top", "N", SWR_INT, AT(top), SWR_TOP_GROUP, "Show the best N nodes (20)"},

@@ -5,7 +5,7 @@
 #include <signal.h>
 #include <unistd.h>
 
-enum { FIRST_KEY = 0x100, USAGE_STATUS = 2, TEXT_BYTES = 4096 };
+enum { FIRST_KEY = 0x100, USAGE_STATUS = 2, TEXT_BYTES = 4096, LONGEST_ARGUMENT = 48 };
 
 typedef struct {
     swr_settings settings;
@@ -83,8 +83,10 @@ static error_t take(int key, char *argument, struct argp_state *state) {
                                                                                                   : EINVAL;
 }
 
-// argp leaves a blank line between groups, so a heading's options are one.
-static void list_options(const swr_command *command, struct argp_option *options) {
+// argp leaves a blank line between groups, so a heading's options are one. It cannot fold an option's own
+// line, so a long list of choices goes into the text beside it.
+static void list_options(const swr_command *command, struct argp_option *options, char texts[TEXT_BYTES]) {
+    int used = 0;
     const char *heading = NULL;
     for (int i = 0, group = 0; i < swr_option_count; i++) {
         const swr_option *option = &swr_options[i];
@@ -92,8 +94,20 @@ static void list_options(const swr_command *command, struct argp_option *options
         if (!(option->group & command->groups)) continue;
         if (heading) *options++ = (struct argp_option){.doc = TAKE(heading), .group = ++group};
         int key = swr_option_letter(option) ? swr_option_letter(option) : FIRST_KEY + i;
-        *options++ =
+        *options =
             (struct argp_option){option->name, key, option->argument, .doc = option->help, .group = group};
+        if (option->argument && strlen(option->argument) > LONGEST_ARGUMENT) {
+            options->arg = "NAME";
+            options->doc = texts + used;
+            used += snprintf(texts + used, TEXT_BYTES - (size_t)used, "%s. One of:", option->help);
+            for (swr_span rest = swr_span_of(option->argument); rest.size;) {
+                swr_span choice = swr_span_cut(&rest, '|');
+                used += snprintf(texts + used, TEXT_BYTES - (size_t)used, " %.*s%s", (int)choice.size,
+                                 choice.data, rest.size ? "," : "");
+            }
+            used++;
+        }
+        options++;
     }
 }
 
@@ -142,8 +156,8 @@ static void parser_free(parser *p) {
 static swr_status run_command(const swr_program *program, const swr_command *command, int argc, char **argv,
                               swr_error *error) {
     struct argp_option options[SWR_MOST_OPTIONS + 1] = {{0}};
-    char name[64], text[TEXT_BYTES];
-    list_options(command, options);
+    char name[64], text[TEXT_BYTES], choices[TEXT_BYTES];
+    list_options(command, options, choices);
     snprintf(name, sizeof name, "%s %s", program->name, command->name);
     int used = snprintf(text, sizeof text, "%s. %s\vExamples:", command->summary, command->details);
     for (swr_span rest = swr_span_of(command->examples); rest.size && used < TEXT_BYTES;) {

@@ -40,7 +40,7 @@ typedef struct {
     swr_trails trails;
     swr_draw draw; // of the flight
     double start_seconds;
-    int32_t *homes, *visits;
+    int32_t *homes;
     LIST(int32_t) starts;
     uint64_t *jump_ends;
 } hybrid;
@@ -54,8 +54,6 @@ static void hybrid_free(hybrid *h) {
         free(h->estimates[i].ends);
     }
     free(h->estimates);
-    free(h->homes);
-    free(h->visits);
     free(h->starts.items);
     free(h->jump_ends);
 }
@@ -121,19 +119,14 @@ static swr_status plan_flight(hybrid *h, int64_t flight, int32_t particles, swr_
     PUSH(h->starts, 0);
     for (double alive = particles; alive + rounding >= 1; alive *= h->job->options->damping)
         PUSH(h->starts, h->starts.items[h->starts.count - 1] + (int32_t)(alive + rounding));
-    free(TAKE(h->homes));
-    free(TAKE(h->visits));
-    NEW(h->homes, (int64_t)h->count * particles);
-    NEW(h->visits, (int64_t)h->count * h->starts.items[h->starts.count - 1]);
-    h->trails = (swr_trails){swr_draw_wide(h->draw, 0),
-                             h->count,
-                             (int32_t)h->starts.count - 1,
-                             h->starts.items,
-                             particles,
-                             h->homes,
-                             h->visits,
-                             h->trails.jumps,
-                             h->trails.fate};
+    swr_local_space *space = h->job->solver->spaces;
+    int64_t homes = (int64_t)h->count * particles;
+    RESERVE(space->flight.items, space->flight.capacity,
+            homes + (int64_t)h->count * h->starts.items[h->starts.count - 1]);
+    h->homes = space->flight.items;
+    h->trails = (swr_trails){swr_draw_wide(h->draw, 0), h->count,        (int32_t)h->starts.count - 1,
+                             h->starts.items,           particles,       h->homes,
+                             h->homes + homes,          h->trails.jumps, h->trails.fate};
     return SWR_OK;
 }
 

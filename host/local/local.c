@@ -13,6 +13,7 @@ void swr_local_free(swr_solver *solver) {
     for (int i = 0; solver->spaces && i < solver->options.threads; i++) {
         swr_push_free(&solver->spaces[i].push);
         swr_free_pages(solver->spaces[i].counts);
+        free(solver->spaces[i].flight.items);
     }
     free(solver->spaces);
 }

@@ -7,6 +7,8 @@
 typedef struct swr_local_space {
     swr_push push;
     uint64_t *counts; // of visits
+    // In the first only: a flight's homes and visits. Allocating them anew each time would scatter the heap.
+    LIST(int32_t) flight;
 } swr_local_space;
 
 typedef struct {
