@@ -67,7 +67,7 @@ TEST(only_the_core_is_swept) {
         check_models(&a, " nodes in the loop", 130);
         SCOPED_GRAPH *graph = graph_of(&a);
         SCOPED_SOLVER *solver = solver_on(graph, SWR_BACKEND_OPENMP);
-        AT_MOST(solver->core.span.end - solver->core.span.first, a.nodes / 2);
+        AT_MOST(solver->core.span.end - solver->core.span.first, a.nodes / 2.0);
         assert_non_null(solver->core.solver);
         // What one pass cannot do lays the whole graph out after all.
         SCOPED_RANKING *capped = NULL, *whole = NULL;

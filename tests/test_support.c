@@ -116,11 +116,12 @@ static swr_status meet(void *context, UNUSED int64_t index, UNUSED int worker, U
 }
 
 TEST(a_child_of_fork_has_threads_of_its_own) {
-    OK(swr_run_tasks(2, 2, meet, &(atomic_int){0}, &problem));
+    atomic_int in_parent = 0, in_child = 0;
+    OK(swr_run_tasks(2, 2, meet, &in_parent, &problem));
     pid_t child = fork();
     if (child == 0) {
         alarm(60);
-        _exit(swr_run_tasks(2, 2, meet, &(atomic_int){0}, NULL));
+        _exit(swr_run_tasks(2, 2, meet, &in_child, NULL));
     }
     int status;
     assert_int_equal(waitpid(child, &status, 0), child);
