@@ -37,7 +37,11 @@ enable_language(CUDA)
 
 add_library(swarmrank_kernels OBJECT ${swarmrank_cuda_kernels})
 target_include_directories(swarmrank_kernels PRIVATE "${PROJECT_SOURCE_DIR}")
-target_compile_options(swarmrank_kernels PRIVATE -Xptxas=-warn-spills "$<$<BOOL:${SWARMRANK_WERROR}>:-Werror=all-warnings;-Xptxas=-Werror>")
+target_compile_options(swarmrank_kernels PRIVATE "$<$<BOOL:${SWARMRANK_WERROR}>:-Werror=all-warnings;-Xptxas=-Werror>")
+# CUB's kernels spill on some cards, by its own choice.
+set(own_kernels ${swarmrank_cuda_kernels})
+list(FILTER own_kernels EXCLUDE REGEX "/sorting\\.cu$")
+set_source_files_properties(${own_kernels} PROPERTIES COMPILE_OPTIONS -Xptxas=-warn-spills)
 
 add_library(swarmrank-cuda MODULE $<TARGET_OBJECTS:swarmrank_own>)
 add_library(swarmrank-cusparse MODULE $<TARGET_OBJECTS:swarmrank_vendor>)
