@@ -254,6 +254,11 @@ class Documents(Checks):
         ]
         self.check_all(cases)
 
+    def test_what_comes_with_pasted_text(self):
+        for text in ("digraph {\n a\u00a0-> b }", "nodedef>name\na\nedgedef>node1,node2,weight\u00a0DOUBLE\na,b,2\n"):
+            self.refused("no-break space", "rank", self.write("g", text))
+        self.refused("Markdown", "rank", SAMPLES / "graph.tsv", "--nodes", self.write("n", "```\nid,label\n1,a\n```\n"))
+
     def test_json_on_one_long_line(self):
         arcs = [(f"a,{i}", f"a,{i // 3}") for i in range(30000)]
         self.assert_close(

@@ -1,5 +1,7 @@
 #include "formats/readers/dot_tokens.h"
 
+#include "formats/readers/evidence.h"
+
 static swr_status next_line(swr_dot_tokens *t, const char *inside, swr_error *error) {
     TRY(swr_text_line(t->text, &t->line, error));
     return t->line.data || !inside ? SWR_OK : REFUSE("it ends inside %s; it was cut short", inside);
@@ -94,5 +96,5 @@ swr_status swr_dot_next(swr_dot_tokens *t, swr_error *error) {
             break;
     TRY(swr_chars_append(&t->token, (swr_span){t->line.data, size}, error));
     t->line = swr_span_after(t->line, size);
-    return SWR_OK;
+    return swr_refuse_hard_space(swr_chars_span(&t->token), error);
 }

@@ -24,6 +24,13 @@ swr_evidence swr_fits_ntriples(const swr_head *head);
 // Refuses texts that are known by their looks, and are not read.
 swr_status swr_refuse_oddities(const swr_head *head, swr_error *error);
 
+// In a keyword, a no-break space from a web page would silently make another word.
+static inline swr_status swr_refuse_hard_space(swr_span words, swr_error *error) {
+    return memmem(words.data, words.size, "\u00a0", 2)
+               ? REFUSE("\"%.*s\" holds a no-break space; write a plain space", SHOWN(words))
+               : SWR_OK;
+}
+
 // Lines that open a format. The text goes on after the span, up to a zero.
 bool swr_opens_dot(swr_span line);
 bool swr_opens_gdf(swr_span line);

@@ -53,6 +53,7 @@ static swr_status split(swr_span line, swr_row *row, swr_error *error) {
 static swr_status read_header(gdf *g, swr_span line, swr_error *error) {
     const swr_graph_options *options = g->document.reader->options;
     if (g->edges) return REFUSE("a second graph begins here; a file must hold one");
+    TRY(swr_refuse_hard_space(line, error));
     g->edges = swr_span_starts(line, "edge");
     g->header_text.count = g->defaults.count = 0;
     TRY(swr_chars_append(&g->header_text, swr_span_after(line, strlen("edgedef>")), error));

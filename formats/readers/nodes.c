@@ -37,6 +37,8 @@ swr_status swr_read_nodes(swr_builder *builder, swr_table *table, swr_error *err
         if (row->marked && !header && table->dialect.delimiter == ' ' &&
             (row->count > 1 || swr_builder_id_end(builder) > 0))
             continue;
+        if (swr_span_starts(row->line, "```"))
+            return REFUSE("this is a Markdown fence, not a node; delete it");
         swr_key key;
         TRY(swr_builder_key(builder, name, &key, error));
         bool last = !header || label == node + 1;
