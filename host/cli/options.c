@@ -166,7 +166,7 @@ const swr_option swr_options[] = {
     {"plot", "FILE.svg", SWR_TEXT, AT(plot), SWR_PLOT_GROUP, "Draw a picture"},
     {"plot-kind", "convergence|lorenz|distribution|graph", SWR_CHOICE, AT(plot_kind), SWR_PICTURE_GROUP,
      "Which picture: the first, or for a swarm the distribution"},
-    {"quiet", NULL, SWR_FLAG, AT(quiet), SWR_QUIET_GROUP, "No summary and no progress bar"},
+    {"quiet", NULL, SWR_FLAG, AT(quiet), SWR_QUIET_GROUP, "No summary and no progress bar; -q for short"},
 };
 
 const int swr_option_count = COUNT_OF(swr_options);

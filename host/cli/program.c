@@ -93,7 +93,10 @@ static void list_options(const swr_command *command, struct argp_option *options
         if (option->type == SWR_HEADING) heading = option->name;
         if (!(option->group & command->groups)) continue;
         if (heading) *options++ = (struct argp_option){.doc = TAKE(heading), .group = ++group};
-        int key = swr_option_letter(option) ? swr_option_letter(option) : FIRST_KEY + i;
+        // Scripts find a flag at the start of its line in the help, so its text names its letter.
+        int letter = swr_option_letter(option), key = letter && option->argument ? letter : FIRST_KEY + i;
+        if (letter && key != letter)
+            *options++ = (struct argp_option){NULL, letter, NULL, OPTION_HIDDEN, .group = group};
         *options =
             (struct argp_option){option->name, key, option->argument, .doc = option->help, .group = group};
         if (option->argument && strlen(option->argument) > LONGEST_ARGUMENT) {
