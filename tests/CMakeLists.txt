@@ -28,7 +28,9 @@ function(add_check name plugin)
   add_test(NAME ${name} COMMAND ${ARGN} WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}")
   set(environment "SWARMRANK_CUDA_PLUGIN=${plugin}" "XDG_CACHE_HOME=${CMAKE_CURRENT_BINARY_DIR}/cache"
       "SWARMRANK_BUILD=${PROJECT_BINARY_DIR}" "SWARMRANK_CORPUS=${SWARMRANK_CORPUS}" PYTHONDONTWRITEBYTECODE=1
-      "LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.txt:print_suppressions=0:malloc_context_size=2")
+      "LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.txt:print_suppressions=0:malloc_context_size=2"
+      # Before LLVM 17, the leak checker can misread a plug-in's thread-local block, and crash.
+      ASAN_OPTIONS=intercept_tls_get_addr=0)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" SKIP_RETURN_CODE 77 TIMEOUT 600)
 endfunction()
 

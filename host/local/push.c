@@ -123,7 +123,7 @@ swr_status swr_push_open(swr_push *p, int32_t place, swr_error *error) {
     p->targets.count += arcs.count;
     p->work += (double)arcs.count * COPY_WORK;
     if (arcs.weights) {
-        RESERVE(p->shares.items, p->shares.capacity, p->shares.count + arcs.count);
+        RESERVE(p->shares.items, p->shares.capacity, p->shares.count + arcs.count + 1);
         stays = 0;
         for (int64_t i = 0; i < arcs.count; i++) {
             double share = p->shares.items[p->shares.count++] = arcs.weights[i] / arcs.out_weight;
