@@ -107,6 +107,17 @@ def test_matrices(kind, width, seed):
     assert_proven(swarmrank.pagerank(matrix, drop_isolated=True), exact(arcs))
 
 
+@pytest.mark.parametrize("size", [2, 3, 5])
+def test_a_frame_that_is_a_matrix(size):
+    arcs = named([arc for arc in ARCS if max(arc[:2]) < size], NAMES)
+    frame = pd.DataFrame(matrix_of(arcs)[1], NAMES[:size], NAMES[:size])
+    assert_proven(swarmrank.pagerank(frame[::-1]), exact(arcs))
+    unlabelled = pd.DataFrame([(5, 6), (6, 7)])
+    with pytest.raises(ValueError, match="matrix or arcs"):
+        swarmrank.pagerank(unlabelled)
+    assert_proven(swarmrank.pagerank(unlabelled, input_format="edges"), exact([(5, 6), (6, 7)]))
+
+
 def test_stored_zeros_and_unsorted_repeats():
     matrix = scipy.sparse.csr_array(([1.0, 0.0, 2.0, 3.0, 0.0], [2, 1, 2, 0, 0], [0, 4, 4, 5]), shape=(3, 3))
     assert_proven(swarmrank.pagerank(matrix), exact([(0, 2, 3), (0, 0, 3)], range(3)))

@@ -195,7 +195,22 @@ def _pandas_column(frame: Any, given: Any, usual: list[Any]) -> Any:
     return None
 
 
+def _is_labelled_matrix(frame: Any, options: Options) -> bool:
+    """Its rows and its columns have the same labels."""
+    if frame.shape != (len(frame), len(frame)) or options.get("from_") is not None or options.get("to") is not None:
+        return False
+    return len(frame) > 0 and frame.index.is_unique and set(frame.index) == set(frame.columns)
+
+
 def from_pandas(frame: Any, options: Options) -> Built:
+    if frame.ndim != 2:
+        raise TypeError("a Series is not a graph; give a DataFrame, or a tuple of two Series")
+    if _is_labelled_matrix(frame, options) and options.get("input_format") != "edges":
+        labels, values = list(frame.columns), frame.reindex(frame.columns).to_numpy()
+        # Labels from 0 are pandas's own, and say nothing.
+        if labels != list(range(len(labels))):
+            return from_array(values, options | {"input_format": "matrix"})[0], labels
+        return from_array(values, options)
     # The library counts columns from 1, and pandas may have labelled them from 0.
     for key in ("from_", "to", "weight"):
         if isinstance(options.get(key), int) and options[key] in frame.columns:
