@@ -28,8 +28,8 @@ extern const swr_option swr_options[];
 extern const int swr_option_count;
 
 // Its one-letter form, or 0.
-static inline char swr_option_letter(const swr_option *option) {
-    return (char)(swr_span_among(swr_span_of(option->name), "output quiet") ? *option->name : 0);
+static inline int swr_option_letter(const swr_option *option) {
+    return swr_span_among(swr_span_of(option->name), "output quiet") ? (unsigned char)*option->name : 0;
 }
 
 swr_settings swr_default_settings(void);
