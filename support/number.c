@@ -1,14 +1,11 @@
 #include "support/number.h"
 
 #include "support/base.h"
-#include "support/shortest.h"
+#include "support/decimal.h"
 
 #include <endian.h>
 #include <float.h>
 
-// These are exact in a double.
-static const double powers_of_ten[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,  1e9,  1e10, 1e11,
-                                       1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
 enum { LONGEST_NUMBER = 400 };
 #define E8 UINT64_C(100000000)
 
@@ -27,26 +24,41 @@ static bool take_sign(swr_span *text) {
     return negative;
 }
 
-static bool parse_magnitude(swr_span text, bool decimal_comma, double *value) {
-    // The digits go to strtod without their point, so that the locale has no say.
-    char digits[LONGEST_NUMBER + SWR_NUMBER_BYTES];
-    if (text.size > LONGEST_NUMBER) return false;
-    size_t count = 0, at = 0;
-    int64_t exponent = 0;
-    uint64_t mantissa = 0;
-    for (bool point = false; at < text.size; at++) {
-        char c = text.data[at];
-        if (swr_is_digit(c)) {
-            digits[count++] = c;
-            mantissa = mantissa * 10 + (uint64_t)(c - '0');
-            exponent -= point;
-        } else if (!point && (c == '.' || (c == ',' && decimal_comma))) {
-            point = true;
-        } else {
-            break;
-        }
+// The digits go to strtod without their point, so that the locale has no say.
+static double parse_slowly(swr_span text, int64_t exponent) {
+    char digits[LONGEST_NUMBER + SWR_NUMBER_BYTES], *end = digits;
+    for (size_t at = 0; at < text.size; at++)
+        if (swr_is_digit(text.data[at])) *end++ = text.data[at];
+    *end++ = 'e';
+    *end++ = exponent < 0 ? '-' : '+';
+    *swr_put_count(end, (uint64_t)llabs(exponent)) = 0;
+    return fmax(strtod(digits, NULL), DBL_TRUE_MIN);
+}
+
+// Appends the digits from `at` on, and returns their end. UINT64_MAX stands for too many.
+static size_t take_digits(swr_span text, size_t at, uint64_t *digits) {
+    uint64_t value = *digits;
+    bool full = false;
+    for (uint64_t word; at + 8 <= text.size && !swr_non_digits(word = swr_digit_word(text.data + at));
+         at += 8) {
+        full |= value >= 1000 * E8;
+        value = value * E8 + swr_eight_digit_value(word);
     }
-    if (count == 0) return false;
+    for (; at < text.size && swr_is_digit(text.data[at]); at++) {
+        full |= value >= 100 * E8 * E8;
+        value = value * 10 + (uint64_t)(text.data[at] - '0');
+    }
+    *digits = full ? UINT64_MAX : value;
+    return at;
+}
+
+static bool parse_magnitude(swr_span text, bool decimal_comma, double *value) {
+    uint64_t digits = 0;
+    size_t whole = take_digits(text, 0, &digits);
+    bool point = whole < text.size && (text.data[whole] == '.' || (text.data[whole] == ',' && decimal_comma));
+    size_t at = point ? take_digits(text, whole + 1, &digits) : whole;
+    int64_t exponent = (int64_t)(whole + point) - (int64_t)at;
+    if (at == point || text.size > LONGEST_NUMBER) return false;
     if (at < text.size) {
         // Fortran writes its exponents with a D.
         if ((text.data[at] | ' ') != 'e' && (text.data[at] | ' ') != 'd') return false;
@@ -56,17 +68,10 @@ static bool parse_magnitude(swr_span text, bool decimal_comma, double *value) {
         if (!swr_parse_count(rest, &written)) return false;
         exponent += MIN(written, 100000) * (negative ? -1 : 1);
     }
-    if (count <= 15 && llabs(exponent) < COUNT_OF(powers_of_ten)) {
-        double power = powers_of_ten[llabs(exponent)];
-        *value = exponent < 0 ? (double)mantissa / power : (double)mantissa * power;
-        return true;
-    }
-    char *end = digits + count;
-    *end++ = 'e';
-    *end++ = exponent < 0 ? '-' : '+';
-    *swr_put_count(end, (uint64_t)llabs(exponent)) = 0;
-    *value = strtod(digits, NULL);
-    if (*value == 0 && strspn(digits, "0") < count) *value = DBL_TRUE_MIN;
+    if (digits == 0 || (exponent == 0 && digits >> 53 == 0))
+        *value = (double)(int64_t)digits;
+    else if (digits == UINT64_MAX || !swr_nearest_double((swr_decimal){digits, (int)exponent}, value))
+        *value = parse_slowly((swr_span){text.data, at}, exponent);
     return true;
 }
 

@@ -11,6 +11,25 @@ typedef struct {
     char text[SWR_NUMBER_BYTES];
 } swr_number_text;
 
+// Eight bytes at once. The first is the word's low byte, and a digit becomes its value.
+static inline uint64_t swr_digit_word(const char *text) {
+    uint64_t word;
+    memcpy(&word, text, sizeof word);
+#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
+    word = __builtin_bswap64(word);
+#endif
+    return word ^ 0x3030303030303030u;
+}
+// Its lowest bit lies in the first byte that is no digit.
+static inline uint64_t swr_non_digits(uint64_t word) {
+    return (word | (word + 0x0606060606060606u)) & 0xf0f0f0f0f0f0f0f0u;
+}
+static inline uint64_t swr_eight_digit_value(uint64_t word) {
+    word = (word * 2561) >> 8 & 0x00ff00ff00ff00ffu;
+    word = (word * 6553601) >> 16 & 0x0000ffff0000ffffu;
+    return (word * 42949672960001u) >> 32;
+}
+
 // Digits only, up to 2^63 - 1.
 bool swr_parse_count(swr_span text, int64_t *value);
 // A decimal number, "inf" or "nan". One too small for a double becomes the smallest, never zero.

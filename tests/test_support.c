@@ -56,6 +56,42 @@ TEST(a_real_is_written_in_the_fewest_digits_that_read_back) {
     }
 }
 
+static void check_read(const char *text) {
+    double value = NAN, expected = strtod(text, NULL);
+    if (expected == 0 && strspn(text, "0.") < strcspn(text, "e")) expected = 5e-324;
+    if (!swr_parse_real(swr_span_of(text), false, &value) || value != expected)
+        fail_msg("%s is read as %a, not %a", text, value, expected);
+}
+
+TEST(a_real_is_read_as_strtod_reads_it) {
+    static const char *const edges[] = {"0e999",
+                                        ".5",
+                                        "5.",
+                                        "1e23",
+                                        "9007199254740993",
+                                        "9007199254740992.5",
+                                        "9999999999999999999e288",
+                                        "18446744073709551616",
+                                        "18446744073709551615",
+                                        "1.7976931348623159e308",
+                                        "1e-292",
+                                        "2e-400",
+                                        "0.99999999999999999",
+                                        "0.000000000000000000000000012345678901234567"};
+    for (int i = 0; i < COUNT_OF(edges); i++) check_read(edges[i]);
+    for (int i = 0; i < 50000; i++) {
+        char text[64];
+        snprintf(text, sizeof text, "%" PRIu64 "e%d", random_bits() >> below(64), (int)below(680) - 350);
+        check_read(text);
+        // At, or next to, the tie between two doubles.
+        double low =
+            ldexp((double)(random_bits() >> 11), i % 2 ? (int)below(16) - 4 : (int)below(2000) - 1060);
+        snprintf(text, sizeof text, "%.*Le", 16 + (int)below(5),
+                 ((long double)low + nextafter(low, INFINITY)) / 2);
+        check_read(text);
+    }
+}
+
 TEST(a_count_is_written_as_printf_writes_it) {
     for (int i = 0; i < 10000; i++) {
         char found[SWR_NUMBER_BYTES], expected[SWR_NUMBER_BYTES];
@@ -167,6 +203,7 @@ TEST(quotas_are_found_in_either_version_of_control_groups) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_real_is_written_in_the_fewest_digits_that_read_back),
+        cmocka_unit_test(a_real_is_read_as_strtod_reads_it),
         cmocka_unit_test(a_count_is_written_as_printf_writes_it),
         cmocka_unit_test(scores_sort_downwards_and_ties_by_number),
         cmocka_unit_test(each_task_runs_once_and_the_first_failure_is_reported),

@@ -1,5 +1,7 @@
 #include "formats/readers/simple_rows.h"
 
+#include "formats/source/plain_names.h"
+
 typedef struct {
     swr_builder *builder;
     const swr_arc_plan *plan;
@@ -10,50 +12,14 @@ typedef struct {
 
 // Reads a plain integer, eight digits at a time. Returns its end, or NULL.
 ALWAYS_INLINE const char *scan_id(const char *at, uint32_t *id) {
-    uint64_t word;
-    memcpy(&word, at, sizeof word);
-#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
-    word = __builtin_bswap64(word);
-#endif
-    word ^= 0x3030303030303030u;
-    uint64_t others = (word | (word + 0x0606060606060606u)) & 0xf0f0f0f0f0f0f0f0u;
+    uint64_t word = swr_digit_word(at), others = swr_non_digits(word);
     int digits = others ? __builtin_ctzll(others) / 8 : 8;
     if (digits == 0 || ((*at == '0') & (digits > 1))) return NULL;
-    word <<= 64 - 8 * digits;
-    word = (word * 2561) >> 8 & 0x00ff00ff00ff00ffu;
-    word = (word * 6553601) >> 16 & 0x0000ffff0000ffffu;
-    word = (word * 42949672960001u) >> 32;
+    word = swr_eight_digit_value(word << (64 - 8 * digits));
     for (at += digits; !others && swr_is_digit(*at); at++)
         if ((word = word * 10 + (uint64_t)(*at - '0')) >= INT32_MAX) return NULL;
     *id = (uint32_t)word;
     return at;
-}
-
-// Where a name ends: at a separator, a quote or a control character.
-ALWAYS_INLINE const char *end_of_name(const char *at, char delimiter) {
-    typedef uint8_t bytes __attribute__((vector_size(16)));
-    for (bytes next;; at += sizeof next) {
-        memcpy(&next, at, sizeof next);
-        next = (bytes)((next < ' ') | (next == '"') | (next == (uint8_t)delimiter));
-        uint64_t halves[2];
-        memcpy(halves, &next, sizeof halves);
-        if (!(halves[0] | halves[1])) continue;
-        uint64_t half = halves[0] ? halves[0] : halves[1];
-#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
-        half = __builtin_bswap64(half);
-#endif
-        return at + (halves[0] ? 0 : 8) + __builtin_ctzll(half) / 8;
-    }
-}
-
-// Whether the general way would take it as it stands: it is not padded, and no comment or blank row starts
-// so.
-ALWAYS_INLINE bool is_plain(swr_span name) {
-    char first = name.data[0];
-    return name.size && name.data[name.size - 1] != ' ' &&
-           ((uint8_t)first > ';' || swr_is_digit(first) ||
-            !(first == ' ' || first == ',' || first == ';' || swr_is_mark(first) ||
-              (first == '/' && name.data[1] == '/')));
 }
 
 // Reads the third field, and returns its end or NULL.
@@ -113,13 +79,13 @@ typedef struct {
 static const char *scan_names(const parser *p, const char *at, bool two_fields, bool three_fields, batch *b) {
     b->count = b->name_count = 0;
     for (const char *next; b->name_count + 2 <= SWR_NAMES_AT_ONCE; at = next + 1) {
-        swr_span source = swr_span_between(at, next = end_of_name(at, p->delimiter));
+        swr_span source = swr_span_between(at, next = swr_end_of_name(at, p->delimiter));
         if (*next != p->delimiter && *next != p->alike) break;
-        swr_span target = swr_span_between(next + 1, end_of_name(next + 1, p->delimiter));
+        swr_span target = swr_span_between(next + 1, swr_end_of_name(next + 1, p->delimiter));
         double weight = 1;
         next = target.data + target.size;
         if (*next == '\n' ? !two_fields : !three_fields || !(next = scan_weight(p, next, &weight))) break;
-        if (!is_plain(source) || !is_plain(target) ||
+        if (!swr_is_plain_name(source) || !swr_is_plain_name(target) ||
             swr_span_equal(swr_span_between(at, next), p->plan->header))
             break;
         // Lists are mostly sorted by their first column.

@@ -1,14 +1,11 @@
-// Giulietti's Schubfach method. The reals that round to a double form an interval. Scaled by the right power
-// of ten, it holds at least one integer and at most one multiple of ten.
-#include "support/shortest.h"
+#include "support/decimal.h"
 
 #include <pthread.h>
-#include <stdbool.h>
 #include <string.h>
 
 __extension__ typedef unsigned __int128 wide;
 
-enum { LEAST_POWER = -292, MOST_POWER = 324, LIMBS = 20 };
+enum { LEAST_POWER = -292, MOST_POWER = 324, MOST_WITHOUT_OVERFLOW = 288, LIMBS = 20 };
 
 // The leading 128 bits of each power of ten, rounded up.
 static wide powers[MOST_POWER - LEAST_POWER + 1];
@@ -36,25 +33,53 @@ static void make_powers(void) {
     }
 }
 
+static wide power_of_ten(int exponent) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, make_powers);
+    return powers[exponent - LEAST_POWER];
+}
+
+// The constant is log2(10) in fixed point.
+static int binary_exponent(int exponent) { return exponent * 1741647 >> 19; }
+
+static wide high_product(wide power, uint64_t factor) {
+    return (power >> 64) * factor + ((wide)(uint64_t)power * factor >> 64);
+}
+
+// After Eisel and Lemire. The product is off by less than 1, so only a rest that near a half is in doubt.
+bool swr_nearest_double(swr_decimal decimal, double *value) {
+    if (decimal.exponent < LEAST_POWER || decimal.exponent > MOST_WITHOUT_OVERFLOW) return false;
+    int zeros = __builtin_clzll(decimal.digits);
+    wide product = high_product(power_of_ten(decimal.exponent), decimal.digits << zeros);
+    int dropped = 74 + (int)(product >> 127);
+    wide half = (wide)1 << (dropped - 1), rest = product & (2 * half - 1);
+    if (rest + 1 >= half && rest <= half + 1) return false;
+    // The significand's leading bit adds the last 1 to the exponent, and so does a carry out of it.
+    int biased = binary_exponent(decimal.exponent) - zeros + dropped + 1011;
+    uint64_t bits = ((uint64_t)biased << 52) + (uint64_t)(product >> dropped) + (rest > half);
+    memcpy(value, &bits, sizeof bits);
+    return true;
+}
+
 // The whole part of the product, made odd if there is a fraction, so that comparisons stay exact.
 static uint64_t scale(wide power, uint64_t quarters) {
-    wide product = (power >> 64) * quarters + ((wide)(uint64_t)power * quarters >> 64);
+    wide product = high_product(power, quarters);
     return (uint64_t)(product >> 64) | ((uint64_t)product > 1);
 }
 
+// Giulietti's Schubfach method. The reals that round to a double form an interval. Scaled by the right power
+// of ten, it holds at least one integer and at most one multiple of ten.
 swr_decimal swr_shortest_decimal(double value) {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, make_powers);
     uint64_t bits, hidden = (uint64_t)1 << 52;
     memcpy(&bits, &value, sizeof bits);
     int biased = (int)(bits >> 52), binary = (biased ? biased : 1) - 1075;
     uint64_t fraction = bits % hidden, quarters = 4 * (biased ? fraction + hidden : fraction);
     // Below a power of two, the next double is half as far away.
     bool narrow = fraction == 0 && biased > 1;
-    // The constants are log10(2), log10(4/3) and log2(10) in fixed point.
+    // The constants are log10(2) and log10(4/3) in fixed point.
     int exponent = (binary * 1262611 - narrow * 524031) >> 22,
-        shift = binary + (-exponent * 1741647 >> 19) + 1;
-    wide power = powers[-exponent - LEAST_POWER];
+        shift = binary + binary_exponent(-exponent) + 1;
+    wide power = power_of_ten(-exponent);
     // A tie rounds to the even double, so an odd one does not own its ends.
     uint64_t middle = scale(power, quarters << shift),
              low = scale(power, (quarters - 2 + narrow) << shift) + bits % 2,
