@@ -172,6 +172,20 @@ class Formats(Case):
         for text, cause in (("1 1\n2 -1\n", ':2: .*"2".*negative'), ("1 0\n", "zero"), ("1 1\n9 1\n", ':2: .*"9"')):
             self.refused(cause, "rank", graph, "--teleport", self.write("v", text))
 
+    def test_a_long_vector_may_mix_plain_rows_with_odd_ones(self):
+        chance = random.Random(3)
+        for kind, mark in (("n {}", "\t"), ("{}", " "), ("{}0000", ","), ("é{}", ";")):
+            names = [kind.format(i + 1) for i in range(300)]
+            arcs = [(a, chance.choice(names)) for a in names]
+            values = {name: chance.random() for name in chance.sample(names, 200)}
+            forms = ["{}{}{}\n"] * 60 + ['"{}"{}{}\n', " {}{} {} \n", "\n# note\n{}{}{}\n"]
+            text = "".join(chance.choice(forms).format(name, mark, value) for name, value in values.items())
+            words = [self.write("g.tsv", lines(arcs, "\t")), "--teleport"]
+            self.assert_close(self.scores(*words, self.write("v", text)), pagerank(arcs, teleport=values))
+            line = text.count("\n") + 1
+            for name, value, cause in (("77777", 1, "no node"), (min(values), 1, "twice"), (names[0], "inf", "finite")):
+                self.refused(f":{line}: .*{cause}", "rank", *words, self.write("v", f"{text}{name}{mark}{value}\n"))
+
 
 class Names(Case):
     def test_many_names_are_numbered_by_first_appearance_on_any_number_of_threads(self):

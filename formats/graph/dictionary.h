@@ -3,6 +3,9 @@
 #include "support/base.h"
 #include "support/span.h"
 
+// About as many searches as a core can have waiting for memory.
+enum { SWR_NAMES_AT_ONCE = 32 };
+
 // Terminated strings, end to end. String i runs from offsets[i] to offsets[i + 1].
 typedef struct {
     LIST(char) text;

@@ -1,6 +1,5 @@
 #include "formats/graph/name_set.h"
 
-#include "formats/graph/dictionary.h"
 #include "support/machine.h"
 
 #include <stdatomic.h>

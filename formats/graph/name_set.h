@@ -1,11 +1,10 @@
 // Names that many threads add at once. Finding one that is there takes no lock and writes nothing.
 #pragma once
-#include "support/base.h"
-#include "support/span.h"
+#include "formats/graph/dictionary.h"
 
 #include <pthread.h>
 
-enum { SWR_SHARD_BITS = 6, SWR_SHARDS = 1 << SWR_SHARD_BITS, SWR_NAMES_AT_ONCE = 32 };
+enum { SWR_SHARD_BITS = 6, SWR_SHARDS = 1 << SWR_SHARD_BITS };
 
 typedef struct {
     uint32_t hash, number, size;

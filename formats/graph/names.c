@@ -59,30 +59,57 @@ static swr_status make_index(const swr_names *names, swr_name_index **made, swr_
     return SWR_OK;
 }
 
-swr_status swr_names_find(const swr_names *names, swr_span name, int32_t *node, swr_error *error) {
+// One name's way through the index.
+typedef struct {
+    uint64_t slot;
+    uint32_t number;
+    bool possible;
+} search;
+
+static search start_search(const swr_names *names, const swr_name_index *index, swr_span name) {
+    search s = {0};
+    if (swr_names_are_text(names)) return (search){swr_hash_text(name, index->seed) & index->mask, 0, true};
+    s.possible = swr_plain_integer(name, &s.number) && (!index->direct || s.number <= index->mask);
+    s.slot = (index->direct ? s.number : swr_hash_number(s.number, index->seed)) & index->mask;
+    return s;
+}
+
+static int32_t finish_search(const swr_names *names, const swr_name_index *index, swr_span name, search s) {
+    for (; s.possible; s.slot++) {
+        int32_t node = (int32_t)(index->slots[s.slot & index->mask] - 1);
+        if (node < 0 || index->direct ||
+            (names->numbers ? names->numbers[node] == s.number
+                            : swr_span_equal(swr_strings_at(&names->text, node), name)))
+            return node;
+    }
+    return -1;
+}
+
+swr_status swr_names_find_some(const swr_names *names, int count, const swr_span *wanted, int32_t *nodes,
+                               swr_error *error) {
     if (names->owner) names = names->owner;
-    *node = -1;
-    uint32_t number = 0;
     bool text = swr_names_are_text(names);
-    if (!text && !swr_plain_integer(name, &number)) return SWR_OK;
     if (!text && !names->numbers) {
-        if (number - (uint32_t)names->first < (uint32_t)names->count) *node = (int32_t)number - names->first;
+        for (int i = 0; i < count; i++) {
+            uint32_t number;
+            bool there = swr_plain_integer(wanted[i], &number) &&
+                         number - (uint32_t)names->first < (uint32_t)names->count;
+            nodes[i] = there ? (int32_t)number - names->first : -1;
+        }
         return SWR_OK;
     }
+    search searches[SWR_NAMES_AT_ONCE];
     swr_name_index *index = atomic_load(&((swr_names *)names)->index);
     if (!index) TRY(make_index(names, &index, error));
-    if (index->direct) {
-        if (number <= index->mask) *node = (int32_t)(index->slots[number] - 1);
-        return SWR_OK;
+    for (int i = 0; i < count; i++)
+        __builtin_prefetch(index->slots + (searches[i] = start_search(names, index, wanted[i])).slot);
+    for (int i = 0; !index->direct && i < count; i++) {
+        nodes[i] = MAX((int32_t)(index->slots[searches[i].slot] - 1), 0);
+        __builtin_prefetch(text ? (void *)(names->text.offsets.items + nodes[i]) : names->numbers + nodes[i]);
     }
-    for (uint64_t at = text ? swr_hash_text(name, index->seed) : swr_hash_number(number, index->seed);;
-         at++) {
-        *node = (int32_t)(index->slots[at & index->mask] - 1);
-        if (*node < 0) return SWR_OK;
-        if (text ? swr_span_equal(swr_strings_at(&names->text, *node), name)
-                 : names->numbers[*node] == number)
-            return SWR_OK;
-    }
+    for (int i = 0; text && i < count; i++) __builtin_prefetch(swr_strings_at(&names->text, nodes[i]).data);
+    for (int i = 0; i < count; i++) nodes[i] = finish_search(names, index, wanted[i], searches[i]);
+    return SWR_OK;
 }
 
 swr_status swr_names_select(const swr_names *names, const int32_t *nodes, int32_t count, swr_names *selected,

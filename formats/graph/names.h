@@ -36,8 +36,14 @@ static inline uint32_t swr_names_number(const swr_names *names, int32_t node) {
 // The span is terminated.
 swr_span swr_names_at(const swr_names *names, int32_t node, char buffer[SWR_NAME_BUFFER]);
 const char *swr_names_label(const swr_names *names, int32_t node);
-// The node is -1 if there is none of that name.
-swr_status swr_names_find(const swr_names *names, swr_span name, int32_t *node, swr_error *error);
+// Finds up to SWR_NAMES_AT_ONCE names, with their cache misses side by side. A node is -1 if there is none of
+// that name.
+swr_status swr_names_find_some(const swr_names *names, int count, const swr_span *wanted, int32_t *nodes,
+                               swr_error *error);
+static inline swr_status swr_names_find(const swr_names *names, swr_span name, int32_t *node,
+                                        swr_error *error) {
+    return swr_names_find_some(names, 1, &name, node, error);
+}
 // The names and labels of the listed nodes, in that order; for NULL, of the first ones.
 swr_status swr_names_select(const swr_names *names, const int32_t *nodes, int32_t count, swr_names *selected,
                             swr_error *error);

@@ -3,6 +3,7 @@
 
 #include "formats/readers/header.h"
 #include "formats/source/json_text.h"
+#include "formats/source/plain_names.h"
 
 typedef struct {
     swr_distribution distribution;
@@ -29,23 +30,25 @@ void swr_distribution_destroy(swr_distribution *distribution) {
     free(owned);
 }
 
-swr_status swr_require_node(const swr_graph *graph, swr_span name, int32_t *node, swr_error *error) {
-    TRY(swr_names_find(&graph->names, name, node, error));
-    return *node >= 0 ? SWR_OK : REFUSE("the graph has no node \"%.*s\"", SHOWN(name));
+static swr_status refuse_unknown(swr_span name, swr_error *error) {
+    return REFUSE("the graph has no node \"%.*s\"", SHOWN(name));
 }
 
-static swr_status collect(collector *c, swr_span name, double value, swr_error *error) {
-    int32_t node;
+swr_status swr_require_node(const swr_graph *graph, swr_span name, int32_t *node, swr_error *error) {
+    TRY(swr_names_find(&graph->names, name, node, error));
+    return *node >= 0 ? SWR_OK : refuse_unknown(name, error);
+}
+
+static swr_status take_entry(collector *c, swr_span name, int32_t node, double value, swr_error *error) {
     if (value < 0)
         return REFUSE("the value of \"%.*s\" is negative (%g); values must be 0 or more", SHOWN(name), value);
-    TRY(c->unknown ? swr_names_find(&c->graph->names, name, &node, error)
-                   : swr_require_node(c->graph, name, &node, error));
     if (node < 0) {
-        if (c->unknown) ++*c->unknown;
+        if (!c->unknown) return refuse_unknown(name, error);
+        ++*c->unknown;
         return SWR_OK;
     }
     if (c->seen[node]++) return REFUSE("node \"%.*s\" is listed twice; give it one value", SHOWN(name));
-    c->largest = fmax(c->largest, value);
+    c->largest = MAX(c->largest, value);
     if (value > 0 && value < SWR_LEAST_WEIGHT && !c->has_tiny) {
         c->has_tiny = true;
         c->tiny_line = c->text->line;
@@ -53,6 +56,12 @@ static swr_status collect(collector *c, swr_span name, double value, swr_error *
     PUSH(c->result->nodes, node);
     PUSH(c->result->values, value);
     return SWR_OK;
+}
+
+static swr_status collect(collector *c, swr_span name, double value, swr_error *error) {
+    int32_t node;
+    TRY(swr_names_find(&c->graph->names, name, &node, error));
+    return take_entry(c, name, node, value, error);
 }
 
 static swr_status read_json(collector *c, swr_text *text, swr_error *error) {
@@ -127,6 +136,33 @@ static swr_status find_columns(swr_table *table, int *node, int *value, swr_erro
     return SWR_OK;
 }
 
+// A short cut for as long as the rows are a plain name and a number, as in a file of scores.
+static swr_status read_simple_rows(collector *c, swr_text *text, char delimiter, swr_error *error) {
+    swr_span names[SWR_NAMES_AT_ONCE];
+    double values[SWR_NAMES_AT_ONCE];
+    int32_t nodes[SWR_NAMES_AT_ONCE];
+    for (int count = SWR_NAMES_AT_ONCE; count == SWR_NAMES_AT_ONCE;) {
+        const char *at = text->rest.data, *end = at + text->rest.size;
+        for (count = 0; count < SWR_NAMES_AT_ONCE && at < end; count++) {
+            const char *gap = swr_end_of_name(at, delimiter), *stop = rawmemchr(gap, '\n');
+            names[count] = swr_span_between(at, gap);
+            if (*gap != delimiter || !swr_is_plain_name(names[count]) ||
+                !swr_parse_real(swr_span_between(gap + 1, stop), false, &values[count]) ||
+                !isfinite(values[count]))
+                break;
+            at = stop + 1;
+        }
+        if (count == 0) break;
+        text->rest = swr_span_between(at, end);
+        TRY(swr_names_find_some(&c->graph->names, count, names, nodes, error));
+        for (int i = 0; i < count; i++) {
+            text->line = text->next_line++;
+            TRY(take_entry(c, names[i], nodes[i], values[i], error));
+        }
+    }
+    return SWR_OK;
+}
+
 static swr_status read_rows(collector *c, swr_table *table, swr_error *error) {
     const swr_row *row = &table->row;
     int node = 0, named = -1;
@@ -139,6 +175,8 @@ static swr_status read_rows(collector *c, swr_table *table, swr_error *error) {
         double value;
         TRY(swr_table_number(table->dialect, swr_row_field(row, column), "value", &value, error));
         TRY(collect(c, swr_table_join(table, node, named >= 0 ? node + 1 : column), value, error));
+        if (node == 0 && named <= 1 && !table->dialect.decimal_comma)
+            TRY(read_simple_rows(c, &table->text, table->dialect.delimiter, error));
     }
 }
 

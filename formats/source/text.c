@@ -3,6 +3,8 @@
 #include "formats/source/encoding.h"
 
 enum { BLOCK_BYTES = 256 << 10, FEWEST_FIRST_LINES = 6 };
+// A census costs too much to take for a single row.
+enum { SHORT_TEXT = 256 };
 
 typedef uint8_t lanes __attribute__((vector_size(16)));
 typedef struct {
@@ -38,7 +40,12 @@ static census take_census(swr_span text) {
     return result;
 }
 
-int64_t swr_count_lines(swr_span text) { return take_census(text).lines; }
+int64_t swr_count_lines(swr_span text) {
+    if (text.size > SHORT_TEXT) return take_census(text).lines;
+    int64_t lines = 0;
+    for (size_t size; (size = text.size);) lines += swr_span_cut(&text, '\n').size < size;
+    return lines;
+}
 
 static swr_span block_from(const swr_block *block, int64_t start) {
     return (swr_span){block->data + start, (size_t)(block->size - start)};
