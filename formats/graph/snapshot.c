@@ -44,8 +44,8 @@ static swr_status start_graph(const swr_overlay *o, int32_t count, bool shares, 
     const swr_names *names = &base->names;
     if (!shares || count != names->count || swr_overlay_id(o, count - 1) >= count)
         return make_names(o, count, &(*made)->names, error);
-    (*made)->names =
-        (swr_names){names->count, names->first, names->numbers, names->text, names->labels, .owner = names};
+    (*made)->names = (swr_names){names->count, names->first,  names->numbers,
+                                 names->text,  names->labels, .owner = names->owner ? names->owner : names};
     return SWR_OK;
 }
 
@@ -73,7 +73,7 @@ swr_status swr_overlay_make_view(swr_overlay *o, swr_error *error) {
     summary->nodes = count;
     summary->dangling = dangling;
     for (int64_t i = 0; i < o->patches.count; i++)
-        summary->arcs += o->patches.items[i].targets.count - o->patches.items[i].base_count;
+        summary->arcs += o->patches.items[i].arcs.count - o->patches.items[i].base_count;
     return SWR_OK;
 }
 
@@ -84,7 +84,23 @@ typedef struct {
     swr_csr *in;
 } copying;
 
-static int32_t node_of(const int32_t *sources, int32_t id) { return MAX(sources[id], ~sources[id]); }
+static int32_t node_of(const copying *c, int32_t id) {
+    return c->overlay->id_of_node ? MAX(c->sources[id], ~c->sources[id]) : id;
+}
+
+ALWAYS_INLINE void visit_patches(copying c, bool places) {
+    const swr_overlay o = *c.overlay;
+    const swr_csr in = *c.in;
+    c.overlay = &o;
+    for (int64_t i = o.patches.count; i--;) {
+        const swr_column_patch p = o.patches.items[i];
+        for (int64_t j = 0; j < p.arcs.count; j++) {
+            int64_t at = in.offsets[node_of(&c, p.arcs.targets[j])] += places ? -1 : 1;
+            if (places) in.columns[at] = node_of(&c, p.id);
+            if (places && in.weights) in.weights[at] = swr_out_arc_weight(p.arcs, j);
+        }
+    }
+}
 
 static void count_kept(void *context, int64_t first, int64_t end) {
     const copying c = *(const copying *)context;
@@ -114,12 +130,12 @@ static void copy_kept(void *context, int64_t first, int64_t end) {
     }
 }
 
-swr_status swr_overlay_snapshot(const swr_overlay *o, int threads, swr_graph **made, swr_error *error) {
+swr_status swr_overlay_snapshot(const swr_overlay *o, bool shares_names, swr_graph **made, swr_error *error) {
     int32_t count = o->view->summary.nodes;
     int64_t arcs = o->view->summary.arcs, ones = 0;
     SCOPED int32_t *sources = NULL;
     SCOPED_GRAPH *graph = NULL;
-    TRY(start_graph(o, count, false, &graph, error));
+    TRY(start_graph(o, count, shares_names, &graph, error));
     swr_csr *in = &graph->in;
     in->rows = count;
     NEW_ZEROED(sources, o->ids.count);
@@ -129,19 +145,12 @@ swr_status swr_overlay_snapshot(const swr_overlay *o, int threads, swr_graph **m
     for (int32_t node = 0; node < count; node++) sources[swr_overlay_id(o, node)] = node;
     for (int64_t i = 0; i < o->patches.count; i++) sources[o->patches.items[i].id] ^= -1;
     copying c = {o, sources, in};
-    swr_run_ranges(swr_threads_for(arcs, threads), count, count_kept, &c);
-    for (int64_t i = 0; i < o->patches.count; i++)
-        for (int64_t j = 0; j < o->patches.items[i].targets.count; j++)
-            in->offsets[node_of(sources, o->patches.items[i].targets.items[j])]++;
+    swr_run_ranges(swr_threads_for(arcs, o->threads), count, count_kept, &c);
+    visit_patches(c, false);
     in->offsets[count] = 0;
     for (int32_t node = 0; node < count; node++) in->offsets[node + 1] += in->offsets[node];
-    swr_run_ranges(swr_threads_for(arcs, threads), count, copy_kept, &c);
-    for (const swr_column_patch *p = o->patches.items; p && p < o->patches.items + o->patches.count; p++)
-        for (int64_t j = 0; j < p->targets.count; j++) {
-            int64_t at = --in->offsets[node_of(sources, p->targets.items[j])];
-            in->columns[at] = node_of(sources, p->id);
-            if (in->weights) in->weights[at] = swr_patch_weight(p, j);
-        }
+    swr_run_ranges(swr_threads_for(arcs, o->threads), count, copy_kept, &c);
+    visit_patches(c, true);
     while (in->weights && ones < arcs && in->weights[ones] == 1) ones++;
     if (ones == arcs) free(TAKE(in->weights));
     NEW(graph->out_weight, count);

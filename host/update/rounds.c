@@ -59,11 +59,12 @@ static swr_status finish_rows(void *context, int64_t block, UNUSED int worker, U
 // Adds the changed nodes' arcs to the product, and returns the roundings that this may cost, weighed by size.
 static double add_patches(const swr_rounds *r) {
     double roundings = 0;
-    for (const swr_column_patch *p = r->overlay->patches.items;
-         p && p < r->overlay->patches.items + r->overlay->patches.count; p++)
-        for (int64_t i = 0; i < p->targets.count; i++)
-            roundings += r->product[p->targets.items[i]] +=
-                r->x[p->id] * (swr_patch_weight(p, i) / p->out_weight);
+    for (int64_t patch = 0; patch < r->overlay->patches.count; patch++) {
+        const swr_column_patch p = r->overlay->patches.items[patch];
+        for (int64_t i = 0; i < p.arcs.count; i++)
+            roundings += r->product[p.arcs.targets[i]] +=
+                r->x[p.id] * (swr_out_arc_weight(p.arcs, i) / p.arcs.out_weight);
+    }
     return roundings;
 }
 

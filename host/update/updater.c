@@ -18,7 +18,7 @@ swr_status swr_updater_create(const swr_graph *graph, const swr_solver_options *
     adopted.lazy = adopted.layout == SWR_LAYOUT_AUTO;
     NEW_ZEROED(*created, 1);
     (*created)->options = adopted;
-    swr_status status = swr_overlay_create(graph, &(*created)->overlay, error);
+    swr_status status = swr_overlay_create(graph, adopted.threads, &(*created)->overlay, error);
     (*created)->prepare_seconds = swr_seconds() - start;
     if (status != SWR_OK) swr_updater_destroy(TAKE(*created));
     return status;
@@ -63,7 +63,7 @@ const swr_solver_summary *swr_updater_describe(const swr_updater *updater) {
 swr_status swr_updater_snapshot(const swr_updater *updater, swr_graph **graph, swr_error *error) {
     if (!updater || !graph) return REFUSE("swr_updater_snapshot needs an updater and a place for the graph");
     *graph = NULL;
-    return swr_overlay_snapshot(&updater->overlay, updater->options.threads, graph, error);
+    return swr_overlay_snapshot(&updater->overlay, false, graph, error);
 }
 
 // Makes the graph as it stands the new base.
@@ -71,8 +71,9 @@ static swr_status rebase(swr_updater *u, swr_error *error) {
     CLEANUP(swr_overlay_free) swr_overlay fresh = {0};
     SCOPED_GRAPH *graph = NULL;
     swr_overlay old = u->overlay;
-    TRY(swr_updater_snapshot(u, &graph, error));
-    TRY(swr_overlay_create(graph, &fresh, error));
+    // Only the caller's names outlive the old base.
+    TRY(swr_overlay_snapshot(&old, !u->own_base || u->own_base->names.owner, &graph, error));
+    TRY(swr_overlay_create(graph, old.threads, &fresh, error));
     for (int32_t node = 0; node < graph->summary.nodes; node++) {
         fresh.ids.items[node].touched = old.ids.items[swr_overlay_id(&old, node)].touched;
         u->scores[node] = u->scores[swr_overlay_id(&old, node)];
@@ -90,10 +91,10 @@ static swr_status prepare(swr_updater *u, bool whole, bool sweeps, swr_error *er
     const swr_overlay *o = &u->overlay;
     double start = swr_seconds();
     int64_t patched = o->ids.count - o->base->in.rows;
-    for (int64_t i = 0; i < o->patches.count; i++) patched += o->patches.items[i].targets.count + 1;
+    for (int64_t i = 0; i < o->patches.count; i++) patched += o->patches.items[i].arcs.count + 1;
     if (patched > (whole ? 0 : o->base->summary.arcs / PATCH_SHARE + FEW_PATCHED_ARCS)) TRY(rebase(u, error));
     if (!u->solver) TRY(swr_solver_create(o->base, &u->options, &u->solver, error));
-    if (!sweeps) TRY(swr_overlay_find_out_arcs(&u->overlay, u->options.threads, error));
+    if (!sweeps) TRY(swr_overlay_find_out_arcs(&u->overlay, error));
     u->solver->summary.prepare_seconds = 0;
     u->prepare_seconds += swr_seconds() - start;
     return SWR_OK;
