@@ -388,20 +388,18 @@ TEST(a_batch_on_a_larger_graph_takes_the_accelerated_path) {
     assert_int_equal(e.next, COUNT_OF(teleports));
 }
 
-enum { MOST_IDS = 80 };
+enum { MOST_IDS = 80, MOST_CHANGES = 300 };
 
-// Makes one random change, both to the updater and to plain arrays.
-static void change_at_random(swr_updater *updater, arcs *a, bool *alive) {
+// Draws one random change, and makes it to plain arrays.
+static swr_change change_at_random(char names[2][SWR_NAME_BUFFER], arcs *a, bool *alive) {
     uint32_t kind = below(10), arc = below((uint32_t)a->count + 1);
     bool unlinks = kind < 2 && arc < a->count;
     int32_t from = unlinks ? a->from[arc] : (int32_t)below(MOST_IDS),
             to = unlinks ? a->to[arc] : (int32_t)below(MOST_IDS);
     bool leaves = kind == 2 && alive[from] && from > 0;
-    char names[2][SWR_NAME_BUFFER];
     snprintf(names[0], sizeof *names, "%d", from);
     snprintf(names[1], sizeof *names, "%d", to);
     swr_change change = {unlinks || leaves, names[0], leaves || kind == 3 ? NULL : names[1], 1 + below(3)};
-    OK(swr_updater_change(updater, &change, 1, &problem));
     alive[from] = !leaves;
     if (!change.removes && change.to) add_arc(a, from, to, change.weight);
     if (change.to) alive[to] = true;
@@ -411,6 +409,7 @@ static void change_at_random(swr_updater *updater, arcs *a, bool *alive) {
         a->to[i] = a->to[a->count];
         a->weights[i] = a->weights[a->count];
     }
+    return change;
 }
 
 TEST(updates_keep_the_bound_of_a_fresh_solve_and_do_not_drift) {
@@ -429,7 +428,13 @@ TEST(updates_keep_the_bound_of_a_fresh_solve_and_do_not_drift) {
         double values[2][8];
         SCOPED_RANKING *ranking = NULL;
         SCOPED_ARCS now = {0};
-        for (uint32_t changes = below(5); changes; changes--) change_at_random(updater, &a, alive);
+        for (uint32_t calls = below(3); calls; calls--) {
+            char names[MOST_CHANGES][2][SWR_NAME_BUFFER];
+            swr_change changes[MOST_CHANGES];
+            uint32_t count = below(round % 9 == 8 ? MOST_CHANGES : 4);
+            for (uint32_t i = 0; i < count; i++) changes[i] = change_at_random(names[i], &a, alive);
+            OK(swr_updater_change(updater, changes, count, &problem));
+        }
         for (int32_t id = 0; id < MOST_IDS; id++) {
             char name[SWR_NAME_BUFFER];
             snprintf(name, sizeof name, "%d", id);
@@ -440,6 +445,9 @@ TEST(updates_keep_the_bound_of_a_fresh_solve_and_do_not_drift) {
         }
         for (int64_t i = 0; i < a.count; i++)
             add_arc(&now, node_of[a.from[i]], node_of[a.to[i]], a.weights[i]);
+        SCOPED_GRAPH *built = graph_of(&now);
+        assert_int_equal(swr_updater_view(updater)->summary.arcs, now.count);
+        assert_int_equal(swr_updater_view(updater)->summary.dangling, built->summary.dangling);
         swr_pagerank_options options = usual;
         options.method = methods[round % COUNT_OF(methods)];
         options.set_size = (int32_t)below(40);

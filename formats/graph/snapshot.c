@@ -58,22 +58,25 @@ swr_status swr_overlay_make_view(swr_overlay *o, swr_error *error) {
     if (count == 0) return REFUSE("the changes would leave the graph with no nodes");
     TRY(start_graph(o, count, true, &o->view, error));
     swr_graph_summary *summary = &o->view->summary;
-    int32_t dangling = 0;
-    o->view->in.rows = count;
+    o->view->in.rows = summary->nodes = count;
     o->view->borrowed = o->patches.count == 0 && o->view->names.owner;
     o->view->out_weight = o->view->borrowed ? o->base->out_weight : NULL;
     if (o->view->borrowed) return SWR_OK;
-    NEW(o->view->out_weight, count);
-    for (int32_t node = 0; node < count; node++) {
-        int32_t id = swr_overlay_id(o, node);
-        bool own = o->ids.items[id].patch || id >= o->base->in.rows;
-        dangling += (o->view->out_weight[node] =
-                         own ? swr_overlay_arcs(o, id).out_weight : o->base->out_weight[id]) == 0;
+    NEW(o->view->out_weight, o->ids.count);
+    double *weights = o->view->out_weight;
+    size_t old = (size_t)o->base->in.rows;
+    memset(mempcpy(weights, o->base->out_weight, old * sizeof *weights), 0,
+           ((size_t)o->ids.count - old) * sizeof *weights);
+    // An added node starts as a dangling one, and a removed node ends as one.
+    summary->dangling += count - o->base->in.rows;
+    for (int64_t i = 0; i < o->patches.count; i++) {
+        const swr_column_patch *p = &o->patches.items[i];
+        summary->dangling += (p->arcs.count == 0) - (weights[p->id] == 0);
+        summary->arcs += p->arcs.count - p->base_count;
+        weights[p->id] = p->arcs.out_weight;
     }
-    summary->nodes = count;
-    summary->dangling = dangling;
-    for (int64_t i = 0; i < o->patches.count; i++)
-        summary->arcs += o->patches.items[i].arcs.count - o->patches.items[i].base_count;
+    for (int32_t node = 0; o->id_of_node && node < count; node++)
+        weights[node] = weights[o->id_of_node[node]];
     return SWR_OK;
 }
 

@@ -19,9 +19,11 @@ static void change_file_free(change_file *f) {
 static swr_status read_change(change_file *f, bool unweighted, swr_error *error) {
     const swr_row *row = &f->table.row;
     swr_span sign = swr_row_field(row, 0);
+    bool adds = swr_span_is(sign, "+");
     // A spreadsheet or a word processor may have turned the minus into a dash.
-    swr_change change = {.removes = swr_span_among(sign, "- \xe2\x88\x92 \xe2\x80\x93"), .weight = 1};
-    if ((!change.removes && !swr_span_is(sign, "+")) || row->count < 2 || row->count > 4 - change.removes ||
+    swr_change change = {.removes = !adds && swr_span_among(sign, "- \xe2\x88\x92 \xe2\x80\x93"),
+                         .weight = 1};
+    if ((!change.removes && !adds) || row->count < 2 || row->count > 4 - change.removes ||
         !swr_row_field(row, 1).size || (row->count > 2 && !swr_row_field(row, 2).size))
         return REFUSE(
             "\"%.*s\" should be `+ a b [weight]`, `- a b`, `+ a` or `- a`; quote a name that has spaces",
