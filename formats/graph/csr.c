@@ -11,6 +11,15 @@ void swr_csr_free(swr_csr *csr) {
     *csr = (swr_csr){0};
 }
 
+void swr_share_runs(const swr_arc_run *runs, int64_t count, int shares, int64_t *starts) {
+    int64_t total = 0, run = 0, seen = 0;
+    for (int64_t i = 0; i < count; i++) total += runs[i].count;
+    for (int share = 0; share <= shares; share++) {
+        while (run < count && seen < swr_share_start(total, share, shares)) seen += runs[run++].count;
+        starts[share] = run;
+    }
+}
+
 swr_status swr_csr_drop_repeats(swr_csr *csr, int32_t columns, swr_error *error) {
     SCOPED int32_t *seen_in = NULL; // the last row that had the column, plus 1
     NEW_ZEROED(seen_in, columns);

@@ -44,6 +44,10 @@ typedef struct {
     int64_t sequence; // its place in the input
 } swr_arc_run;
 
+// Deals whole runs out to shares of about as many arcs each. `starts` gets one number more than there are
+// shares.
+void swr_share_runs(const swr_arc_run *runs, int64_t count, int shares, int64_t *starts);
+
 typedef struct {
     const swr_arc_run *runs;
     int64_t run_count;

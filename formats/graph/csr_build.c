@@ -162,12 +162,7 @@ swr_status swr_csr_build(const swr_csr_source *source, swr_csr *csr, swr_error *
     }
     CLEANUP(sorter_free) sorter s = {.source = source, .csr = csr};
     TRY(sorter_start(&s, source->rows, total, source->threads, error));
-    int64_t run = 0, seen = 0;
-    for (int share = 0; share <= s.shares; share++) {
-        while (run < source->run_count && seen < swr_share_start(total, share, s.shares))
-            seen += source->runs[run++].count;
-        s.share_starts[share] = run;
-    }
+    swr_share_runs(source->runs, source->run_count, s.shares, s.share_starts);
     TRY(distribute(&s, weighted, error));
     if (source->release) source->release(source->owner);
     return sort_buckets(&s, error);

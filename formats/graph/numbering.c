@@ -4,18 +4,16 @@
 // a hash table finds it, so that memory follows the number of nodes, not the size of the ids.
 #include "formats/graph/builder.h"
 
-enum {
-    PREFETCH_AHEAD = 16,
-    SPARE_CELLS = 1 << 16,
-    CELLS_AN_ARC = 4,
-    PIECE_ARCS = 1 << 13,
-    PIECES_A_THREAD = 4
-};
+enum { PREFETCH_AHEAD = 16, SPARE_CELLS = 1 << 16, CELLS_AN_ARC = 4, CACHED_CELLS = 1 << 17 };
+// Each share has a set of its own, and adds to the work that one thread must do.
+enum { MOST_SHARES = 6 };
 
 typedef struct {
-    uint32_t id_end;  // cells below this are integer ids
+    _Alignas(64) uint32_t id_end; // cells below this are integer ids
+    int64_t cells;
+    bool has_sparse;
     uint64_t *seen;   // a bit for each cell: it stays in cache where `nodes` would not
-    uint32_t *nodes;  // for each cell
+    uint32_t *nodes;  // for each cell; NULL in a share's set
     uint64_t *sparse; // for larger ids: the id plus 1 above, its node below
     int64_t sparse_slots, sparse_count;
     uint64_t seed;
@@ -63,41 +61,44 @@ static swr_status admit(numbering *n, swr_key key, swr_error *error) {
     } else {
         uint32_t cell = cell_of(n, key);
         n->seen[cell / 64] |= (uint64_t)1 << cell % 64;
-        n->nodes[cell] = (uint32_t)node;
+        if (n->nodes) n->nodes[cell] = (uint32_t)node;
     }
     if (node == INT32_MAX) return REFUSE("there are too many nodes; the limit is %d", INT32_MAX);
     PUSH(n->keys, key);
     return SWR_OK;
 }
 
-ALWAYS_INLINE bool is_seen(const numbering *n, swr_key key) {
+// `sparse` may be false where there are no such keys, for a loop that is compiled without them.
+ALWAYS_INLINE bool is_known(const numbering *n, swr_key key, bool sparse) {
     uint32_t cell = cell_of(n, key);
-    return !is_sparse(n, key) && n->seen[cell / 64] >> cell % 64 & 1;
+    return sparse && is_sparse(n, key) ? n->sparse && *sparse_slot(n, key)
+                                       : n->seen[cell / 64] >> cell % 64 & 1;
 }
 
 ALWAYS_INLINE swr_status meet(numbering *n, swr_key key, swr_error *error) {
-    return is_seen(n, key) ? SWR_OK : admit(n, key, error);
+    return is_known(n, key, true) ? SWR_OK : admit(n, key, error);
 }
 
-ALWAYS_INLINE uint32_t node_of(const numbering *n, swr_key key) {
-    return is_sparse(n, key) ? (uint32_t)*sparse_slot(n, key) : n->nodes[cell_of(n, key)];
+ALWAYS_INLINE uint32_t node_of(const numbering *n, swr_key key, bool sparse) {
+    return sparse && is_sparse(n, key) ? (uint32_t)*sparse_slot(n, key) : n->nodes[cell_of(n, key)];
 }
 
-ALWAYS_INLINE void prefetch(const numbering *n, swr_key key, bool dense_too) {
-    if (is_sparse(n, key)) {
+ALWAYS_INLINE void prefetch(const numbering *n, swr_key key, bool sparse, bool dense) {
+    if (sparse && is_sparse(n, key)) {
         if (n->sparse)
             __builtin_prefetch(n->sparse + (swr_hash_number(key, n->seed) & (uint64_t)(n->sparse_slots - 1)));
-    } else if (dense_too) {
+    } else if (dense) {
         __builtin_prefetch(n->nodes + cell_of(n, key));
     }
 }
 
 static swr_status start(numbering *n, const swr_builder *builder, int64_t arcs, swr_error *error) {
     int64_t id_end = swr_builder_id_end(builder), text_cells = swr_name_set_end(&builder->texts);
-    if (id_end > CELLS_AN_ARC * (arcs + builder->declared.count) + SPARE_CELLS) id_end = builder->range_end;
-    n->id_end = (uint32_t)id_end;
-    NEW_ZEROED(n->seen, (id_end + text_cells) / 64 + 1);
-    NEW(n->nodes, id_end + text_cells);
+    n->has_sparse = id_end > CELLS_AN_ARC * (arcs + builder->declared.count) + SPARE_CELLS;
+    n->id_end = (uint32_t)(n->has_sparse ? builder->range_end : id_end);
+    n->cells = n->id_end + text_cells;
+    NEW_ZEROED(n->seen, n->cells / 64 + 1);
+    NEW(n->nodes, n->cells);
     for (int64_t id = builder->range_first; id < builder->range_end; id++) {
         n->seen[id / 64] |= (uint64_t)1 << id % 64;
         n->nodes[id] = (uint32_t)(id - builder->range_first);
@@ -105,82 +106,79 @@ static swr_status start(numbering *n, const swr_builder *builder, int64_t arcs, 
     return SWR_OK;
 }
 
-// Only admitting a key must be done in order. So the arcs go in waves: threads pick out the keys that earlier
-// waves have not had, and rewrite the wave before, which is still in cache.
+// The first share of the arcs is met at once. Meanwhile each other share lists its keys in the order that
+// they appear, so that only those lists are left to be met.
 typedef struct {
-    swr_arc_run sifted, rewritten;
-    LIST(swr_key) unknown;
-} piece;
+    numbering *all, others[MOST_SHARES - 1];
+    const swr_arc_run *runs;
+    int64_t starts[MOST_SHARES + 1]; // in runs
+} sharing;
 
-typedef struct {
-    const numbering *numbering;
-    piece *pieces;
-} wave;
-
-ALWAYS_INLINE bool is_known(const numbering *n, swr_key key) {
-    return is_sparse(n, key) ? n->sparse && *sparse_slot(n, key) : is_seen(n, key);
+static void sharing_free(sharing *s) {
+    for (int i = 0; i < COUNT_OF(s->others); i++) numbering_free(&s->others[i]);
 }
 
-static swr_status sift_and_rewrite(void *context, int64_t index, UNUSED int worker, swr_error *error) {
-    const numbering n = *((wave *)context)->numbering;
-    piece *own = &((wave *)context)->pieces[index];
-    swr_arc_run run = own->rewritten;
+ALWAYS_INLINE swr_status meet_run(numbering *n, swr_arc_run run, bool sparse, swr_error *error) {
     for (int64_t at = 0; at < run.count; at++) {
-        if (at + PREFETCH_AHEAD < run.count) {
-            prefetch(&n, run.arcs[at + PREFETCH_AHEAD].from, true);
-            prefetch(&n, run.arcs[at + PREFETCH_AHEAD].to, true);
+        if (sparse && at + PREFETCH_AHEAD < run.count) {
+            prefetch(n, run.arcs[at + PREFETCH_AHEAD].from, true, false);
+            prefetch(n, run.arcs[at + PREFETCH_AHEAD].to, true, false);
         }
-        run.arcs[at] = (swr_arc){node_of(&n, run.arcs[at].from), node_of(&n, run.arcs[at].to)};
+        if (!is_known(n, run.arcs[at].from, sparse)) TRY(admit(n, run.arcs[at].from, error));
+        if (!is_known(n, run.arcs[at].to, sparse)) TRY(admit(n, run.arcs[at].to, error));
     }
-    run = own->rewritten = own->sifted;
-    RESERVE(own->unknown.items, own->unknown.capacity, 2 * run.count);
-    swr_key *unknown = own->unknown.items;
-    int64_t count = 0;
-    for (int64_t at = 0; at < run.count; at++) {
-        if (n.sparse && at + PREFETCH_AHEAD < run.count) {
-            prefetch(&n, run.arcs[at + PREFETCH_AHEAD].from, false);
-            prefetch(&n, run.arcs[at + PREFETCH_AHEAD].to, false);
-        }
-        swr_arc arc = run.arcs[at];
-        unknown[count] = arc.from;
-        count += !is_known(&n, arc.from);
-        unknown[count] = arc.to;
-        count += !is_known(&n, arc.to);
-    }
-    own->unknown.count = count;
     return SWR_OK;
 }
 
-static swr_status meet_unknown(numbering *n, const piece *own, swr_error *error) {
-    for (int64_t i = 0; i < own->unknown.count; i++) {
-        if (i + PREFETCH_AHEAD < own->unknown.count)
-            prefetch(n, own->unknown.items[i + PREFETCH_AHEAD], true);
-        TRY(meet(n, own->unknown.items[i], error));
-    }
+static swr_status meet_share(void *context, int64_t share, UNUSED int worker, swr_error *error) {
+    sharing *s = context;
+    numbering *n = share ? &s->others[share - 1] : s->all;
+    if (share) NEW_ZEROED(n->seen, n->cells / 64 + 1);
+    for (const swr_arc_run *run = s->runs + s->starts[share]; run < s->runs + s->starts[share + 1]; run++)
+        TRY(n->has_sparse ? meet_run(n, *run, true, error) : meet_run(n, *run, false, error));
     return SWR_OK;
+}
+
+ALWAYS_INLINE void rewrite(numbering n, swr_arc_run run, bool sparse, bool large) {
+    for (int64_t at = 0; at < run.count; at++) {
+        if (large && at + PREFETCH_AHEAD < run.count) {
+            prefetch(&n, run.arcs[at + PREFETCH_AHEAD].from, sparse, true);
+            prefetch(&n, run.arcs[at + PREFETCH_AHEAD].to, sparse, true);
+        }
+        run.arcs[at] =
+            (swr_arc){node_of(&n, run.arcs[at].from, sparse), node_of(&n, run.arcs[at].to, sparse)};
+    }
+}
+
+static void rewrite_runs(void *context, int64_t first, int64_t end) {
+    const sharing *s = context;
+    for (const swr_arc_run *run = s->runs + first; run < s->runs + end; run++) {
+        if (s->all->has_sparse)
+            rewrite(*s->all, *run, true, true);
+        else if (s->all->cells > CACHED_CELLS)
+            rewrite(*s->all, *run, false, true);
+        else
+            rewrite(*s->all, *run, false, false);
+    }
 }
 
 static swr_status number_arcs(numbering *n, const swr_arc_run *runs, int64_t run_count, int threads,
                               swr_error *error) {
-    int width = PIECES_A_THREAD * threads;
-    SCOPED piece *pieces = NULL;
-    NEW_ZEROED(pieces, width);
-    swr_status status = SWR_OK;
-    for (int64_t run = 0, at = 0, last = 0; status == SWR_OK && !last;) {
-        last = run == run_count;
-        for (int i = 0; i < width; i++) {
-            pieces[i].sifted = run < run_count ? (swr_arc_run){runs[run].arcs + at,
-                                                               .count = MIN(runs[run].count - at, PIECE_ARCS)}
-                                               : (swr_arc_run){0};
-            if (run == run_count || (at += pieces[i].sifted.count) < runs[run].count) continue;
-            run++;
-            at = 0;
+    CLEANUP(sharing_free) sharing s = {n, .runs = runs};
+    int shares = MIN(threads, MOST_SHARES);
+    if (run_count == 0) return SWR_OK;
+    swr_share_runs(runs, run_count, shares, s.starts);
+    for (int i = 0; i < shares - 1; i++)
+        s.others[i] = (numbering){n->id_end, n->cells, n->has_sparse, .seed = n->seed};
+    TRY(swr_run_tasks(shares, shares, meet_share, &s, error));
+    for (const numbering *other = s.others; other < s.others + shares - 1; other++)
+        for (int64_t i = 0; i < other->keys.count; i++) {
+            if (i + PREFETCH_AHEAD < other->keys.count)
+                prefetch(n, other->keys.items[i + PREFETCH_AHEAD], true, true);
+            TRY(meet(n, other->keys.items[i], error));
         }
-        status = swr_run_tasks(threads, width, sift_and_rewrite, &(wave){n, pieces}, error);
-        for (int i = 0; i < width && status == SWR_OK; i++) status = meet_unknown(n, &pieces[i], error);
-    }
-    for (int i = 0; i < width; i++) free(pieces[i].unknown.items);
-    return status;
+    swr_run_ranges(threads, run_count, rewrite_runs, &s);
+    return SWR_OK;
 }
 
 static swr_status meet_all(numbering *n, swr_builder *builder, const swr_arc_run *runs, int64_t run_count,
@@ -223,7 +221,7 @@ static swr_status make_labels(const numbering *n, const swr_builder *builder, sw
     NEW_ZEROED(label_of, names->count);
     for (int64_t i = 0; i < builder->declared.count; i++) {
         swr_declaration declared = builder->declared.items[i];
-        if (declared.label >= 0) label_of[node_of(n, declared.key)] = declared.label + 1;
+        if (declared.label >= 0) label_of[node_of(n, declared.key, true)] = declared.label + 1;
     }
     for (int32_t node = 0; node < names->count; node++)
         TRY(swr_strings_add(
