@@ -7,19 +7,38 @@ static int64_t place_of(const swr_csr *in, const uint32_t *ids, int32_t node) {
     return ids && node < in->rows ? ids[node] : (uint32_t)node;
 }
 
+typedef struct {
+    int32_t lines[SEEN_LINES]; // plus 1
+    int64_t misses, reads;
+} cache;
+
+static void read_score(cache *c, int64_t place) {
+    int32_t line = (int32_t)(place / SCORES_A_LINE);
+    c->misses += c->lines[line % SEEN_LINES] != line + 1;
+    c->lines[line % SEEN_LINES] = line + 1;
+    c->reads++;
+}
+
 double swr_miss_rate(const swr_csr *in, const uint32_t *ids) {
-    int64_t arcs = swr_csr_entries(in), misses = 0, seen = 0;
-    int32_t lines[SEEN_LINES];
-    memset(lines, -1, sizeof lines);
+    int64_t arcs = swr_csr_entries(in);
+    cache c = {0};
     for (int sample = 0; sample < STRETCHES; sample++) {
         int64_t first = swr_share_start(arcs, sample, STRETCHES);
-        for (int64_t at = first; at < MIN(first + STRETCH_ARCS, arcs); at++, seen++) {
-            int32_t line = (int32_t)(place_of(in, ids, in->columns[at]) / SCORES_A_LINE);
-            misses += lines[line % SEEN_LINES] != line;
-            lines[line % SEEN_LINES] = line;
-        }
+        for (int64_t at = first; at < MIN(first + STRETCH_ARCS, arcs); at++)
+            read_score(&c, place_of(in, ids, in->columns[at]));
     }
-    return (double)misses / (double)seen;
+    return (double)c.misses / (double)c.reads;
+}
+
+double swr_source_miss_rate(const swr_csr_source *source) {
+    int samples = (int)MIN(STRETCHES, source->run_count);
+    cache c = {0};
+    for (int sample = 0; sample < samples; sample++) {
+        swr_arc_run run = source->runs[swr_share_start(source->run_count, sample, samples)];
+        for (int64_t at = 0; at < MIN(run.count, STRETCHES * STRETCH_ARCS / samples); at++)
+            read_score(&c, source->reverse ? run.arcs[at].from : run.arcs[at].to);
+    }
+    return (double)c.misses / (double)MAX(c.reads, 1);
 }
 
 typedef struct {

@@ -5,6 +5,8 @@
 // The share of arcs that read a cache line of scores which the arcs just before them did not, if the nodes
 // stood in the order of `ids`, or with NULL of their numbers.
 double swr_miss_rate(const swr_csr *in, const uint32_t *ids);
+// The same for the rows that arcs lead to, in the order of the input.
+double swr_source_miss_rate(const swr_csr_source *source);
 
 typedef struct {
     double distance; // the mean bits in the difference between an arc's ends
