@@ -4,6 +4,10 @@
 #include "support/number.h"
 #include "tests/helpers.h"
 
+// The other tests run the form for this processor; this one takes that for any.
+#undef __SSE2__
+#include "support/scan.h"
+
 #include <ftw.h>
 #include <stdatomic.h>
 #include <sys/stat.h>
@@ -99,6 +103,19 @@ TEST(a_count_is_written_as_printf_writes_it) {
         *swr_put_count(found, value) = 0;
         snprintf(expected, sizeof expected, "%" PRIu64, value);
         assert_string_equal(found, expected);
+    }
+}
+
+TEST(stops_are_those_of_a_plain_loop) {
+    for (int round = 0; round < 400; round++) {
+        char text[300 + SWR_SCAN_SLACK] = "", delimiter = "\0,\t "[round % 4];
+        for (int i = 0; i < 300; i++) text[i] = (char)(below(1 + round % 90) ? '0' + below(10) : below(256));
+        swr_stops stops = swr_find_stops(text, delimiter);
+        for (const char *at = text; at <= text + 300; at++)
+            if (delimiter ? (uint8_t)*at < ' ' || *at == '"' || *at == delimiter : !swr_is_digit(*at))
+                assert_ptr_equal(swr_next_stop(&stops), at);
+        swr_span a = {text, below(20)}, b = {text + below(2), a.size + below(4) / 3};
+        assert_int_equal(swr_scan_equal(a, b), swr_span_equal(a, b));
     }
 }
 
@@ -205,6 +222,7 @@ int main(void) {
         cmocka_unit_test(a_real_is_written_in_the_fewest_digits_that_read_back),
         cmocka_unit_test(a_real_is_read_as_strtod_reads_it),
         cmocka_unit_test(a_count_is_written_as_printf_writes_it),
+        cmocka_unit_test(stops_are_those_of_a_plain_loop),
         cmocka_unit_test(scores_sort_downwards_and_ties_by_number),
         cmocka_unit_test(each_task_runs_once_and_the_first_failure_is_reported),
         cmocka_unit_test(quotas_are_found_in_either_version_of_control_groups),

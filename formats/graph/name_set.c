@@ -1,6 +1,7 @@
 #include "formats/graph/name_set.h"
 
 #include "support/machine.h"
+#include "support/scan.h"
 
 #include <stdatomic.h>
 
@@ -29,11 +30,14 @@ void swr_name_set_empty(swr_name_set *set) {
 }
 
 // The name's record, or NULL and the slot where it belongs.
-ALWAYS_INLINE const swr_name_record *probe(table *t, swr_span name, uint32_t hash, slot **place) {
+ALWAYS_INLINE const swr_name_record *probe(table *t, swr_span name, uint32_t hash, bool has_slack,
+                                           slot **place) {
     for (uint64_t at = hash; t; at++) {
         const swr_name_record *record =
             atomic_load_explicit(*place = &t->slots[at & t->mask], memory_order_acquire);
-        if (!record || (record->hash == hash && swr_span_equal((swr_span){record->text, record->size}, name)))
+        if (!record) return NULL;
+        swr_span text = {record->text, record->size};
+        if (record->hash == hash && (has_slack ? swr_scan_equal(text, name) : swr_span_equal(text, name)))
             return record;
     }
     return NULL;
@@ -70,7 +74,7 @@ static swr_status add_locked(swr_name_set *set, uint32_t index, swr_span name, u
     if (!set->tables[index] || 2 * (uint64_t)count > set->tables[index]->mask)
         TRY(enlarge(set, index, error));
     slot *place = NULL;
-    const swr_name_record *found = probe(set->tables[index], name, hash, &place);
+    const swr_name_record *found = probe(set->tables[index], name, hash, false, &place);
     *number = found ? found->number : (uint32_t)count << SWR_SHARD_BITS | index;
     if (found) return SWR_OK;
     if (count >> (31 - SWR_SHARD_BITS)) return REFUSE("there are too many nodes; the limit is %d", INT32_MAX);
@@ -78,7 +82,7 @@ static swr_status add_locked(swr_name_set *set, uint32_t index, swr_span name, u
     if (bytes > shard->room_left) {
         size_t room = MAX(bytes, (size_t)MIN((count + 4) * BYTES_A_RECORD, LARGEST_BLOCK));
         shard->room_left = 0;
-        TRY(new_block(shard, room, &shard->room, error));
+        TRY(new_block(shard, room + sizeof(swr_sixteen), &shard->room, error));
         shard->room_left = room;
     }
     swr_name_record *record = (void *)shard->room;
@@ -95,8 +99,8 @@ swr_status swr_name_set_add(swr_name_set *set, swr_span name, uint32_t *number, 
     uint64_t hash = swr_hash_text(name, set->seed);
     uint32_t index = (uint32_t)(hash >> (64 - SWR_SHARD_BITS));
     slot *place;
-    const swr_name_record *found =
-        probe(atomic_load_explicit(&set->tables[index], memory_order_acquire), name, (uint32_t)hash, &place);
+    const swr_name_record *found = probe(atomic_load_explicit(&set->tables[index], memory_order_acquire),
+                                         name, (uint32_t)hash, false, &place);
     if (found) {
         *number = found->number;
         return SWR_OK;
@@ -107,7 +111,8 @@ swr_status swr_name_set_add(swr_name_set *set, swr_span name, uint32_t *number, 
     return status;
 }
 
-void swr_name_set_find(swr_name_set *set, int count, const swr_span *names, uint32_t *numbers) {
+void swr_name_set_find(swr_name_set *set, int count, const swr_span *names, bool have_slack,
+                       uint32_t *numbers) {
     uint64_t hashes[SWR_NAMES_AT_ONCE];
     table *tables[SWR_NAMES_AT_ONCE];
     for (int i = 0; i < count; i++) {
@@ -122,7 +127,7 @@ void swr_name_set_find(swr_name_set *set, int count, const swr_span *names, uint
                 atomic_load_explicit(&tables[i]->slots[hashes[i] & tables[i]->mask], memory_order_relaxed));
     for (int i = 0; i < count; i++) {
         slot *place;
-        const swr_name_record *found = probe(tables[i], names[i], (uint32_t)hashes[i], &place);
+        const swr_name_record *found = probe(tables[i], names[i], (uint32_t)hashes[i], have_slack, &place);
         numbers[i] = found ? found->number : UINT32_MAX;
     }
 }

@@ -31,13 +31,17 @@ void swr_name_set_empty(swr_name_set *set);
 // A name's number is below 2^31, and depends on the threads' timing.
 swr_status swr_name_set_add(swr_name_set *set, swr_span name, uint32_t *number, swr_error *error);
 // Finds up to SWR_NAMES_AT_ONCE names, with their cache misses side by side. One that is absent gets
-// UINT32_MAX.
-void swr_name_set_find(swr_name_set *set, int count, const swr_span *names, uint32_t *numbers);
+// UINT32_MAX. With `have_slack`, SWR_SCAN_SLACK bytes after each name may be read.
+void swr_name_set_find(swr_name_set *set, int count, const swr_span *names, bool have_slack,
+                       uint32_t *numbers);
 
 // These need all adding to be over. The second is one past the largest number.
 int64_t swr_name_set_count(const swr_name_set *set);
 int64_t swr_name_set_end(const swr_name_set *set);
+static inline const swr_name_record *swr_name_set_record(const swr_name_set *set, uint32_t number) {
+    return set->shards[number % SWR_SHARDS].records.items[number >> SWR_SHARD_BITS];
+}
 static inline swr_span swr_name_set_at(const swr_name_set *set, uint32_t number) {
-    const swr_name_record *record = set->shards[number % SWR_SHARDS].records.items[number >> SWR_SHARD_BITS];
+    const swr_name_record *record = swr_name_set_record(set, number);
     return (swr_span){record->text, record->size};
 }

@@ -207,6 +207,9 @@ static swr_status make_names(const numbering *n, const swr_builder *builder, swr
         char buffer[SWR_NAME_BUFFER];
         swr_key key =
             node < n->range_count ? (swr_key)(n->range_first + node) : n->keys.items[node - n->range_count];
+        swr_key later = n->keys.items[MIN(MAX(node - n->range_count, 0) + PREFETCH_AHEAD, n->keys.count - 1)];
+        if (later >= SWR_TEXT_KEY)
+            __builtin_prefetch(swr_name_set_record(&builder->texts, later - SWR_TEXT_KEY));
         if (text)
             TRY(swr_strings_add(&names->text, swr_builder_key_name(builder, key, buffer), error));
         else

@@ -192,7 +192,7 @@ static swr_status add_piece(const void *context, int64_t piece, swr_sink *sink, 
         memset(found, 0xff, sizeof found);
         for (int i = 0; named && i < 2 * count; i++)
             names[i] = swr_arrow_cell_at(ends[i % 2], first + i / 2).text;
-        if (named) swr_name_set_find(&t->builder->texts, 2 * count, names, found);
+        if (named) swr_name_set_find(&t->builder->texts, 2 * count, names, false, found);
         for (int64_t i = 0; i < count; i++) {
             bool wanted = is_wanted(t, first + i);
             swr_status status = wanted ? add_row(t, first + i, found + 2 * i, sink, error) : SWR_OK;

@@ -1,7 +1,5 @@
 #include "formats/readers/simple_rows.h"
 
-#include "formats/source/plain_names.h"
-
 typedef struct {
     swr_builder *builder;
     const swr_arc_plan *plan;
@@ -10,21 +8,28 @@ typedef struct {
     char delimiter, alike; // the second is a tab where blanks separate
 } parser;
 
-// Reads a plain integer, eight digits at a time. Returns its end, or NULL.
-ALWAYS_INLINE const char *scan_id(const char *at, uint32_t *id) {
-    uint64_t word = swr_digit_word(at), others = swr_non_digits(word);
-    int digits = others ? __builtin_ctzll(others) / 8 : 8;
-    if (digits == 0 || ((*at == '0') & (digits > 1))) return NULL;
-    word = swr_eight_digit_value(word << (64 - 8 * digits));
-    for (at += digits; !others && swr_is_digit(*at); at++)
-        if ((word = word * 10 + (uint64_t)(*at - '0')) >= INT32_MAX) return NULL;
-    *id = (uint32_t)word;
-    return at;
+// Reads digits as a plain integer.
+ALWAYS_INLINE bool read_id(const char *at, const char *end, uint32_t *id) {
+    size_t digits = (size_t)(end - at);
+    if (digits - 1 >= 8) return swr_plain_integer((swr_span){at, digits}, id);
+    *id = (uint32_t)swr_eight_digit_value(swr_digit_word(at) << (64 - 8 * digits));
+    return (*at != '0') | (digits == 1);
+}
+
+ALWAYS_INLINE bool separates(const parser *p, char c) { return (c == p->delimiter) | (c == p->alike); }
+
+// Reads the first two fields, and returns the end of the second, or NULL.
+ALWAYS_INLINE const char *scan_ids(const parser *p, swr_stops *stops, const char *at, uint32_t *from,
+                                   uint32_t *to) {
+    const char *gap = swr_next_stop(stops);
+    if (!separates(p, *gap)) return NULL;
+    const char *end = swr_next_stop(stops);
+    return read_id(at, gap, from) && read_id(gap + 1, end, to) ? end : NULL;
 }
 
 // Reads the third field, and returns its end or NULL.
 ALWAYS_INLINE const char *scan_weight(const parser *p, const char *at, double *weight) {
-    if (*at != p->delimiter && *at != p->alike) return NULL;
+    if (!separates(p, *at)) return NULL;
     const char *end = rawmemchr(at, '\n');
     if (!swr_parse_real(swr_span_between(at + 1, end), false, weight)) return NULL;
     if (p->plan->weight < 0 || p->sink->unweighted) *weight = 1;
@@ -37,7 +42,7 @@ ALWAYS_INLINE const char *scan_weight(const parser *p, const char *at, double *w
 ALWAYS_INLINE const char *parse_integers(const parser *p, const char *at, bool third, bool mirror) {
     const swr_arc_plan *plan = p->plan;
     swr_sink *sink = p->sink;
-    char delimiter = p->delimiter, alike = p->alike;
+    swr_stops stops = swr_find_stops(at, 0);
     uint32_t first = (uint32_t)plan->first_node,
              span = plan->numbered_nodes ? (uint32_t)plan->numbered_nodes : INT32_MAX;
     uint32_t largest = 0, least = INT32_MAX;
@@ -47,8 +52,8 @@ ALWAYS_INLINE const char *parse_integers(const parser *p, const char *at, bool t
     for (; used < room; rows++) {
         uint32_t from, to;
         double weight = 1;
-        const char *next = scan_id(at, &from);
-        if (!next || (*next != delimiter && *next != alike) || !(next = scan_id(next + 1, &to))) break;
+        const char *next = scan_ids(p, &stops, at, &from, &to);
+        if (!next) break;
         if (third && !(next = scan_weight(p, next, &weight))) break;
         if (*next != '\n' || from - first >= span || to - first >= span) break;
         largest = MAX(largest, MAX(from, to));
@@ -57,6 +62,7 @@ ALWAYS_INLINE const char *parse_integers(const parser *p, const char *at, bool t
         arcs[used++] = (swr_arc){from, to};
         if (mirror && from != to) arcs[used++] = (swr_arc){to, from};
         at = next + 1;
+        if (third) stops = swr_find_stops(at, 0);
     }
     if (rows) swr_sink_see(sink, largest);
     sink->used = used;
@@ -65,36 +71,48 @@ ALWAYS_INLINE const char *parse_integers(const parser *p, const char *at, bool t
     return at;
 }
 
+typedef struct {
+    const char *start;
+    int from, to; // among the names
+    double weight;
+} line;
+
 // Some lines whose names are looked up together.
 typedef struct {
     int count, name_count;
-    struct {
-        const char *start;
-        int from, to; // among the names
-        double weight;
-    } lines[SWR_NAMES_AT_ONCE];
+    line lines[SWR_NAMES_AT_ONCE];
     swr_span names[SWR_NAMES_AT_ONCE];
 } batch;
 
 static const char *scan_names(const parser *p, const char *at, bool two_fields, bool three_fields, batch *b) {
-    b->count = b->name_count = 0;
-    for (const char *next; b->name_count + 2 <= SWR_NAMES_AT_ONCE; at = next + 1) {
-        swr_span source = swr_span_between(at, next = swr_end_of_name(at, p->delimiter));
-        if (*next != p->delimiter && *next != p->alike) break;
-        swr_span target = swr_span_between(next + 1, swr_end_of_name(next + 1, p->delimiter));
+    swr_stops stops = swr_find_stops(at, p->delimiter);
+    swr_span before = {at, 0}, header = p->plan->header;
+    int count = 0, name_count = 0, from = 0;
+    for (const char *next; name_count + 2 <= SWR_NAMES_AT_ONCE; at = next + 1) {
+        swr_span source = swr_span_between(at, next = swr_next_stop(&stops));
+        if (!separates(p, *next)) break;
+        swr_span target = swr_span_between(next + 1, swr_next_stop(&stops));
         double weight = 1;
         next = target.data + target.size;
-        if (*next == '\n' ? !two_fields : !three_fields || !(next = scan_weight(p, next, &weight))) break;
+        if (*next == '\n') {
+            if (!two_fields) break;
+        } else {
+            if (!three_fields || !(next = scan_weight(p, next, &weight))) break;
+            stops = swr_find_stops(next + 1, p->delimiter);
+        }
         if (!swr_is_plain_name(source) || !swr_is_plain_name(target) ||
-            swr_span_equal(swr_span_between(at, next), p->plan->header))
+            swr_span_equal(swr_span_between(at, next), header))
             break;
         // Lists are mostly sorted by their first column.
-        bool again = b->count && swr_span_equal(source, b->names[b->lines[b->count - 1].from]);
-        b->lines[b->count].start = at;
-        b->lines[b->count].weight = weight;
-        b->names[b->lines[b->count].from = again ? b->lines[b->count - 1].from : b->name_count++] = source;
-        b->names[b->lines[b->count++].to = b->name_count++] = target;
+        bool again = swr_scan_equal(source, before);
+        b->names[name_count] = before = source;
+        from = again ? from : name_count;
+        name_count += !again;
+        b->lines[count++] = (line){at, from, name_count, weight};
+        b->names[name_count++] = target;
     }
+    b->count = count;
+    b->name_count = name_count;
     return at;
 }
 
@@ -110,14 +128,14 @@ static const char *parse_names(const parser *p, const char *at, bool two_fields,
     swr_key keys[SWR_NAMES_AT_ONCE];
     do {
         at = scan_names(p, at, two_fields, three_fields, &b);
-        swr_name_set_find(&p->builder->texts, b.name_count, b.names, keys);
-        for (int i = 0, known = 0; i < b.count; i++) {
-            for (; known <= b.lines[i].to; known++)
-                if (!complete_key(p, b.names[known], &keys[known])) return b.lines[i].start;
-            swr_key from = keys[b.lines[i].from], to = keys[b.lines[i].to];
-            if (p->sink->used + 2 > p->sink->capacity ||
-                swr_sink_add(p->sink, from, to, b.lines[i].weight, p->plan->undirected, NULL) != SWR_OK)
-                return b.lines[i].start;
+        swr_name_set_find(&p->builder->texts, b.name_count, b.names, true, keys);
+        int known = 0;
+        while (known < b.name_count && complete_key(p, b.names[known], &keys[known])) known++;
+        for (const line *l = b.lines; l < b.lines + b.count; l++) {
+            swr_key from = keys[l->from], to = keys[l->to];
+            if (l->to >= known || p->sink->used + 2 > p->sink->capacity ||
+                swr_sink_add(p->sink, from, to, l->weight, p->plan->undirected, NULL) != SWR_OK)
+                return l->start;
             p->tally->rows++;
             p->tally->saw_zero |= from == 0 || to == 0;
         }
@@ -139,8 +157,8 @@ const char *swr_parse_simple_rows(swr_builder *builder, const swr_arc_plan *plan
     if (three_fields) at = parse_integers(&p, at, true, mirror);
     // Among integers, an odd line must not end their short cut for the rest of the block.
     uint32_t id;
-    const char *second = scan_id(at, &id);
-    second = second && (*second == p.delimiter || *second == p.alike) ? scan_id(second + 1, &id) : NULL;
-    bool integers = second && (*second == '\n' || *second == p.delimiter || *second == p.alike);
+    swr_stops stops = swr_find_stops(at, 0);
+    const char *end = scan_ids(&p, &stops, at, &id, &id);
+    bool integers = end && (*end == '\n' || separates(&p, *end));
     return plan->numbered_nodes || integers ? at : parse_names(&p, at, two_fields, three_fields);
 }

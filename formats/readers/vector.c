@@ -3,7 +3,6 @@
 
 #include "formats/readers/header.h"
 #include "formats/source/json_text.h"
-#include "formats/source/plain_names.h"
 
 typedef struct {
     swr_distribution distribution;
@@ -143,10 +142,11 @@ static swr_status read_simple_rows(collector *c, swr_text *text, char delimiter,
     int32_t nodes[SWR_NAMES_AT_ONCE];
     for (int count = SWR_NAMES_AT_ONCE; count == SWR_NAMES_AT_ONCE;) {
         const char *at = text->rest.data, *end = at + text->rest.size;
+        swr_stops stops = swr_find_stops(at, delimiter);
         for (count = 0; count < SWR_NAMES_AT_ONCE && at < end; count++) {
-            const char *gap = swr_end_of_name(at, delimiter), *stop = rawmemchr(gap, '\n');
+            const char *gap = swr_next_stop(&stops), *stop = *gap == delimiter ? swr_next_stop(&stops) : gap;
             names[count] = swr_span_between(at, gap);
-            if (*gap != delimiter || !swr_is_plain_name(names[count]) ||
+            if (*gap != delimiter || *stop != '\n' || !swr_is_plain_name(names[count]) ||
                 !swr_parse_real(swr_span_between(gap + 1, stop), false, &values[count]) ||
                 !isfinite(values[count]))
                 break;

@@ -27,6 +27,16 @@ static inline bool swr_is_mark(char c) { return c == '#' || c == '%'; }
 // "# note", "##" or "// note", as opposed to "#hashtag".
 bool swr_is_plain_comment(swr_span line);
 
+// For the short cuts: whether swr_row_split would take a name as it stands: it is not padded, and no comment
+// or blank row starts so.
+ALWAYS_INLINE bool swr_is_plain_name(swr_span name) {
+    char first = name.data[0];
+    return name.size && name.data[name.size - 1] != ' ' &&
+           ((uint8_t)first > ';' || swr_is_digit(first) ||
+            !(first == ' ' || first == ',' || first == ';' || swr_is_mark(first) ||
+              (first == '/' && name.data[1] == '/')));
+}
+
 // Takes one row off `rest`, which ends in a line end. With `comments`, a plain comment has no fields.
 swr_status swr_row_split(swr_dialect dialect, bool comments, swr_span *rest, swr_row *row, swr_error *error);
 // The next row that has fields; at the end, it has none.

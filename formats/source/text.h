@@ -1,10 +1,11 @@
 // Text as it is saved, delivered as blocks of whole UTF-8 lines that each end in "\n".
 #pragma once
 #include "formats/source/bytes.h"
+#include "support/scan.h"
 
 enum {
     SWR_LONGEST_LINE = 64 << 20,
-    SWR_BLOCK_SLACK = 32, // zero bytes after a block, so that a parser may load whole words
+    SWR_BLOCK_SLACK = SWR_SCAN_SLACK, // zero bytes after a block
 };
 
 typedef struct {
