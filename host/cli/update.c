@@ -50,11 +50,11 @@ static void release_updater(swr_updater **updater) { swr_updater_destroy(*update
 static swr_status run(swr_settings *settings, swr_error *error) {
     static const swr_method methods[] = {SWR_METHOD_AUTO, SWR_METHOD_PUSH, SWR_METHOD_AGGREGATION,
                                          SWR_METHOD_POWER};
-    static const swr_column columns[] = {{"node", "node"},
-                                         {"old_score", "old score", "%.6e"},
-                                         {"score", "score", "%.6e"},
-                                         {"change", "change", "%+.3e"},
-                                         {"label", "label"}};
+    swr_column columns[] = {{"node", "node"},
+                            {"old_score", "old score", "%.6e"},
+                            {"score", "score", "%.6e"},
+                            {"change", "change", "%+.3e"},
+                            {"label", "label"}};
     SCOPED_OUTLETS outlets = {0};
     SCOPED_SESSION session = {0};
     CLEANUP(release_updater) swr_updater *updater = NULL;
@@ -82,6 +82,7 @@ static swr_status run(swr_settings *settings, swr_error *error) {
     session.shown = swr_updater_view(updater);
     session.machine = swr_updater_describe(updater);
     if (settings->save_graph) TRY(save_graph(settings, updater, error));
+    if (!swr_graph_describe(session.shown)->labelled) columns[COUNT_OF(columns) - 1].title = NULL;
     if (settings->movers) TRY(list_movers(&session, ranking, &movers, error));
     // On the screen, the movers take the place of the best.
     EACH_OUTLET(&outlets, outlet) {
