@@ -9,6 +9,7 @@ from harness import Harness, table
 from real import plain_seconds
 
 QUERIES, JUDGED, TOP = 1000, 100, 100
+FEW_CHANGES = 30
 
 
 def seconds_of(run: Any) -> float:
@@ -53,17 +54,20 @@ def queries(h: Harness, graphs: list[Graph]) -> str:
 
 
 def updates(h: Harness, graphs: list[Graph]) -> str:
-    counts = (2, 30, 3000, 100000)
+    counts = (2, FEW_CHANGES, 3000, 100000)
     rows: list[list[object]] = []
     for graph in graphs:
         chance, arcs = random.Random(1), graph.numbered[1].tolist()
         old, changes = h.work / "old.tsv", h.work / "changes"
         h.run("rank", graph.edge_list, "--tol", 1e-10, "-o", old)
+        fresh, update = ["rank", graph.edge_list], ["update", graph.edge_list, "--start", old, "--changes", changes]
         rows.append([graph.name])
         for count in counts:
             removed = {tuple(chance.choice(arcs)) for _ in range(count // 2)}
             added = [(chance.choice(arcs)[0], chance.choice(arcs)[1]) for _ in range(count // 2)]
             changes.write_text("".join([*(f"- {a} {b}\n" for a, b in removed), *(f"+ {a} {b}\n" for a, b in added)]))
-            update = h.best("update", graph.edge_list, "--start", old, "--changes", changes)
-            rows[-1].append(seconds_of(h.best("rank", graph.edge_list)) / seconds_of(update))
-    return table(["Changed arcs", *(f"{count:,}" for count in counts)], rows)
+            rows[-1].append(seconds_of(h.best(*fresh)) / seconds_of(h.best(*update)))
+            if count == FEW_CHANGES:
+                whole = h.wall_seconds([h.command, *fresh], [h.command, *update])
+        rows[-1].append(whole[0] / whole[1])
+    return table(["Changed arcs", *(f"{count:,}" for count in counts), f"{FEW_CHANGES}, as whole commands"], rows)
