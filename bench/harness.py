@@ -17,6 +17,10 @@ def output_of(*words: object, text: str | None = None, timeout: float | None = N
     ).stdout
 
 
+def seconds_of(run: Any) -> float:
+    return float(run["seconds"]["prepare"] + run["seconds"]["solve"])
+
+
 def table(header: list[str], rows: list[list[object]]) -> str:
     def cell(value: object) -> str:
         return f"{value:.3g}" if isinstance(value, float) else str(value)
@@ -40,10 +44,7 @@ class Harness:
     def best(self, *words: object) -> Any:
         """The quickest of a few runs."""
         runs = [self.run(*words, "--top", 0) for _ in range(REPEATS)]
-        return min(runs, key=lambda run: run["seconds"]["prepare"] + run["seconds"]["solve"])
-
-    def solve_seconds(self, *words: object) -> float:
-        return float(min(self.run(*words, "--top", 0)["seconds"]["solve"] for _ in range(REPEATS)))
+        return min(runs, key=seconds_of)
 
     def generate(self, kind: str, scale: int, extension: str) -> Path:
         path = self.work / f"{kind}-{scale}.{extension}"

@@ -5,15 +5,11 @@ from statistics import geometric_mean, mean
 from typing import Any
 
 from graphs import Graph
-from harness import Harness, table
+from harness import Harness, seconds_of, table
 from real import plain_seconds
 
 QUERIES, JUDGED, TOP = 1000, 100, 100
 FEW_CHANGES = 30
-
-
-def seconds_of(run: Any) -> float:
-    return float(run["seconds"]["prepare"] + run["seconds"]["solve"])
 
 
 def batch_of(h: Harness, graph: Graph, count: int) -> list[object]:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 from graphs import Graph
-from harness import ROOT, Harness, output_of, table
+from harness import ROOT, Harness, output_of, seconds_of, table
 from peers import PEERS
 
 RUNS = 7
@@ -31,7 +31,7 @@ def against_plain_loop(h: Harness, graphs: list[Graph]) -> str:
             start = time.perf_counter()
             run = h.run("rank", *graph.words, "-o", h.work / "scores.tsv")
             whole.append(time.perf_counter() - start)
-            solving.append(run["seconds"]["prepare"] + run["seconds"]["solve"])
+            solving.append(seconds_of(run))
         sweeps = ", ".join(str(h.run("rank", *graph.words, "--threads", count)["sweeps"]) for count in (2, 8, 32))
         times = [1e3 * min(each) for each in (plain, solving, whole)]
         ratios = [times[0] / times[1], times[0] / times[2]]
@@ -61,8 +61,7 @@ def against_peers(h: Harness, graphs: list[Graph]) -> str:
         np.savez(h.work / "peer.npz", sources=arcs[:, 0], targets=arcs[:, 1], truth=truth)
 
         def own(tolerance: float, graph: Graph = graph) -> float:
-            seconds = h.best("rank", *graph.words, "--tol", tolerance)["seconds"]
-            return float(seconds["prepare"] + seconds["solve"])
+            return seconds_of(h.best("rank", *graph.words, "--tol", tolerance))
 
         row: list[object] = [graph.name, f"{1e3 * own(tolerance):.3g} ms ({np.abs(graph.scores() - truth).sum():.0e})"]
         for peer in PEERS:

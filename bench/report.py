@@ -10,7 +10,7 @@ from pathlib import Path
 from card import on_a_card, without_a_card
 from from_python import against_libraries
 from graphs import Graph, graphs_in
-from harness import ROOT, Harness, output_of, table
+from harness import ROOT, Harness, output_of, seconds_of, table
 from local import queries, updates
 from real import against_peers, against_plain_loop, on_a_busy_machine, plain_seconds
 
@@ -67,7 +67,7 @@ class Report:
                     seconds,
                     seconds / counting,
                     *text["seconds"].values(),
-                    plain_seconds(self.h, path) / (text["seconds"]["prepare"] + text["seconds"]["solve"]),
+                    plain_seconds(self.h, path) / seconds_of(text),
                     mapped["seconds"]["load"],
                     self.h.peak_bytes(*words) / text["graph"]["arcs"],
                 ]
