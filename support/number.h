@@ -2,6 +2,8 @@
 #pragma once
 #include "support/span.h"
 
+#include <endian.h>
+
 enum { SWR_NUMBER_BYTES = 32 };
 
 // Below this a double has lost digits that the error bound counts on.
@@ -15,12 +17,9 @@ typedef struct {
 static inline uint64_t swr_digit_word(const char *text) {
     uint64_t word;
     memcpy(&word, text, sizeof word);
-#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
-    word = __builtin_bswap64(word);
-#endif
-    return word ^ 0x3030303030303030u;
+    return le64toh(word) ^ 0x3030303030303030u;
 }
-// Its lowest bit lies in the first byte that is no digit.
+// Zero only if all eight bytes are digits.
 static inline uint64_t swr_non_digits(uint64_t word) {
     return (word | (word + 0x0606060606060606u)) & 0xf0f0f0f0f0f0f0f0u;
 }

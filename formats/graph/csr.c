@@ -4,6 +4,18 @@
 
 enum { MOST_COUNTER_COPIES = 8, PREFETCH_AHEAD = 48 };
 
+int64_t swr_csr_longest_row(const swr_csr *csr) {
+    int64_t longest = 0;
+    for (int32_t row = 0; row < csr->rows; row++) longest = MAX(longest, swr_csr_length(csr, row));
+    return longest;
+}
+
+void swr_csr_drop_unit_weights(swr_csr *csr) {
+    int64_t ones = 0, entries = swr_csr_entries(csr);
+    while (csr->weights && ones < entries && csr->weights[ones] == 1) ones++;
+    if (ones == entries) free(TAKE(csr->weights));
+}
+
 void swr_csr_free(swr_csr *csr) {
     free(csr->offsets);
     free(csr->columns);

@@ -82,4 +82,7 @@ swr_status swr_csr_merge_repeats(const swr_csr *csr, int32_t columns, swr_csr *m
 // The total weight in each column.
 swr_status swr_csr_column_sums(const swr_csr *csr, int32_t columns, int threads, double *sums,
                                swr_error *error);
+int64_t swr_csr_longest_row(const swr_csr *csr);
+// Frees the weights if all are 1.
+void swr_csr_drop_unit_weights(swr_csr *csr);
 void swr_csr_free(swr_csr *csr);

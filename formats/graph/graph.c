@@ -50,9 +50,7 @@ swr_status swr_graph_summarise(swr_graph *graph, swr_error *error) {
 }
 
 swr_status swr_graph_complete(swr_graph *graph, int threads, swr_error *error) {
-    int64_t ones = 0, arcs = swr_csr_entries(&graph->in);
-    while (graph->in.weights && ones < arcs && graph->in.weights[ones] == 1) ones++;
-    if (ones == arcs) free(TAKE(graph->in.weights));
+    swr_csr_drop_unit_weights(&graph->in);
     NEW(graph->out_weight, graph->in.rows);
     TRY(swr_csr_column_sums(&graph->in, graph->in.rows, threads, graph->out_weight, error));
     return swr_graph_summarise(graph, error);
@@ -88,14 +86,13 @@ swr_status swr_graph_drop_isolated(swr_graph *graph, swr_error *error) {
 
 void swr_graph_destroy(swr_graph *graph) {
     if (!graph) return;
-    if (!graph->borrowed) {
+    if (graph->borrowed) {
+        free(graph->names.index);
+    } else {
         swr_csr_free(&graph->in);
         free(graph->out_weight);
-    }
-    if (graph->borrowed)
-        free(graph->names.index);
-    else
         swr_names_free(&graph->names);
+    }
     if (graph->mapping) munmap(graph->mapping, (size_t)graph->mapped_bytes);
     if (graph->has_file) close(graph->file.descriptor);
     free(graph);

@@ -54,9 +54,7 @@ static swr_status admit(numbering *n, swr_key key, swr_error *error) {
     int64_t node = n->range_count + n->keys.count;
     if (is_sparse(n, key)) {
         if (2 * n->sparse_count >= n->sparse_slots) TRY(enlarge_sparse(n, error));
-        uint64_t *slot = sparse_slot(n, key);
-        if (*slot) return SWR_OK;
-        *slot = (uint64_t)(key + 1) << 32 | (uint64_t)node;
+        *sparse_slot(n, key) = (uint64_t)(key + 1) << 32 | (uint64_t)node;
         n->sparse_count++;
     } else {
         uint32_t cell = cell_of(n, key);
@@ -75,8 +73,8 @@ ALWAYS_INLINE bool is_known(const numbering *n, swr_key key, bool sparse) {
                                        : n->seen[cell / 64] >> cell % 64 & 1;
 }
 
-ALWAYS_INLINE swr_status meet(numbering *n, swr_key key, swr_error *error) {
-    return is_known(n, key, true) ? SWR_OK : admit(n, key, error);
+ALWAYS_INLINE swr_status meet(numbering *n, swr_key key, bool sparse, swr_error *error) {
+    return is_known(n, key, sparse) ? SWR_OK : admit(n, key, error);
 }
 
 ALWAYS_INLINE uint32_t node_of(const numbering *n, swr_key key, bool sparse) {
@@ -124,8 +122,8 @@ ALWAYS_INLINE swr_status meet_run(numbering *n, swr_arc_run run, bool sparse, sw
             prefetch(n, run.arcs[at + PREFETCH_AHEAD].from, true, false);
             prefetch(n, run.arcs[at + PREFETCH_AHEAD].to, true, false);
         }
-        if (!is_known(n, run.arcs[at].from, sparse)) TRY(admit(n, run.arcs[at].from, error));
-        if (!is_known(n, run.arcs[at].to, sparse)) TRY(admit(n, run.arcs[at].to, error));
+        TRY(meet(n, run.arcs[at].from, sparse, error));
+        TRY(meet(n, run.arcs[at].to, sparse, error));
     }
     return SWR_OK;
 }
@@ -175,7 +173,7 @@ static swr_status number_arcs(numbering *n, const swr_arc_run *runs, int64_t run
         for (int64_t i = 0; i < other->keys.count; i++) {
             if (i + PREFETCH_AHEAD < other->keys.count)
                 prefetch(n, other->keys.items[i + PREFETCH_AHEAD], true, true);
-            TRY(meet(n, other->keys.items[i], error));
+            TRY(meet(n, other->keys.items[i], true, error));
         }
     swr_run_ranges(threads, run_count, rewrite_runs, &s);
     return SWR_OK;
@@ -184,11 +182,11 @@ static swr_status number_arcs(numbering *n, const swr_arc_run *runs, int64_t run
 static swr_status meet_all(numbering *n, swr_builder *builder, const swr_arc_run *runs, int64_t run_count,
                            int threads, swr_error *error) {
     int64_t early = builder->declared.count - builder->declared_late;
-    for (int64_t i = 0; i < early; i++) TRY(meet(n, builder->declared.items[i].key, error));
+    for (int64_t i = 0; i < early; i++) TRY(meet(n, builder->declared.items[i].key, true, error));
     TRY(number_arcs(n, runs, run_count, threads, error));
     int64_t before = n->keys.count;
     for (int64_t i = early; i < builder->declared.count; i++)
-        TRY(meet(n, builder->declared.items[i].key, error));
+        TRY(meet(n, builder->declared.items[i].key, true, error));
     if (n->keys.count > before) {
         char buffer[SWR_NAME_BUFFER];
         swr_span first = swr_builder_key_name(builder, n->keys.items[before], buffer);

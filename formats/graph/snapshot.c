@@ -135,7 +135,7 @@ static void copy_kept(void *context, int64_t first, int64_t end) {
 
 swr_status swr_overlay_snapshot(const swr_overlay *o, bool shares_names, swr_graph **made, swr_error *error) {
     int32_t count = o->view->summary.nodes;
-    int64_t arcs = o->view->summary.arcs, ones = 0;
+    int64_t arcs = o->view->summary.arcs;
     SCOPED int32_t *sources = NULL;
     SCOPED_GRAPH *graph = NULL;
     TRY(start_graph(o, count, shares_names, &graph, error));
@@ -154,8 +154,7 @@ swr_status swr_overlay_snapshot(const swr_overlay *o, bool shares_names, swr_gra
     for (int32_t node = 0; node < count; node++) in->offsets[node + 1] += in->offsets[node];
     swr_run_ranges(swr_threads_for(arcs, o->threads), count, copy_kept, &c);
     visit_patches(c, true);
-    while (in->weights && ones < arcs && in->weights[ones] == 1) ones++;
-    if (ones == arcs) free(TAKE(in->weights));
+    swr_csr_drop_unit_weights(in);
     NEW(graph->out_weight, count);
     memcpy(graph->out_weight, o->view->out_weight, (size_t)count * sizeof *graph->out_weight);
     TRY(swr_graph_summarise(graph, error));

@@ -147,9 +147,7 @@ static swr_status outline(const swr_csr *in, const double *out_weight, const swr
     matrix->borrowed = in;
     matrix->out_weight = out_weight;
     if (matrix->kind != SWR_LAYOUT_ELL) return SWR_OK;
-    matrix->long_limit = 0;
-    for (int32_t row = 0; row < in->rows; row++)
-        matrix->long_limit = MAX(matrix->long_limit, swr_csr_length(in, row));
+    matrix->long_limit = swr_csr_longest_row(in);
     return swr_check_padding(matrix->kind, matrix->long_limit, (double)matrix->long_limit * in->rows,
                              swr_csr_entries(in), error);
 }

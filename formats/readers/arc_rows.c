@@ -152,10 +152,8 @@ static bool take_block(team *t, swr_block *block, int64_t *sequence) {
     swr_error own;
     pthread_mutex_lock(&t->lock);
     *sequence = reader->builder->next_sequence++;
-    swr_progress progress = {.phase = "reading", .fraction = swr_bytes_fraction(reader->text->bytes)};
     if (t->error.status == SWR_OK &&
-        (swr_report_progress(reader->options->progress, reader->options->user_data, progress, &own) !=
-             SWR_OK ||
+        (swr_builder_progress(reader->builder, swr_bytes_fraction(reader->text->bytes), &own) != SWR_OK ||
          swr_text_take_block(reader->text, block, &own) != SWR_OK))
         record_failure(t, &own, *sequence, reader->text->line);
     bool taken = t->error.status == SWR_OK && block->size > 0;

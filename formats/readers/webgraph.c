@@ -202,8 +202,7 @@ swr_status swr_read_webgraph(swr_reader *reader, swr_bytes *bytes, swr_error *er
     for (int64_t node = 0; node < d.nodes; node++) {
         successors *own = &d.recent[node % (d.window + 1)];
         if (node % 65536 == 0)
-            TRY(swr_report_progress(reader->options->progress, reader->options->user_data,
-                                    (swr_progress){"reading", (double)node / (double)d.nodes}, error));
+            TRY(swr_builder_progress(reader->builder, (double)node / (double)d.nodes, error));
         TRY(read_node(&d, node, d.arcs - arcs, own, error));
         for (int64_t i = 0; i < own->count; i++)
             TRY(swr_reader_add(reader, (swr_key)node, (swr_key)own->items[i], 1, false, error));

@@ -1,12 +1,12 @@
 #include "formats/source/text.h"
 
 #include "formats/source/encoding.h"
+#include "support/scan.h"
 
 enum { BLOCK_BYTES = 256 << 10, FEWEST_FIRST_LINES = 6 };
 // A census costs too much to take for a single row.
 enum { SHORT_TEXT = 256 };
 
-typedef uint8_t lanes __attribute__((vector_size(16)));
 typedef struct {
     int64_t lines;
     bool returns_or_zeros, beyond_ascii;
@@ -15,15 +15,15 @@ typedef struct {
 // One pass at the speed of the cache, so that plain text pays nearly nothing for the rare cases.
 static census take_census(swr_span text) {
     census result = {0};
-    lanes odd = {0}, all = {0}, next;
+    swr_sixteen odd = {0}, all = {0}, next;
     size_t at = 0;
     while (at + sizeof next <= text.size) {
-        lanes ends = {0};
+        swr_sixteen ends = {0};
         for (size_t stop = MIN(text.size - sizeof next + 1, at + 255 * sizeof next); at < stop;
              at += sizeof next) {
-            memcpy(&next, text.data + at, sizeof next);
-            ends -= (lanes)(next == '\n');
-            odd |= (lanes)(next == '\r') | (lanes)(next == 0);
+            next = swr_load_sixteen(text.data + at);
+            ends -= (swr_sixteen)(next == '\n');
+            odd |= (swr_sixteen)(next == '\r') | (swr_sixteen)(next == 0);
             all |= next;
         }
         for (size_t lane = 0; lane < sizeof next; lane++) result.lines += ends[lane];

@@ -77,21 +77,14 @@ static void start_places(swr_push *p, int32_t end) {
     p->count = end;
 }
 
-swr_status swr_push_place(swr_push *p, int32_t node, int32_t *place, swr_error *error) {
+swr_status swr_push_add(swr_push *p, int32_t node, double residual, swr_error *error) {
     if (!p->place_of[node]) {
         TRY(make_room(p, 1, error));
         p->nodes[p->count] = node;
         p->place_of[node] = p->count + 1;
         start_places(p, p->count + 1);
     }
-    *place = p->place_of[node] - 1;
-    return SWR_OK;
-}
-
-swr_status swr_push_add(swr_push *p, int32_t node, double residual, swr_error *error) {
-    int32_t place;
-    TRY(swr_push_place(p, node, &place, error));
-    p->r[place] += residual;
+    p->r[p->place_of[node] - 1] += residual;
     return SWR_OK;
 }
 

@@ -50,8 +50,6 @@ typedef struct {
 
 // A zeroed push is new. This forgets the last problem, in as long as it took to touch.
 swr_status swr_push_begin(swr_push *p, swr_push_model model, swr_error *error);
-// The place of a node, which is made if it has none.
-swr_status swr_push_place(swr_push *p, int32_t node, int32_t *place, swr_error *error);
 swr_status swr_push_add(swr_push *p, int32_t node, double residual, swr_error *error);
 // Pushes the largest residuals for their cost.
 swr_status swr_push_run(swr_push *p, swr_push_goal goal, bool *done, swr_error *error);

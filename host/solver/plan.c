@@ -60,9 +60,7 @@ static swr_layout choose_card_layout(const swr_graph *graph, const swr_matrix_re
     bool pays = tiles > 2 && swr_csr_entries(&graph->in) > tiles * graph->in.rows &&
                 swr_miss_rate(&graph->in, ids) > 0.4 && !swr_is_skewed(graph);
     // One thread deals a row's arcs out to the tiles.
-    for (int32_t row = 0; pays && row < graph->in.rows; row++)
-        pays = swr_csr_length(&graph->in, row) < 1 << 14;
-    return pays ? SWR_LAYOUT_TILES : SWR_LAYOUT_SELL;
+    return pays && swr_csr_longest_row(&graph->in) < 1 << 14 ? SWR_LAYOUT_TILES : SWR_LAYOUT_SELL;
 }
 
 // Slices win while the scores that a row reads are in cache, because the graph is small or its order is

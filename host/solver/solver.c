@@ -134,8 +134,7 @@ static swr_status create(const swr_graph *graph, swr_solver_options options, con
     solver->options = options;
     solver->end_row = graph->in.rows;
     if (tuning) solver->tuning = *tuning;
-    for (int32_t node = 0; node < graph->in.rows; node++)
-        solver->longest_row = MAX(solver->longest_row, swr_csr_length(&graph->in, node));
+    solver->longest_row = swr_csr_longest_row(&graph->in);
     TRY(options.backend == SWR_BACKEND_AUTO     ? attach_best(solver, error)
         : options.backend == SWR_BACKEND_OPENMP ? attach_cpu(solver, error)
                                                 : attach(solver, options.backend, error));
