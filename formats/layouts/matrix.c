@@ -122,9 +122,6 @@ static swr_status lay_out(swr_layout_job *job, swr_error *error) {
     matrix->long_limit = request->long_limit                ? request->long_limit
                          : matrix->kind == SWR_LAYOUT_TILES ? LONG_IN_TILES
                                                             : LONG_IN_SLICES;
-    // Sorted as a whole, the slices pad about one slice of the longest rows, which a small graph would feel.
-    if (matrix->kind == SWR_LAYOUT_SELL && !request->tiles)
-        matrix->long_limit = MIN(matrix->long_limit, swr_csr_entries(job->in) / matrix->height / 16 + 4);
     if (request->vendor || matrix->kind == SWR_LAYOUT_ELL) matrix->long_limit = INT64_MAX;
     NEW_PAGES(matrix->loops, matrix->rows);
     if (matrix->kind == SWR_LAYOUT_CSR)

@@ -64,9 +64,8 @@ typedef struct {
     int64_t band_rows, band_arcs, block_cost;
     int turns; // 0: the turns are cut by cost. Otherwise they begin at these rows, and the last is one block
     int32_t turn_rows[SWR_MOST_TURNS];
-    bool tiles;          // the back end has them
-    bool blocks;         // it needs them
-    bool outline;        // the back end lays the rows out itself, and needs only the sizes
+    bool blocks;         // the back end needs them
+    bool outline;        // it lays the rows out itself, and needs only the sizes
     int column_tiles;    // into which such a back end cuts the columns
     int64_t cache_bytes; // that it has for scores
     bool vendor;         // for cuSPARSE: repeats merged, values always, padding at -1, no long rows

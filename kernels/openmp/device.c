@@ -40,7 +40,7 @@ static swr_status request(const swr_device_settings *settings, swr_matrix_reques
     const swr_cpu_kernels *kernels;
     TRY(choose_kernels(settings, &kernels, error));
     wanted->height = kernels->width;
-    wanted->tiles = wanted->blocks = true;
+    wanted->blocks = true;
     return SWR_OK;
 }
 

@@ -18,7 +18,6 @@ static swr_status request(const swr_device_settings *settings, swr_matrix_reques
     (void)settings, (void)error;
     if (wanted->kind == SWR_LAYOUT_AUTO) wanted->kind = SWR_LAYOUT_CSR;
     wanted->height = 4;
-    wanted->tiles = true;
     return SWR_OK;
 }
 
