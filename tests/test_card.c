@@ -59,7 +59,7 @@ TEST(out_arcs_and_a_changing_graph_are_uploaded_once) {
 }
 
 TEST(padding_is_at_most_a_tenth_on_kronecker_graphs) {
-    for (int scale = 14; scale <= 16; scale += 2) {
+    for (int scale = 13; scale <= 16; scale++) {
         SCOPED_GRAPH *graph = kronecker(scale);
         SCOPED_SOLVER *solver = solver_on(graph, SWR_BACKEND_CUDA);
         assert_int_equal(solver->summary.layout, SWR_LAYOUT_SELL);
