@@ -8,6 +8,7 @@ option(SWARMRANK_MPI "Build swarmrank-mpi, if there is an MPI" ${PROJECT_IS_TOP_
 option(SWARMRANK_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(SWARMRANK_WERROR "Treat warnings as errors" OFF)
 option(SWARMRANK_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(SWARMRANK_RACES "Build with ThreadSanitizer" OFF)
 option(SWARMRANK_FUZZ "Build the libFuzzer targets; needs clang and SWARMRANK_SANITIZE" OFF)
 set(SWARMRANK_CORPUS "" CACHE PATH "A folder of public graphs with an expected.tsv, for the corpus tests")
 
@@ -30,7 +31,7 @@ swarmrank_sources(sources support)
 add_library(swarmrank_support OBJECT ${sources})
 swarmrank_configure(swarmrank_support)
 
-swarmrank_sources(sources formats kernels/reference kernels/openmp host/solver host/pagerank host/local host/swarm
+swarmrank_sources(sources formats kernels/reference kernels/openmp host/solver host/pagerank host/swarm
                   host/update host/analysis host/measure)
 add_library(swarmrank_objects OBJECT ${sources})
 swarmrank_configure(swarmrank_objects)

@@ -10,7 +10,7 @@ define compile
 	cmake --build $(BUILD) -j $(JOBS)
 endef
 
-.PHONY: all command run test test-all test-python bench package wheel install-wheel clean
+.PHONY: all command run test test-all test-races test-python bench package wheel install-wheel clean
 
 all:
 	scripts/setup.sh build
@@ -35,6 +35,12 @@ test-all:
 	scripts/setup.sh build test engines
 	$(compile)
 	$(CTEST) $(CTEST_FLAGS)
+
+test-races:
+	scripts/setup.sh build test
+	cmake -S . -B $(BUILD)-races $(CMAKE_FLAGS) -DSWARMRANK_RACES=ON -DSWARMRANK_CUDA=OFF -DSWARMRANK_MPI=OFF
+	cmake --build $(BUILD)-races -j $(JOBS) --target swarmrank
+	cd tests && SWARMRANK_BUILD=$(abspath $(BUILD)-races) setarch -R python3 -B test_threads.py
 
 test-python: install-wheel
 	scripts/setup.sh python
@@ -62,4 +68,4 @@ install-wheel: wheel
 	.venv/bin/pip install --quiet --disable-pip-version-check --no-deps --force-reinstall dist/*.whl
 
 clean:
-	rm -rf $(BUILD) $(BUILD)-wheel dist
+	rm -rf $(BUILD) $(BUILD)-wheel $(BUILD)-races dist

@@ -14,14 +14,14 @@ typedef struct {
     swr_draw naming;
 } generator;
 
-// Arcs go to a sink or, with none, to a file.
+// Arcs go to an arc buffer or, with none, to a file.
 typedef struct {
-    swr_sink *sink;
+    swr_arc_buffer *arc_buffer;
     swr_output *output;
 } destination;
 
 static swr_status emit(destination to, uint32_t source, uint32_t target, swr_error *error) {
-    if (to.sink) return swr_sink_add(to.sink, source, target, 1, false, error);
+    if (to.arc_buffer) return swr_arc_buffer_add(to.arc_buffer, source, target, 1, false, error);
     swr_put_integer(to.output, source);
     swr_put_char(to.output, '\t');
     swr_put_integer(to.output, target);
@@ -89,10 +89,11 @@ static swr_status make_items(const generator *g, int64_t first, int64_t end, des
     return SWR_OK;
 }
 
-static swr_status make_batch(const void *context, int64_t batch, swr_sink *sink, swr_error *error) {
+static swr_status make_batch(const void *context, int64_t batch, swr_arc_buffer *arc_buffer,
+                             swr_error *error) {
     const generator *g = context;
     return make_items(g, batch * BATCH_ITEMS, MIN((batch + 1) * BATCH_ITEMS, g->items),
-                      (destination){.sink = sink}, error);
+                      (destination){.arc_buffer = arc_buffer}, error);
 }
 
 static void write_batch(const void *context, int64_t first, int64_t end, swr_output *output) {
@@ -108,7 +109,7 @@ static swr_status start(const swr_generate_options *given, generator *g, swr_err
         return REFUSE("%d is not a kind of graph", (int)options->kind);
     if (options->nodes < 1) return REFUSE("a graph needs 1 node or more, not %d", options->nodes);
     if (options->kind == SWR_KRONECKER && (options->nodes & (options->nodes - 1)))
-        return REFUSE("a Kronecker graph has a power of two of nodes, not %d: give one such as --size 2^20",
+        return REFUSE("a Kronecker graph has a power of two of nodes, not %d: give one such as 1048576",
                       options->nodes);
     if (!(options->degree >= 0 && options->degree <= 1e6))
         return REFUSE("the degree is %g, and must be from 0 to a million", options->degree);

@@ -355,6 +355,12 @@ typedef struct {
     void *preview_data;
     int64_t particles; /* of the hybrid method; 0: 6,000 */
     uint64_t seed;     /* likewise */
+    /* While swr_pagerank sweeps, this gets every node's score so far, about every `checkpoint_sweeps` sweeps.
+     * It changes nothing in the solve. Returns false to cancel. */
+    bool (*checkpoint)(const double *scores, int64_t sweeps, void *checkpoint_data);
+    void *checkpoint_data;
+    int64_t checkpoint_sweeps;
+    swr_distribution resume; /* such scores, from an earlier call with the same `start` */
 } swr_pagerank_options;
 #define SWR_PAGERANK_OPTIONS_INIT                                                                            \
     {                                                                                                        \
@@ -390,7 +396,7 @@ typedef struct {
     double error_estimate;    /* of those: the L1 error that is due to chance. NaN for other methods */
     int64_t rounds;           /* of an update */
     double last_change;       /* of HITS */
-    char plan[256];           /* how the sweeps were arranged, in words that may change; or empty */
+    char plan[256];           /* the method in full, in words that may change; or empty */
 } swr_ranking_summary;
 
 SWR_API const swr_ranking_summary *swr_ranking_describe(const swr_ranking *ranking);

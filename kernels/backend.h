@@ -13,8 +13,8 @@ typedef struct {
     bool clip; // negative results become 0
 } swr_combination;
 
-// The passes over vectors that mixing puts around its sweeps. A back end that `fuses` does them on the way;
-// for the others, swr_iterate does.
+// The passes over vectors that Anderson acceleration puts around its sweeps. A back end that `fuses` does
+// them on the way; for the others, swr_iterate does.
 typedef struct {
     swr_combination
         start; // what the sweeps begin from, all in their precision. `in` is its `out`, and scratch
@@ -22,7 +22,7 @@ typedef struct {
     int count;
     const swr_vector *others[SWR_MOST_TERMS];
     swr_lanes products[SWR_MOST_TERMS]; // get the dot product of `change` with each of those
-} swr_mixing;
+} swr_anderson_passes;
 
 // Repeats y = damping * P * x + terms + residual. All vectors but `relax` have the shape of `in`.
 typedef struct {
@@ -34,11 +34,11 @@ typedef struct {
     const swr_vector *relax;    // one lane; with it, the result is x + relax * (y - x)
     bool keep_dangling;         // a dangling node links to itself
     bool gauss_seidel;          // rows may use results of the same sweep; the threshold may be ignored
-    double overshoot;           // with that: each change may be made larger by this share
+    double over_relaxation;     // with that: each change may be made larger by this share
     bool resume;                // `in` is the last call's `out`, untouched, and the step is of the same kind
     int64_t sweeps;             // at most; with 0, only the mass and total of `in` are taken
     swr_lanes threshold;        // it stops once no lane's change is above this
-    swr_mixing *mixing;         // may be NULL
+    swr_anderson_passes *anderson; // may be NULL
 } swr_step;
 
 typedef struct {
@@ -55,7 +55,7 @@ typedef struct {
     int64_t wide_from;                         // entries from which cuSPARSE takes 64-bit indices
     int64_t resident_entries;                  // stream as if the card had room for no more
     const struct swr_cpu_kernels *cpu_kernels;
-    bool whole; // lay the whole graph out at once, without looking for a core
+    bool whole; // lay the graph out at once, without looking for its components
 } swr_tuning;
 
 typedef struct {

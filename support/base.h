@@ -56,3 +56,10 @@ static inline void swr_sum_add(swr_sum *total, double term) {
     total->sum = sum;
 }
 static inline double swr_sum_value(swr_sum total) { return total.sum + total.lost; }
+
+static inline bool swr_has_result(swr_status status) {
+    return status == SWR_OK || status == SWR_NOT_CONVERGED;
+}
+static inline bool swr_is_gpu(swr_backend backend) {
+    return backend == SWR_BACKEND_CUDA || backend == SWR_BACKEND_CUSPARSE;
+}

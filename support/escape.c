@@ -131,3 +131,18 @@ void swr_put_cell(swr_output *output, const char *text, char delimiter) {
     }
     swr_put_text(output, formula && delimiter != ',' ? "\" " : "\"");
 }
+
+void swr_respell(const char *text, swr_speller speller, char *out, size_t size) {
+    for (*out = 0; *text && size > 1;) {
+        const char *close = *text == '`' ? strchr(text + 1, '`') : NULL;
+        swr_span value = close ? swr_span_between(text + 1, close) : (swr_span){text, 0};
+        bool has_value = swr_span_has(value, '=');
+        swr_span field = swr_span_cut(&value, '=');
+        if (close && speller(field, has_value ? value : (swr_span){0}, out, size))
+            text = close + 1;
+        else
+            snprintf(out, size, "%c", *text++);
+        size -= strlen(out);
+        out += strlen(out);
+    }
+}

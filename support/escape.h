@@ -23,3 +23,9 @@ void swr_put_cell(swr_output *output, const char *text, char delimiter);
 bool swr_looks_like_formula(swr_span text);
 // Stricter: it is a formula that could call something, as -1 and @handle cannot.
 bool swr_would_run(swr_span text);
+
+// The library names an option as `field` or `field=value`, by the field of its options struct. A speller
+// writes a front end's own way to say that, or returns false if it has no such option. `value.data` may be
+// NULL.
+typedef bool (*swr_speller)(swr_span field, swr_span value, char *out, size_t size);
+void swr_respell(const char *text, swr_speller speller, char *out, size_t size);

@@ -1,7 +1,8 @@
 // An OpenMP barrier waits for every thread, and spins meanwhile, so one thread that has lost its core stalls
-// the rest. Here the caller is in no OpenMP team. Its helpers are one, in a single long parallel region that
-// a host thread opens; they claim tasks from a board, and sleep when it stays empty. The caller waits only
-// for tasks that have been claimed, and a child of fork simply starts helpers of its own.
+// the rest; and an OpenMP runtime ends the process if it cannot have a thread. So the helpers here are plain
+// threads, which take their number and their places from OpenMP. They claim tasks from a board, and sleep
+// when it stays empty. The caller waits only for tasks that have been claimed, and a child of fork simply
+// starts helpers of its own.
 #include "support/threads.h"
 
 #include "support/base.h"
@@ -13,10 +14,13 @@
 #include <omp.h>
 #include <signal.h>
 #include <stdatomic.h>
+#include <sys/resource.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
-enum { TASK_BITS = 48, RANGES_A_THREAD = 8, SPINS = 128, MOST_TEAMS = 16 };
+enum { TASK_BITS = 48, RANGES_A_THREAD = 8, SPINS = 128 };
+// Under a cap on the address space, the stacks may take one part in so many of it.
+enum { STACK_BYTES = 1 << 20, STACK_SHARE = 16 };
 // Waking a sleeper takes about 50 microseconds. A thread that waits gives its core to any other that wants
 // it.
 static const double helper_patience = 1e-3, caller_patience = 1e-4;
@@ -24,9 +28,8 @@ static const double helper_patience = 1e-3, caller_patience = 1e-4;
 typedef struct board board;
 typedef struct {
     board *board;
-    pthread_t host;
-    int first_worker, size;
-} team;
+    pthread_t thread;
+} helper;
 
 struct board {
     _Alignas(64) _Atomic uint64_t tickets; // the job's threads above, and its unclaimed tasks below
@@ -38,8 +41,8 @@ struct board {
     _Alignas(64) atomic_int posted, sleepers, caller_sleeps, closing;
     pthread_mutex_t failure_lock;
     swr_error failure;
-    int workers, team_count;
-    team teams[MOST_TEAMS];
+    int workers, asked; // the caller is worker 0
+    helper helpers[SWR_MAX_THREADS];
 };
 
 static pthread_key_t board_key;
@@ -93,7 +96,9 @@ static bool take_task(board *b, int worker) {
     return true;
 }
 
-static void help(board *b, int worker) {
+static void *help(void *context) {
+    board *b = ((helper *)context)->board;
+    int worker = (int)((helper *)context - b->helpers);
     in_task = true;
     for (wait w = {0}; !atomic_load(&b->closing);) {
         if (take_task(b, worker)) {
@@ -106,16 +111,6 @@ static void help(board *b, int worker) {
             atomic_fetch_sub(&b->sleepers, 1);
         }
     }
-}
-
-// The host is the team's thread 0, and only sleeps: where threads are bound, it has the caller's core.
-static void *host_team(void *context) {
-    const team *t = context;
-#pragma omp parallel num_threads(t->size + 1)
-    if (omp_get_thread_num() > 0)
-        help(t->board, t->first_worker + omp_get_thread_num() - 1);
-    else
-        while (!atomic_load(&t->board->closing)) sleep_on(&t->board->closing, 0);
     return NULL;
 }
 
@@ -124,8 +119,7 @@ static void close_board(void *context) {
     atomic_store(&b->closing, 1);
     atomic_fetch_add(&b->posted, 1);
     wake_all(&b->posted);
-    wake_all(&b->closing);
-    for (int i = 0; i < b->team_count; i++) pthread_join(b->teams[i].host, NULL);
+    for (int i = 1; i < b->workers; i++) pthread_join(b->helpers[i].thread, NULL);
     free(b);
 }
 
@@ -137,28 +131,51 @@ static void forget_board(void) {
 static void set_up(void) {
     has_key =
         pthread_key_create(&board_key, close_board) == 0 && pthread_atfork(NULL, NULL, forget_board) == 0;
-    // The helpers sleep in this code, so dlclose must leave it, and the OpenMP runtime, in place.
+    // The helpers sleep in this code, so dlclose must leave it in place.
     Dl_info self;
     if (dladdr(&board_key, &self) && self.dli_fname &&
         !dlopen(self.dli_fname, RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE))
         dlerror();
 }
 
+// Where OMP_PROC_BIND has bound the caller to one place, a helper would otherwise inherit that.
+static void choose_place(pthread_attr_t *attributes, int worker) {
+    int places = omp_get_num_places(), ids[CPU_SETSIZE];
+    if (places == 0 || omp_get_proc_bind() == omp_proc_bind_false) return;
+    int count = omp_get_place_num_procs(worker % places);
+    if (count > CPU_SETSIZE) return;
+    omp_get_place_proc_ids(worker % places, ids);
+    cpu_set_t cores;
+    CPU_ZERO(&cores);
+    for (int i = 0; i < count; i++) CPU_SET(ids[i], &cores);
+    pthread_attr_setaffinity_np(attributes, sizeof cores, &cores);
+}
+
+static bool add_helper(board *b) {
+    helper *h = &b->helpers[b->workers];
+    pthread_attr_t attributes;
+    if (pthread_attr_init(&attributes) != 0) return false;
+    pthread_attr_setstacksize(&attributes, STACK_BYTES);
+    choose_place(&attributes, b->workers);
+    h->board = b;
+    bool added = pthread_create(&h->thread, &attributes, help, h) == 0;
+    pthread_attr_destroy(&attributes);
+    return added;
+}
+
 // If a thread cannot be had, the others do its share.
-static void add_team(board *b, int threads) {
+static void add_helpers(board *b, int threads) {
     static const int faults[] = {SIGBUS, SIGSEGV, SIGFPE, SIGILL, SIGPIPE, SIGXFSZ};
-    team *t = &b->teams[b->team_count];
-    // Growing by at least a half, the teams are enough for the most threads that can be asked for.
-    *t = (team){b, .first_worker = b->workers, .size = MAX(threads - b->workers, b->workers / 2)};
+    struct rlimit cap;
+    b->asked = threads;
+    if (getrlimit(RLIMIT_AS, &cap) == 0)
+        threads = (int)MIN((rlim_t)threads, cap.rlim_cur / STACK_SHARE / STACK_BYTES);
     // Other signals are for the program's own threads.
     sigset_t blocked, before;
     sigfillset(&blocked);
     for (int i = 0; i < COUNT_OF(faults); i++) sigdelset(&blocked, faults[i]);
     pthread_sigmask(SIG_BLOCK, &blocked, &before);
-    if (pthread_create(&t->host, NULL, host_team, t) == 0) {
-        b->team_count++;
-        b->workers += t->size;
-    }
+    while (b->workers < MIN(threads, SWR_MAX_THREADS) && add_helper(b)) b->workers++;
     pthread_sigmask(SIG_SETMASK, &before, NULL);
 }
 
@@ -176,7 +193,7 @@ static board *own_board(int threads) {
             return NULL;
         }
     }
-    if (b->workers < threads && b->team_count < MOST_TEAMS) add_team(b, threads);
+    if (b->asked < threads) add_helpers(b, threads);
     return b;
 }
 

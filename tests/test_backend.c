@@ -200,7 +200,7 @@ TEST(caps_and_rounding_end_a_solve_with_its_true_bound) {
         options.max_sweeps = free_run->summary.sweeps;
         OK(swr_pagerank(solver, &options, &capped, &problem));
         options.max_sweeps = 2 + i % 5;
-        REFUSED(swr_pagerank(solver, &options, &short_run, &problem), SWR_NOT_CONVERGED, "--max-sweeps");
+        REFUSED(swr_pagerank(solver, &options, &short_run, &problem), SWR_NOT_CONVERGED, "`max_sweeps`");
         AT_MOST(short_run->summary.sweeps, options.max_sweeps);
         assert_proven(&a, &options, short_run);
         options.max_sweeps = usual.max_sweeps;

@@ -17,10 +17,10 @@ static int random_centre(void) {
     return (const int[]){0, -1070, -1022, 1010, (int)below(2000) - 1000}[below(5)];
 }
 
-static arcs wild_arcs(void) {
-    arcs a = {2 + (int32_t)below(below(8) ? 40 : 400)};
+static arcs wild_arcs(int32_t nodes) {
+    arcs a = {nodes};
     bool acyclic = !below(5);
-    for (int32_t from = 0, nodes = a.nodes; from < nodes; from++) {
+    for (int32_t from = 0; from < nodes; from++) {
         int centre = random_centre(), spread = below(4) ? 3 : 1000;
         for (uint32_t i = below(6) + (from == 1); i > 0; i--)
             add_arc(&a, from, (int32_t)below((uint32_t)(acyclic ? from + 1 : nodes)),
@@ -98,9 +98,10 @@ static void check_update(arcs *a, const swr_graph *graph, const swr_solver_optio
     swr_updater_destroy(updater);
 }
 
-static void check_round(int round) {
+// With `nodes`, the graph has so many, and most rounds take the default method.
+static void check_round(int round, int32_t nodes) {
     reseed((uint64_t)round * 7919);
-    SCOPED_ARCS a = wild_arcs();
+    SCOPED_ARCS a = wild_arcs(nodes ? nodes : 2 + (int32_t)below(below(8) ? 40 : 400));
     bool cpu = backend >= SWR_BACKEND_OPENMP, streams = cpu && !below(4);
     SCOPED_GRAPH *graph = graph_of(&a), *mapped = streams ? streamed(graph) : NULL;
     SCOPED_SOLVER *solver = NULL;
@@ -117,20 +118,20 @@ static void check_round(int round) {
                                   1 + (int)below(3),
                                   .lazy = below(2)};
     trial t = {&a, SWR_PAGERANK_OPTIONS_INIT};
-    t.options.method = (swr_method)(below(3) ? below(SWR_METHOD_ANDERSON + 1) : 0);
+    t.options.method = (swr_method)(below(3) && !nodes ? below(SWR_METHOD_ANDERSON + 1) : 0);
     if (backend == SWR_BACKEND_CUSPARSE && t.options.method == SWR_METHOD_GAUSS_SEIDEL)
         t.options.method = SWR_METHOD_AUTO;
-    t.options.damping = (const double[]){0, 1e-300, 1e-9, 0.5, 0.85, 0.85, 0.97}[below(7 - !cpu)];
+    t.options.damping = (const double[]){0, 1e-300, 1e-9, 0.5, 0.85, 0.85, 0.97}[below(7 - (!cpu || nodes))];
     t.options.tolerance = pow(10, -3.0 - below(13));
     t.options.dangling =
         below(4) ? wild_vector(a.nodes, &t.stored[5]) : (swr_distribution){SWR_DISTRIBUTION_SELF};
     for (int i = 0; i < COUNT_OF(t.teleports); i++)
         t.options.teleport = t.teleports[i] = wild_vector(a.nodes, &t.stored[i]);
     swr_pagerank_options options = t.options;
-    if (!streams && !below(3))
+    if (!streams && !below(3) && !nodes)
         options.method = t.options.method = below(3) ? SWR_METHOD_PUSH : SWR_METHOD_HYBRID;
     t.options.particles = options.particles = 1 + below(300);
-    if (!below(8)) {
+    if (!below(8) && !nodes) {
         options.method = SWR_METHOD_AUTO;
         options.iterations = below(9);
     }
@@ -146,7 +147,12 @@ static void check_round(int round) {
 }
 
 TEST(the_bound_holds_over_the_whole_range_of_doubles) {
-    for (int round = 0; round < rounds; round++) check_round(round);
+    for (int round = 0; round < rounds; round++) check_round(round, 0);
+}
+
+// From 4,096 nodes and arcs the default is accelerated, and from 65,536 it takes Gauss-Seidel and floats.
+TEST(it_holds_for_the_default_method_on_larger_graphs) {
+    for (int round = 0; round < rounds / 15; round++) check_round(round, round % 2 ? 1500 : 20000);
 }
 
 TEST(the_last_guard_withholds_scores_that_cannot_be_right) {
@@ -166,6 +172,7 @@ int main(int argc, char **argv) {
                                         : 600;
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_bound_holds_over_the_whole_range_of_doubles),
+        cmocka_unit_test(it_holds_for_the_default_method_on_larger_graphs),
         cmocka_unit_test(the_last_guard_withholds_scores_that_cannot_be_right)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

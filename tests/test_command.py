@@ -225,11 +225,11 @@ class Others(Case):
         rules = {"teleport": None, "self": "self", "uniform": dict.fromkeys("12345", 1), vector: {"2": 1, "3": 3}}
         for rule, dangling in rules.items():
             expected = pagerank(WEIGHTED, teleport={"1": 1}, dangling=dangling)
-            for method, more in (("push", []), ("hybrid", ["--particles", 9])):
+            for method, more in (("push", []), ("hybrid", ["--particles", 30])):
                 words = ["rank", GRAPH, "--source", 1, "--dangling", rule, "--method", method, *more, "--all"]
                 result = self.json(*words)
                 self.assertEqual((result["method"], "error_estimate" in result), (method, method == "hybrid"))
-                self.assertLess(result["error_bound"], 1e-8 if method == "push" else 2)
+                self.assertLess(result["error_bound"], 1e-8 if method == "push" else 0.5)
                 self.assert_close(scores_of(result), expected, result["error_bound"])
                 self.assertEqual(self.json(*words)["ranks"], result["ranks"])
         self.refused("--particles sets", "rank", GRAPH, "--method", "hybrid", "--tol", 1e-3)
@@ -254,7 +254,22 @@ class Others(Case):
         result = self.json("compare", GRAPH, "--source", "1", "--particles", "1e5", "--plot", "c.svg")
         for method, limit in (("power", 1e-8), ("swarm", 0.02), ("push", 1e-8), ("hybrid", 1e-3)):
             self.assertLess([row for row in result["results"] if row["method"] == method][-1]["l1_error"], limit)
-        self.assertIn("wins", result["verdict"])
+        proven = {row["method"]: row["seconds"] for row in result["results"] if row["method"] in ("power", "push")}
+        winner, loser = ({"power": "power iteration", "push": "push"}[name] for name in sorted(proven, key=proven.get))
+        ratio = max(proven.values()) / min(proven.values())
+        self.assertIn(
+            f"For a proven 1e-8, {winner} wins, and is {ratio:.1f} times as fast as {loser}.", result["verdict"]
+        )
+        result = self.json("compare", GRAPH, "--particles", "1e5")
+        power, swarm = ([row for row in result["results"] if row["method"] == name] for name in ("power", "swarm"))
+        wins = [
+            f"The swarm wins at an L1 error of about {row['l1_error']:.2g},"
+            for row in sorted(swarm, key=lambda row: row["l1_error"])
+            if row["l1_error"] < 0.5
+            and all(row["seconds"] < rival["seconds"] for rival in power if rival["l1_error"] <= row["l1_error"])
+        ]
+        best = min(row["l1_error"] for row in swarm)
+        self.assertIn(wins[0] if wins else f"it passes the swarm's best L1 error, {best:.2g},", result["verdict"])
         self.assertIn("particle swarm", "".join(xml.parse(self.folder / "c.svg").getroot().itertext()))
 
     def test_pictures_are_well_formed_whatever_the_names(self):

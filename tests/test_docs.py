@@ -1,6 +1,7 @@
 """Runs every example of the docs that starts with a prompt, and compares what it prints."""
 
 import contextlib
+import math
 import os
 import pty
 import re
@@ -9,6 +10,7 @@ import subprocess
 from support import BUILD, DATASETS, ROOT, Case, main
 
 EXAMPLE = re.compile(r"(?m)^    \$ (.*)\n((?:    (?!\$ ).*\n)*)")
+NUMBER = re.compile(r"[\d.]+e-\d+|\d\.\d{7,}")
 OF_THE_MACHINE = re.compile(r'back end:|seconds:|"seconds"|"device"|wins')
 
 
@@ -26,9 +28,18 @@ def on_a_terminal(command, folder):
 
 
 def steady(text):
-    """Without what depends on the processor and its threads."""
-    text = re.sub(r"[\d.]+e-\d+|(?<=\.\d{6})\d+", "", text)
-    return [line.split() for line in text.splitlines() if not OF_THE_MACHINE.search(line)]
+    """The words and the numbers, without the lines that depend on the machine."""
+    kept = "\n".join(line for line in text.splitlines() if not OF_THE_MACHINE.search(line))
+    words = [line.split() for line in NUMBER.sub("#", kept).splitlines()]
+    return words, NUMBER.findall(kept)
+
+
+def agree(found, documented):
+    """Threads and vector widths move the last digits of a score, and so the second of a bound."""
+    digits = len(re.sub(r"e.*|\D", "", documented).lstrip("0"))
+    return math.isclose(
+        float(found), float(documented), rel_tol=0.25 if digits <= 3 else 1e-5, abs_tol=1e-8 * (digits > 3)
+    )
 
 
 class Examples(Case):
@@ -41,7 +52,15 @@ class Examples(Case):
         for command, output in examples:
             with self.subTest(command):
                 found = on_a_terminal(command, self.folder)
-                self.assertEqual((bool(found), steady(found)), (bool(output), steady(output)))
+                (words, numbers), (documented_words, documented) = steady(found), steady(output)
+                self.assertEqual((bool(found), words), (bool(output), documented_words))
+                self.assertTrue(all(map(agree, numbers, documented)), (numbers, documented))
+
+    def test_a_wrong_bound_or_score_would_be_noticed(self):
+        self.assertTrue(agree("9.24e-09", "9.31e-09") and agree("0.144941159", "0.144941161"))
+        self.assertFalse(
+            agree("9.24e-09", "9.24e-10") or agree("9.24e-09", "4.1e-09") or agree("0.144941159", "0.144951159")
+        )
 
 
 if __name__ == "__main__":

@@ -51,7 +51,7 @@ TEST(verification_rejects_a_false_claim) {
     SCOPED_GRAPH *graph = graph_of(&a);
     SCOPED_SOLVER *solver = solver_on(graph, SWR_BACKEND_OPENMP);
     SCOPED_RANKING *ranking = NULL;
-    swr_spread uniform = {a.nodes};
+    swr_probabilities uniform = {a.nodes};
     OK(swr_pagerank(solver, NULL, &ranking, &problem));
     OK(swr_verify(solver, &(swr_model){0.85, &uniform, &uniform}, ranking->scores,
                   ranking->summary.error_bound, &problem));

@@ -33,6 +33,10 @@ class Limits(Case):
             with self.subTest(text[:60]):
                 self.refused(cause, "rank", self.write("g", text), status=status, **capped(500))
 
+    def test_threads_that_cannot_be_had_are_done_without(self):
+        self.swarmrank("generate", "uniform", "g.tsv", "--size", 30000)
+        self.assert_close(self.scores("g.tsv", "--threads", 1000, **capped(400)), self.scores("g.tsv"))
+
     def test_huge_ids_cost_nothing(self):
         self.assertEqual(len(self.scores(self.write("g", "2147483646 5\n5 4294967296\n"), **capped(200))), 3)
         self.refused("needed", "rank", self.write("g", "2147483646 5\n"), "--id-range", status=1, **capped(200))

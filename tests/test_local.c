@@ -1,5 +1,5 @@
 // Pushes and hybrids, on the back end that is named.
-#include "host/local/local.h"
+#include "host/pagerank/local.h"
 #include "tests/helpers.h"
 
 static swr_backend backend;
@@ -88,6 +88,27 @@ TEST(a_push_does_the_same_work_on_a_longer_road_and_needs_no_layout) {
     assert_true(work[0] == work[1]);
 }
 
+TEST(a_push_reaches_the_bound_of_sweeps_on_a_hub) {
+    enum { LEAVES = 40000 };
+    SCOPED_ARCS a = {0};
+    for (int32_t leaf = 1; leaf <= LEAVES; leaf++) {
+        add_arc(&a, 0, leaf, 1);
+        add_arc(&a, leaf, 0, 1);
+    }
+    SCOPED_GRAPH *graph = graph_of(&a);
+    SCOPED_SOLVER *solver = solver_on(graph, SWR_BACKEND_OPENMP);
+    SCOPED_RANKING *ranking = NULL;
+    swr_pagerank_options options = from_source(&(int32_t){0}, SWR_METHOD_PUSH);
+    options.damping = 0.95;
+    options.tolerance = 2e-13;
+    OK(swr_pagerank(solver, &options, &ranking, &problem));
+    // The hub has 1 / (1 + damping), and the leaves share the rest.
+    long double hub = 1 / (1 + 0.95L), error = fabsl(swr_ranking_score(ranking, 0) - hub);
+    for (int32_t leaf = 1; leaf <= LEAVES; leaf++)
+        error += fabsl(swr_ranking_score(ranking, leaf) - (1 - hub) / LEAVES);
+    AT_MOST(error, ranking->summary.error_bound);
+}
+
 static swr_distribution dangling_rule(int number, const int32_t *nodes) {
     return (const swr_distribution[]){{0},
                                       {SWR_DISTRIBUTION_SELF},
@@ -157,6 +178,7 @@ int main(int argc, char **argv) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_batch_pushes_its_local_queries_and_sweeps_the_others),
         cmocka_unit_test(a_push_does_the_same_work_on_a_longer_road_and_needs_no_layout),
+        cmocka_unit_test(a_push_reaches_the_bound_of_sweeps_on_a_hub),
         cmocka_unit_test(a_hybrid_has_no_bias_and_knows_its_error),
         cmocka_unit_test(a_hybrid_has_the_same_bits_alone_in_a_batch_and_on_the_reference),
     };

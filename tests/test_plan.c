@@ -29,7 +29,7 @@ static arcs layered(int32_t nodes, int32_t first, int32_t end, int32_t ring, boo
     return a;
 }
 
-// Under each dangling rule that one pass serves, with and without a source.
+// Under each dangling rule that the direct solve serves, with and without a source.
 static void check_models(const arcs *a, const char *plan, int64_t most_sweeps) {
     SCOPED_GRAPH *graph = graph_of(a);
     int32_t source = a->nodes * 19 / 40;
@@ -49,7 +49,7 @@ static void check_models(const arcs *a, const char *plan, int64_t most_sweeps) {
 TEST(an_acyclic_graph_takes_one_sweep_and_its_proof) {
     for (int i = 0; i < 4; i++) {
         SCOPED_ARCS a = layered(i < 2 ? 30 : 20000, 0, 0, 1, i % 2);
-        check_models(&a, "no node in the loop", 2);
+        check_models(&a, "solved directly", 2);
     }
 }
 
@@ -57,31 +57,51 @@ TEST(small_components_are_eliminated) {
     static const int32_t rings[] = {2, 7, SWR_SMALL_COMPONENT};
     for (int i = 0; i < COUNT_OF(rings); i++) {
         SCOPED_ARCS a = layered(20000, 0, 300 * rings[i], rings[i], i % 2);
-        check_models(&a, "no node in the loop", 2);
+        check_models(&a, "solved directly", 2);
     }
 }
 
-TEST(only_the_core_is_swept) {
+TEST(a_larger_component_is_swept) {
     for (int weighted = 0; weighted < 2; weighted++) {
-        SCOPED_ARCS a = layered(20000, 9000, 9600, 200, weighted);
-        check_models(&a, " nodes in the loop", 130);
-        SCOPED_GRAPH *graph = graph_of(&a);
-        SCOPED_SOLVER *solver = solver_on(graph, SWR_BACKEND_OPENMP);
-        AT_MOST(solver->core.span.end - solver->core.span.first, a.nodes / 2.0);
-        assert_non_null(solver->core.solver);
-        // What one pass cannot do lays the whole graph out after all.
-        SCOPED_RANKING *capped = NULL, *whole = NULL;
-        swr_pagerank_options options = usual;
-        options.max_sweeps = 4;
-        REFUSED(swr_pagerank(solver, &options, &capped, &problem), SWR_NOT_CONVERGED, "--max-sweeps");
-        assert_int_equal(capped->summary.sweeps, 4);
-        assert_proven(&a, &options, capped);
-        options = usual;
-        options.dangling.kind = SWR_DISTRIBUTION_IN_DEGREE;
-        OK(swr_pagerank(solver, &options, &whole, &problem));
-        assert_planned(whole, "all nodes in the loop");
-        assert_proven(&a, &options, whole);
+        SCOPED_ARCS a =
+            layered(20000, 9000, 9000 + 3 * (SWR_SMALL_COMPONENT + 1), SWR_SMALL_COMPONENT + 1, weighted);
+        check_models(&a, "", 130);
     }
+}
+
+TEST(what_the_direct_solve_cannot_do_lays_the_graph_out_after_all) {
+    SCOPED_ARCS a = layered(20000, 0, 700, 7, false);
+    SCOPED_GRAPH *graph = graph_of(&a);
+    SCOPED_SOLVER *solver = solver_on(graph, SWR_BACKEND_OPENMP);
+    SCOPED_RANKING *capped = NULL, *whole = NULL;
+    swr_pagerank_options options = usual;
+    assert_null(solver->device);
+    options.max_sweeps = 1;
+    REFUSED(swr_pagerank(solver, &options, &capped, &problem), SWR_NOT_CONVERGED, "`max_sweeps`");
+    assert_int_equal(capped->summary.sweeps, 1);
+    assert_proven(&a, &options, capped);
+    options = usual;
+    options.dangling.kind = SWR_DISTRIBUTION_IN_DEGREE;
+    OK(swr_pagerank(solver, &options, &whole, &problem));
+    assert_planned(whole, "Gauss-Seidel");
+    assert_proven(&a, &options, whole);
+}
+
+// The verifier reads the graph, and the back end its own copy of the out-degrees. Spoiling that must show.
+TEST(a_direct_solve_is_proven_and_verified_by_two_routes) {
+    SCOPED_ARCS a = layered(20000, 0, 0, 1, false);
+    SCOPED_GRAPH *graph = graph_of(&a);
+    SCOPED_SOLVER *solver = NULL;
+    SCOPED_RANKING *ranking = NULL, *spoilt = NULL;
+    swr_solver_options machine = {sizeof machine, SWR_BACKEND_OPENMP, .precision = SWR_PRECISION_DOUBLE,
+                                  .verify = SWR_YES};
+    OK(swr_solver_create(graph, &machine, &solver, &problem));
+    OK(swr_pagerank(solver, NULL, &ranking, &problem));
+    assert_planned(ranking, "solved directly");
+    assert_true(ranking->summary.verified && ranking->summary.sweeps == 3);
+    assert_proven(&a, &usual, ranking);
+    solver->matrix.scale[swr_slot_of(&solver->matrix, a.from[a.count - 1])] /= 2;
+    REFUSED(swr_pagerank(solver, NULL, &spoilt, &problem), SWR_ERROR_VERIFICATION, "verification failed");
 }
 
 // A grid with gaps and diagonals. One edge in `one_way` lacks its way back.
@@ -123,9 +143,9 @@ static void check_threads(const arcs *a, const char *plan, int64_t most_sweeps) 
 // Power iteration takes about 100 sweeps on each of these.
 TEST(few_sweeps_suffice_on_any_number_of_threads_and_results_repeat) {
     SCOPED_ARCS road = mesh(300, 0), nearly = mesh(200, 300), web = clustered(60000);
-    check_threads(&road, "over-relaxed", 27);
+    check_threads(&road, "over-relaxation", 27);
     check_threads(&nearly, "Gauss-Seidel", 45);
-    check_threads(&web, "mixed", 36);
+    check_threads(&web, "Anderson", 36);
 }
 
 TEST(a_regular_graph_keeps_its_exact_ties) {
@@ -141,7 +161,9 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(an_acyclic_graph_takes_one_sweep_and_its_proof),
         cmocka_unit_test(small_components_are_eliminated),
-        cmocka_unit_test(only_the_core_is_swept),
+        cmocka_unit_test(a_larger_component_is_swept),
+        cmocka_unit_test(what_the_direct_solve_cannot_do_lays_the_graph_out_after_all),
+        cmocka_unit_test(a_direct_solve_is_proven_and_verified_by_two_routes),
         cmocka_unit_test(few_sweeps_suffice_on_any_number_of_threads_and_results_repeat),
         cmocka_unit_test(a_regular_graph_keeps_its_exact_ties),
     };

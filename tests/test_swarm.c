@@ -1,6 +1,6 @@
 // The swarm's statistics. The common suite shows that every back end has the same bits, so one will do here.
 #include "host/swarm/plan.h"
-#include "kernels/reference/ledger.h"
+#include "kernels/reference/tally.h"
 #include "tests/helpers.h"
 
 static const swr_swarm_options usual = SWR_SWARM_OPTIONS_INIT;
@@ -120,7 +120,7 @@ TEST(the_largest_swarm_cannot_overflow) {
     OK(swr_prepare_walks(solver, &loop, &problem));
     for (swr_estimator estimator = SWR_ESTIMATOR_DECAY; estimator <= SWR_ESTIMATOR_SURVIVAL; estimator++) {
         CLEANUP(swr_swarm_plan_free) swr_swarm_plan plan = {0};
-        CLEANUP(swr_ledger_free) swr_ledger ledger = {0};
+        CLEANUP(swr_tally_free) swr_tally tally = {0};
         swr_deposits left;
         swr_swarm_options o = usual;
         o.particles = SWR_MOST_PARTICLES;
@@ -129,7 +129,7 @@ TEST(the_largest_swarm_cannot_overflow) {
         // The very last particle, which never dies early, leaves all its energy on the one node.
         plan.walk.first = plan.walk.end - 1;
         plan.walk.kind.die_below = plan.walk.kind.home_below = 0;
-        OK(swr_walk_serially(&ledger, &loop, &plan.walk, &left, &problem));
+        OK(swr_walk_serially(&tally, &loop, &plan.walk, &left, &problem));
         double total = (double)(left.halves[0] + left.halves[1]) * (double)o.particles;
         assert_true(total > 0x1p60 && total < 0x1p63);
         assert_int_equal(left.steps, 114);

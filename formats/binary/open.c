@@ -83,9 +83,10 @@ static swr_status add_graph(swr_builder *builder, const swr_graph *graph, swr_er
         for (int64_t at = in->offsets[node]; at < in->offsets[node + 1]; at++) {
             double weight = builder->options.unweighted ? 1 : swr_csr_weight(in, at);
             // An undirected graph has both its arcs already.
-            TRY(graph->summary.undirected
-                    ? swr_sink_push(builder->sinks, keys[in->columns[at]], keys[node], weight, error)
-                    : swr_sink_add(builder->sinks, keys[in->columns[at]], keys[node], weight, false, error));
+            TRY(graph->summary.undirected ? swr_arc_buffer_push(builder->arc_buffers, keys[in->columns[at]],
+                                                                keys[node], weight, error)
+                                          : swr_arc_buffer_add(builder->arc_buffers, keys[in->columns[at]],
+                                                               keys[node], weight, false, error));
         }
     return SWR_OK;
 }

@@ -14,10 +14,10 @@ typedef struct {
 
 static swr_status produce_batch(void *context, int64_t batch, int worker, swr_error *error) {
     const production *p = context;
-    swr_sink *sink = &p->builder->sinks[worker];
+    swr_arc_buffer *arc_buffer = &p->builder->arc_buffers[worker];
     if (worker == 0) TRY(swr_builder_progress(p->builder, (double)batch / (double)p->batches, error));
-    TRY(swr_sink_begin(sink, p->builder->next_sequence + batch, error));
-    return p->produce(p->context, batch, sink, error);
+    TRY(swr_arc_buffer_begin(arc_buffer, p->builder->next_sequence + batch, error));
+    return p->produce(p->context, batch, arc_buffer, error);
 }
 
 swr_status swr_builder_produce(swr_builder *builder, int64_t batches, swr_producer produce,
@@ -46,7 +46,8 @@ static swr_status key_of(const copying *c, int64_t id, swr_key *key, swr_error *
     return SWR_OK;
 }
 
-static swr_status copy_batch(const void *context, int64_t batch, swr_sink *sink, swr_error *error) {
+static swr_status copy_batch(const void *context, int64_t batch, swr_arc_buffer *arc_buffer,
+                             swr_error *error) {
     const copying c = *(const copying *)context;
     int64_t first = batch * BATCH_ARCS, end = MIN(first + BATCH_ARCS, c.given.arcs), nodes = c.given.nodes;
     int64_t row = c.offsets ? swr_lower_bound(c.offsets, nodes, first + 1) - 1 : 0;
@@ -56,7 +57,7 @@ static swr_status copy_batch(const void *context, int64_t batch, swr_sink *sink,
                 other = integer_at(c.given.second, c.given.wide_second, at);
         int64_t from = c.given.kind == SWR_ARRAYS_CSC ? other : one,
                 to = c.given.kind == SWR_ARRAYS_CSC ? one : other;
-        double weight = c.given.weights && !sink->unweighted ? c.given.weights[at] : 1;
+        double weight = c.given.weights && !arc_buffer->unweighted ? c.given.weights[at] : 1;
         swr_key from_key, to_key;
         if (nodes && (from < 0 || from >= nodes || to < 0 || to >= nodes))
             return REFUSE("arc %" PRId64 " goes from %" PRId64 " to %" PRId64
@@ -67,7 +68,7 @@ static swr_status copy_batch(const void *context, int64_t batch, swr_sink *sink,
                           weight);
         TRY(key_of(&c, from, &from_key, error));
         TRY(key_of(&c, to, &to_key, error));
-        TRY(swr_sink_add(sink, from_key, to_key, weight, false, error));
+        TRY(swr_arc_buffer_add(arc_buffer, from_key, to_key, weight, false, error));
     }
     return SWR_OK;
 }
@@ -215,8 +216,8 @@ swr_status swr_graph_from_arrays(const swr_arrays *given, const swr_graph_option
     TRY(swr_options_adopt(options, &o, error));
     if ((unsigned)a.kind > SWR_ARRAYS_CSC) return REFUSE("%d is not a kind of arrays", (int)a.kind);
     if (o.from_column || o.to_column || o.weight_column || o.where_count || o.sheet || o.bipartite)
-        return REFUSE(
-            "--from, --to, --weight, --where, --sheet and --bipartite need a table, and these are arrays");
+        return REFUSE("`from_column`, `to_column`, `weight_column`, `where`, `sheet` and `bipartite` need a "
+                      "table, and these are arrays");
     return from_arrays(a, options, a.kind == SWR_ARRAYS_ARCS && !a.names, graph, error);
 }
 

@@ -2,7 +2,8 @@
 #pragma once
 #include "formats/graph/builder.h"
 
-typedef swr_status (*swr_producer)(const void *context, int64_t batch, swr_sink *sink, swr_error *error);
+typedef swr_status (*swr_producer)(const void *context, int64_t batch, swr_arc_buffer *arc_buffer,
+                                   swr_error *error);
 
 // The arcs stand in the order of their batches, and the earliest batch's failure is the one reported.
 swr_status swr_builder_produce(swr_builder *builder, int64_t batches, swr_producer produce,

@@ -13,30 +13,30 @@ swr_status swr_builder_create(const swr_graph_options *options, swr_builder **cr
     TRY(swr_options_adopt(options, &adopted, error));
     TRY(swr_resolve_threads(&adopted.threads, error));
     if (adopted.unweighted && adopted.weight_column)
-        return REFUSE("--weight and --unweighted contradict each other; give one");
+        return REFUSE("`weight_column` and `unweighted` contradict each other; give one");
     if (adopted.where_count < 0 || (adopted.where_count && !adopted.where))
         return REFUSE("the list of conditions on rows is NULL");
     NEW_ZEROED(*created, 1);
     swr_builder *builder = *created;
     builder->options = adopted;
     swr_name_set_start(&builder->texts);
-    NEW_ZEROED(builder->sinks, adopted.threads);
+    NEW_ZEROED(builder->arc_buffers, adopted.threads);
     for (int i = 0; i < adopted.threads; i++) {
-        builder->sinks[i].mirror_all = adopted.undirected;
-        builder->sinks[i].unweighted = adopted.unweighted;
+        builder->arc_buffers[i].mirror_all = adopted.undirected;
+        builder->arc_buffers[i].unweighted = adopted.unweighted;
     }
     return SWR_OK;
 }
 
 static void release_arcs(void *owner) {
     swr_builder *builder = owner;
-    for (int i = 0; builder->sinks && i < builder->options.threads; i++) {
-        swr_sink *sink = &builder->sinks[i];
-        for (int64_t slab = 0; slab < sink->slabs.count; slab++) free(sink->slabs.items[slab]);
-        free(sink->slabs.items);
-        free(sink->runs.items);
+    for (int i = 0; builder->arc_buffers && i < builder->options.threads; i++) {
+        swr_arc_buffer *arc_buffer = &builder->arc_buffers[i];
+        for (int64_t slab = 0; slab < arc_buffer->slabs.count; slab++) free(arc_buffer->slabs.items[slab]);
+        free(arc_buffer->slabs.items);
+        free(arc_buffer->runs.items);
     }
-    free(TAKE(builder->sinks));
+    free(TAKE(builder->arc_buffers));
 }
 
 static void release_names(swr_builder *builder) {
@@ -84,7 +84,7 @@ swr_status swr_builder_text_key(swr_builder *builder, swr_span name, swr_key *ke
         return REFUSE("the name \"%.*s...\" is longer than the limit of %d bytes", SHOWN(name),
                       SWR_LONGEST_NAME);
     if (builder->options.id_range)
-        return REFUSE("--id-range needs plain integers from 0 to %d, and \"%.*s\" is not one", INT32_MAX - 1,
+        return REFUSE("`id_range` needs plain integers from 0 to %d, and \"%.*s\" is not one", INT32_MAX - 1,
                       SHOWN(name));
     TRY(swr_name_set_add(&builder->texts, name, key, error));
     *key |= SWR_TEXT_KEY;
@@ -127,46 +127,47 @@ swr_status swr_builder_declare(swr_builder *builder, swr_key key, swr_span label
                       SWR_LONGEST_NAME);
     PUSH(builder->declared,
          (swr_declaration){key, label.size ? (int32_t)swr_strings_count(&builder->labels) : -1});
-    swr_sink_see(builder->sinks, key);
+    swr_arc_buffer_see(builder->arc_buffers, key);
     return label.size ? swr_strings_add(&builder->labels, label, error) : SWR_OK;
 }
 
 int64_t swr_builder_id_end(const swr_builder *builder) {
     int64_t end = builder->range_end;
-    for (int i = 0; i < builder->options.threads; i++) end = MAX(end, builder->sinks[i].id_end);
+    for (int i = 0; i < builder->options.threads; i++) end = MAX(end, builder->arc_buffers[i].id_end);
     return end;
 }
 
-swr_status swr_sink_begin(swr_sink *sink, int64_t sequence, swr_error *error) {
-    int64_t start = sink->run_start;
+swr_status swr_arc_buffer_begin(swr_arc_buffer *arc_buffer, int64_t sequence, swr_error *error) {
+    int64_t start = arc_buffer->run_start;
     // The low bits keep the runs of one sequence in order.
-    if (sink->used > start)
-        PUSH(sink->runs, (swr_arc_run){sink->arcs + start, sink->weights ? sink->weights + start : NULL,
-                                       sink->used - start, sink->sequence << 28 | sink->runs.count});
-    sink->run_start = sink->used;
-    sink->sequence = sequence;
+    if (arc_buffer->used > start)
+        PUSH(arc_buffer->runs,
+             (swr_arc_run){arc_buffer->arcs + start, arc_buffer->weights ? arc_buffer->weights + start : NULL,
+                           arc_buffer->used - start, arc_buffer->sequence << 28 | arc_buffer->runs.count});
+    arc_buffer->run_start = arc_buffer->used;
+    arc_buffer->sequence = sequence;
     return SWR_OK;
 }
 
-swr_status swr_sink_new_slab(swr_sink *sink, swr_error *error) {
-    TRY(swr_sink_begin(sink, sink->sequence, error));
-    int64_t capacity = MIN(MAX(8 * sink->capacity, FIRST_SLAB_ARCS), LARGEST_SLAB_ARCS);
+swr_status swr_arc_buffer_new_slab(swr_arc_buffer *arc_buffer, swr_error *error) {
+    TRY(swr_arc_buffer_begin(arc_buffer, arc_buffer->sequence, error));
+    int64_t capacity = MIN(MAX(8 * arc_buffer->capacity, FIRST_SLAB_ARCS), LARGEST_SLAB_ARCS);
     SCOPED swr_arc *arcs = NULL;
     NEW(arcs, capacity);
-    PUSH(sink->slabs, arcs);
-    sink->arcs = TAKE(arcs);
-    sink->weights = NULL;
-    sink->capacity = capacity;
-    sink->used = sink->run_start = 0;
+    PUSH(arc_buffer->slabs, arcs);
+    arc_buffer->arcs = TAKE(arcs);
+    arc_buffer->weights = NULL;
+    arc_buffer->capacity = capacity;
+    arc_buffer->used = arc_buffer->run_start = 0;
     return SWR_OK;
 }
 
-swr_status swr_sink_add_weights(swr_sink *sink, swr_error *error) {
+swr_status swr_arc_buffer_add_weights(swr_arc_buffer *arc_buffer, swr_error *error) {
     SCOPED double *weights = NULL;
-    NEW(weights, sink->capacity);
-    for (int64_t at = sink->run_start; at < sink->used; at++) weights[at] = 1;
-    PUSH(sink->slabs, weights);
-    sink->weights = TAKE(weights);
+    NEW(weights, arc_buffer->capacity);
+    for (int64_t at = arc_buffer->run_start; at < arc_buffer->used; at++) weights[at] = 1;
+    PUSH(arc_buffer->slabs, weights);
+    arc_buffer->weights = TAKE(weights);
     return SWR_OK;
 }
 
@@ -177,9 +178,9 @@ static int by_sequence(const void *a, const void *b) {
 
 swr_status swr_builder_runs(swr_builder *builder, swr_arc_runs *runs, swr_error *error) {
     for (int i = 0; i < builder->options.threads; i++) {
-        swr_sink *sink = &builder->sinks[i];
-        TRY(swr_sink_begin(sink, 0, error));
-        for (int64_t run = 0; run < sink->runs.count; run++) PUSH(*runs, sink->runs.items[run]);
+        swr_arc_buffer *arc_buffer = &builder->arc_buffers[i];
+        TRY(swr_arc_buffer_begin(arc_buffer, 0, error));
+        for (int64_t run = 0; run < arc_buffer->runs.count; run++) PUSH(*runs, arc_buffer->runs.items[run]);
     }
     if (runs->count) qsort(runs->items, (size_t)runs->count, sizeof *runs->items, by_sequence);
     return SWR_OK;
@@ -192,8 +193,8 @@ static swr_status refuse_two_spellings(const swr_names *names, swr_error *error)
         if (plain.data == name.data) continue;
         TRY(swr_names_find(names, plain, &other, error));
         if (other >= 0)
-            return REFUSE("\"%.*s\" and \"%.*s\" could be one node or two; give --numeric-ids for one, or "
-                          "--input-format edges for two",
+            return REFUSE("\"%.*s\" and \"%.*s\" could be one node or two; give `numeric_ids` for one, or "
+                          "`format=edges` for two",
                           SHOWN(name), SHOWN(plain));
     }
     return SWR_OK;
@@ -237,11 +238,11 @@ static swr_status build_rows(swr_builder *builder, swr_graph *graph, swr_error *
 swr_status swr_builder_finish(swr_builder *builder, swr_graph **finished, swr_error *error) {
     const swr_graph_options *options = &builder->options;
     if (builder->rows_left_out && builder->rows_left_out == builder->rows)
-        return REFUSE("--where leaves none of the %" PRId64
+        return REFUSE("`where` leaves none of the %" PRId64
                       " rows; a value must match exactly, in its letter case too",
                       builder->rows);
     if (options->where_count)
-        swr_note(&builder->notes, "--where keeps %" PRId64 " of %" PRId64 " rows",
+        swr_note(&builder->notes, "`where` keeps %" PRId64 " of %" PRId64 " rows",
                  builder->rows - builder->rows_left_out, builder->rows);
     if (options->id_range) TRY(swr_builder_declare_range(builder, 0, swr_builder_id_end(builder), error));
     SCOPED_GRAPH *graph = NULL;

@@ -19,7 +19,7 @@ typedef struct {
     bool mirror_all, unweighted;
     LIST(swr_arc_run) runs;
     LIST(void *) slabs;
-} swr_sink;
+} swr_arc_buffer;
 
 typedef struct {
     swr_key key;
@@ -41,7 +41,7 @@ typedef struct {
     int64_t declared_late; // how many of those are numbered after the nodes of the arcs
     swr_strings labels;
     int64_t next_sequence;
-    swr_sink *sinks; // one for each thread; serial readers use the first
+    swr_arc_buffer *arc_buffers; // one for each thread; serial readers use the first
     swr_name_set texts;
 } swr_builder;
 
@@ -71,33 +71,34 @@ swr_status swr_builder_runs(swr_builder *builder, swr_arc_runs *runs, swr_error 
 swr_status swr_builder_progress(const swr_builder *builder, double fraction, swr_error *error);
 swr_status swr_builder_finish(swr_builder *builder, swr_graph **graph, swr_error *error);
 
-// What follows in this sink stands at `sequence` in the input.
-swr_status swr_sink_begin(swr_sink *sink, int64_t sequence, swr_error *error);
-swr_status swr_sink_new_slab(swr_sink *sink, swr_error *error);
-swr_status swr_sink_add_weights(swr_sink *sink, swr_error *error);
+// What follows in this buffer stands at `sequence` in the input.
+swr_status swr_arc_buffer_begin(swr_arc_buffer *arc_buffer, int64_t sequence, swr_error *error);
+swr_status swr_arc_buffer_new_slab(swr_arc_buffer *arc_buffer, swr_error *error);
+swr_status swr_arc_buffer_add_weights(swr_arc_buffer *arc_buffer, swr_error *error);
 
-static inline swr_status swr_sink_push(swr_sink *sink, swr_key from, swr_key to, double weight,
-                                       swr_error *error) {
-    if (sink->used == sink->capacity) TRY(swr_sink_new_slab(sink, error));
-    if (weight != 1 && !sink->weights) TRY(swr_sink_add_weights(sink, error));
-    if (sink->weights) sink->weights[sink->used] = weight;
-    sink->arcs[sink->used++] = (swr_arc){from, to};
+static inline swr_status swr_arc_buffer_push(swr_arc_buffer *arc_buffer, swr_key from, swr_key to,
+                                             double weight, swr_error *error) {
+    if (arc_buffer->used == arc_buffer->capacity) TRY(swr_arc_buffer_new_slab(arc_buffer, error));
+    if (weight != 1 && !arc_buffer->weights) TRY(swr_arc_buffer_add_weights(arc_buffer, error));
+    if (arc_buffer->weights) arc_buffer->weights[arc_buffer->used] = weight;
+    arc_buffer->arcs[arc_buffer->used++] = (swr_arc){from, to};
     return SWR_OK;
 }
 
-static inline void swr_sink_see(swr_sink *sink, swr_key key) {
-    if (key < SWR_TEXT_KEY && key >= sink->id_end) sink->id_end = (int64_t)key + 1;
+static inline void swr_arc_buffer_see(swr_arc_buffer *arc_buffer, swr_key key) {
+    if (key < SWR_TEXT_KEY && key >= arc_buffer->id_end) arc_buffer->id_end = (int64_t)key + 1;
 }
 
 // An undirected edge is two arcs, and an undirected loop one.
-static inline swr_status swr_sink_add(swr_sink *sink, swr_key from, swr_key to, double weight,
-                                      bool undirected, swr_error *error) {
-    if (sink->unweighted) weight = 1;
-    swr_sink_see(sink, from);
-    swr_sink_see(sink, to);
-    TRY(swr_sink_push(sink, from, to, weight, error));
-    return (undirected || sink->mirror_all) && from != to ? swr_sink_push(sink, to, from, weight, error)
-                                                          : SWR_OK;
+static inline swr_status swr_arc_buffer_add(swr_arc_buffer *arc_buffer, swr_key from, swr_key to,
+                                            double weight, bool undirected, swr_error *error) {
+    if (arc_buffer->unweighted) weight = 1;
+    swr_arc_buffer_see(arc_buffer, from);
+    swr_arc_buffer_see(arc_buffer, to);
+    TRY(swr_arc_buffer_push(arc_buffer, from, to, weight, error));
+    return (undirected || arc_buffer->mirror_all) && from != to
+               ? swr_arc_buffer_push(arc_buffer, to, from, weight, error)
+               : SWR_OK;
 }
 
 // Replaces the keys in the runs by node numbers, and makes the names.

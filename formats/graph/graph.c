@@ -68,7 +68,7 @@ swr_status swr_graph_drop_isolated(swr_graph *graph, swr_error *error) {
         if (graph->out_weight[node] > 0 || swr_csr_length(in, node) > 0) kept[count++] = node;
     }
     if (count == in->rows) return SWR_OK;
-    if (count == 0) return REFUSE("every node is isolated, so --drop-isolated leaves none");
+    if (count == 0) return REFUSE("every node is isolated, so `drop_isolated` leaves none");
     CLEANUP(swr_names_free) swr_names names = {0};
     TRY(swr_names_select(&graph->names, kept, count, &names, error));
     swr_names old = graph->names;

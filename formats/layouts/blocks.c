@@ -1,9 +1,9 @@
-// Cuts the rows into turns of blocks with equal work. About one arc in `turns` then sees an old score under
-// Gauss-Seidel, however many threads there are.
+// Cuts the rows into colours of blocks with equal work. About one arc in `colours` then sees an old score
+// under Gauss-Seidel, however many threads there are.
 #include "formats/layouts/building.h"
 
 // A block must be worth handing out, and small enough to stream.
-enum { ROW_COST = 4, LEAST_COST = 1 << 13, AMPLE_COST = 1 << 16, MOST_COST = 1 << 17, FEWEST_TURNS = 8 };
+enum { ROW_COST = 4, LEAST_COST = 1 << 13, AMPLE_COST = 1 << 16, MOST_COST = 1 << 17, FEWEST_COLOURS = 8 };
 
 // The work in all groups before this one.
 static int64_t cost_before(const swr_matrix *matrix, int64_t group) {
@@ -37,13 +37,13 @@ static int64_t cut_at_cost(const swr_layout_job *job, int64_t cost, int64_t slac
     return MIN(over, under) > slack ? group_at_cost(matrix, 1, cost) : over < under ? after : before;
 }
 
-static int64_t cut_given_turn(const swr_layout_job *job, int64_t turn, int64_t block) {
+static int64_t cut_given_colour(const swr_layout_job *job, int64_t colour, int64_t block) {
     const swr_matrix *matrix = job->matrix;
-    int64_t first = job->request.turn_rows[turn] / matrix->height;
+    int64_t first = job->request.colour_rows[colour] / matrix->height;
     if (block == 0) return first;
-    if (turn + 1 == job->request.turns) return matrix->groups;
+    if (colour + 1 == job->request.colours) return matrix->groups;
     int64_t before = cost_before(matrix, first),
-            cost = cost_before(matrix, job->request.turn_rows[turn + 1] / matrix->height) - before;
+            cost = cost_before(matrix, job->request.colour_rows[colour + 1] / matrix->height) - before;
     return group_at_cost(matrix, 1, before + swr_share_start(cost, block, matrix->blocks.width));
 }
 
@@ -55,17 +55,18 @@ swr_status swr_cut_blocks(const swr_layout_job *job, swr_error *error) {
     int64_t total = cost_before(matrix, matrix->groups),
             least = job->request.block_cost ? job->request.block_cost : LEAST_COST,
             wanted = tiles ? matrix->groups : swr_divide_up(total, MOST_COST);
-    b->turns = job->request.turns ? job->request.turns
-               : tiles            ? FEWEST_TURNS
-                       : MIN(MAX(total / job->request.threads / AMPLE_COST, FEWEST_TURNS), 2 * FEWEST_TURNS);
-    b->threads = (int)MAX(MIN(job->request.threads, total / b->turns / least), 1);
-    b->width = b->threads == 1 && !tiles ? 1 : swr_round_up(swr_divide_up(wanted, b->turns), b->threads);
-    if (b->width == 1 && !job->request.turns) b->turns = wanted;
+    b->colours =
+        job->request.colours ? job->request.colours
+        : tiles              ? FEWEST_COLOURS
+                : MIN(MAX(total / job->request.threads / AMPLE_COST, FEWEST_COLOURS), 2 * FEWEST_COLOURS);
+    b->threads = (int)MAX(MIN(job->request.threads, total / b->colours / least), 1);
+    b->width = b->threads == 1 && !tiles ? 1 : swr_round_up(swr_divide_up(wanted, b->colours), b->threads);
+    if (b->width == 1 && !job->request.colours) b->colours = wanted;
     b->stale = (int64_t)1 << swr_bit_length((uint64_t)matrix->slots - 1);
     int64_t count = swr_block_count(matrix);
     NEW(b->groups, count + 1);
     for (int64_t block = 0; block < count; block++)
-        b->groups[block] = job->request.turns ? cut_given_turn(job, block / b->width, block % b->width)
+        b->groups[block] = job->request.colours ? cut_given_colour(job, block / b->width, block % b->width)
                            : tiles
                                ? swr_share_start(matrix->groups, block, count)
                                : cut_at_cost(job, swr_share_start(total, block, count), total / count / 8);

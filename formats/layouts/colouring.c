@@ -3,7 +3,7 @@
 #include "support/machine.h"
 
 // A colour is a bit. The last is for whatever fits no other, and is swept by one thread.
-enum { LAST = SWR_MOST_TURNS - 1 };
+enum { LAST = SWR_MOST_COLOURS - 1 };
 
 typedef struct {
     const swr_csr *in;
@@ -44,14 +44,14 @@ static swr_status paint(const swr_csr *in, int threads, uint8_t *colours, swr_er
     return SWR_OK;
 }
 
-// A turn is whole windows, so a few nodes of each colour go to the last. They are taken from all over the
+// A colour is whole windows, so a few nodes of each colour go to the last. They are taken from all over the
 // graph, so that they are seldom neighbours.
 static void trim_to_windows(uint8_t *colours, int32_t nodes, int64_t window, int32_t *counts) {
     for (int colour = 0; colour < LAST; colour++) {
         int64_t moves = counts[colour] % window;
         counts[colour] -= (int32_t)moves;
         for (int64_t i = 0; i < moves; i++) {
-            int64_t start = swr_share_start(nodes, i * SWR_MOST_TURNS + colour, moves * SWR_MOST_TURNS);
+            int64_t start = swr_share_start(nodes, i * SWR_MOST_COLOURS + colour, moves * SWR_MOST_COLOURS);
             uint8_t *found = memchr(colours + start, 1 << colour, (size_t)(nodes - start));
             *(found ? found : (uint8_t *)memchr(colours, 1 << colour, (size_t)start)) = 1 << LAST;
         }
@@ -65,12 +65,12 @@ swr_status swr_order_by_colour(const swr_csr *in, swr_matrix_request *request, i
     NEW_ZEROED(colours, in->rows);
     NEW(*order, in->rows);
     TRY(paint(in, request->threads, colours, error));
-    int32_t counts[SWR_MOST_TURNS] = {0}, cursors[SWR_MOST_TURNS], *sorted = *order;
+    int32_t counts[SWR_MOST_COLOURS] = {0}, cursors[SWR_MOST_COLOURS], *sorted = *order;
     for (int32_t node = 0; node < in->rows; node++) counts[__builtin_ctz(colours[node])]++;
     trim_to_windows(colours, in->rows, request->window, counts);
     for (int32_t colour = 0, at = 0; colour <= LAST; at += counts[colour++]) {
         cursors[colour] = at;
-        if (counts[colour] || colour == LAST) request->turn_rows[request->turns++] = at;
+        if (counts[colour] || colour == LAST) request->colour_rows[request->colours++] = at;
     }
     for (int32_t place = 0; place < in->rows; place++) {
         int32_t node = before ? before[place] : place;

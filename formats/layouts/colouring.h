@@ -3,6 +3,6 @@
 #pragma once
 #include "formats/layouts/matrix.h"
 
-// Sorts the request's order by colour, and makes the colours its turns. The caller frees `order`.
+// Sorts the request's order by colour, and says where each begins. The caller frees `order`.
 swr_status swr_order_by_colour(const swr_csr *in, swr_matrix_request *request, int32_t **order,
                                swr_error *error);

@@ -6,7 +6,7 @@
 #pragma once
 #include "formats/graph/csr.h"
 
-enum { SWR_TILE_BITS = 16, SWR_SLOT_STEP = 32, SWR_MOST_TURNS = 8, SWR_BLOCK_WINDOW = 256 };
+enum { SWR_TILE_BITS = 16, SWR_SLOT_STEP = 32, SWR_MOST_COLOURS = 8, SWR_BLOCK_WINDOW = 256 };
 // Beyond this an index has no bit to spare, and Gauss-Seidel gives way to Jacobi.
 enum { SWR_MOST_STALE = 1 << 30 };
 
@@ -18,13 +18,13 @@ typedef struct {
     int32_t row;
 } swr_long_row;
 
-// How threads share the rows. Gauss-Seidel takes the turns in order, and the blocks of a turn side by side.
-// So a row can use the latest score of any node, except in the other blocks of its own turn.
+// How threads share the rows. Gauss-Seidel takes the colours in order, and the blocks of a colour side by
+// side. So a row can use the latest score of any node, except in the other blocks of its own colour.
 typedef struct {
-    int64_t turns, width; // the second counts the blocks of a turn
-    int threads;          // that are worth waking
-    int64_t *groups;      // where each block begins, and the last ends
-    int64_t stale;        // a power of two above every slot. Slices add it to the indices of those exceptions
+    int64_t colours, width; // the second counts the blocks of a colour
+    int threads;            // that are worth waking
+    int64_t *groups;        // where each block begins, and the last ends
+    int64_t stale; // a power of two above every slot. Slices add it to the indices of those exceptions
     bool any_stale;
 } swr_blocks;
 
@@ -62,8 +62,9 @@ typedef struct {
     int64_t long_limit;
     int64_t window; // SELL sorts this many rows at a time by length
     int64_t band_rows, band_arcs, block_cost;
-    int turns; // 0: the turns are cut by cost. Otherwise they begin at these rows, and the last is one block
-    int32_t turn_rows[SWR_MOST_TURNS];
+    int colours; // 0: the colours are cut by cost. Otherwise they begin at these rows, and the last is one
+                 // block
+    int32_t colour_rows[SWR_MOST_COLOURS];
     bool blocks;         // the back end needs them
     bool outline;        // it lays the rows out itself, and needs only the sizes
     int column_tiles;    // into which such a back end cuts the columns
@@ -105,27 +106,28 @@ static inline int64_t swr_group_row(const swr_matrix *matrix, int64_t group) {
 }
 
 static inline int64_t swr_block_count(const swr_matrix *matrix) {
-    return matrix->blocks.turns * matrix->blocks.width;
+    return matrix->blocks.colours * matrix->blocks.width;
 }
 static inline int64_t swr_block_row(const swr_matrix *matrix, int64_t block) {
     return swr_group_row(matrix, matrix->blocks.groups[block]);
 }
 
-// The rows of a block, and of its turn.
+// The rows of a block, and of its colour.
 typedef struct {
-    uint32_t first, count, turn_first, turn_count;
+    uint32_t first, count, colour_first, colour_count;
 } swr_block_rows;
 
 static inline swr_block_rows swr_rows_of_block(const swr_matrix *matrix, int64_t block) {
-    int64_t turn = block - block % matrix->blocks.width, first = swr_block_row(matrix, block),
-            turn_first = swr_block_row(matrix, turn);
+    int64_t colour = block - block % matrix->blocks.width, first = swr_block_row(matrix, block),
+            colour_first = swr_block_row(matrix, colour);
     return (swr_block_rows){(uint32_t)first, (uint32_t)(swr_block_row(matrix, block + 1) - first),
-                            (uint32_t)turn_first,
-                            (uint32_t)(swr_block_row(matrix, turn + matrix->blocks.width) - turn_first)};
+                            (uint32_t)colour_first,
+                            (uint32_t)(swr_block_row(matrix, colour + matrix->blocks.width) - colour_first)};
 }
 // Whether another thread may be changing this slot while the block is swept.
 static inline bool swr_is_stale(swr_block_rows rows, int32_t slot) {
-    return ((uint32_t)slot - rows.turn_first < rows.turn_count) & ((uint32_t)slot - rows.first >= rows.count);
+    return ((uint32_t)slot - rows.colour_first < rows.colour_count) &
+           ((uint32_t)slot - rows.first >= rows.count);
 }
 
 // The first long row at or after `row`.

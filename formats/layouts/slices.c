@@ -9,7 +9,7 @@ swr_status swr_check_padding(swr_layout kind, int64_t longest_row, double entrie
                              swr_error *error) {
     if (entries <= HARMLESS_ENTRIES || entries <= MOST_PADDING * (double)arcs) return SWR_OK;
     return REFUSE("%s does not suit this graph: its longest row has %s arcs, so padding would make %.3g "
-                  "entries of %s arcs, %.0f times as many; use --layout auto",
+                  "entries of %s arcs, %.0f times as many; use `layout=auto`",
                   kind == SWR_LAYOUT_ELL ? "ELL" : "sliced ELL", swr_format_count(longest_row).text, entries,
                   swr_format_count(arcs).text, entries / (double)arcs);
 }

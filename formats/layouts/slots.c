@@ -39,7 +39,7 @@ static void colour_window(const swr_layout_job *job, int64_t first, int64_t end,
 static void sort_window(const swr_layout_job *job, int64_t first, int64_t end) {
     const swr_matrix *matrix = job->matrix;
     uint8_t colours[COLOURED_WINDOW + 1];
-    bool coloured = job->request.blocks && !job->request.turns && end - first <= COLOURED_WINDOW;
+    bool coloured = job->request.blocks && !job->request.colours && end - first <= COLOURED_WINDOW;
     int shades = coloured ? COLOURS : 1, classes = (length_class(INT64_MAX, matrix->long_limit) + 1) * shades;
     int32_t cursors[CLASSES * COLOURS], at = (int32_t)first;
     memset(cursors, 0, (size_t)classes * sizeof *cursors);
@@ -80,7 +80,7 @@ swr_status swr_assign_slots(swr_layout_job *job, bool sorts, swr_error *error) {
     for (int32_t node = matrix->rows; node < matrix->columns; node++)
         matrix->slot_of_node[node] = matrix->node_of_slot[node] = node;
     // Colouring a window needs to know who is in it.
-    if (job->request.order && !job->request.turns) {
+    if (job->request.order && !job->request.colours) {
         memcpy(matrix->node_of_slot, job->request.order, (size_t)matrix->rows * sizeof *matrix->node_of_slot);
         swr_run_ranges(job->threads, matrix->rows, invert, matrix);
     }

@@ -51,7 +51,7 @@ static swr_status refuse_matrix(const swr_reader *reader, swr_error *error) {
     TRY(swr_sample_take(text, dialect, reader->options->comments, &sample, error));
     bool matrix = sample->count > 3 &&
                   swr_fits_matrix(&(swr_head){text->rest, text->ended, .sample = sample}) == SWR_LIKELY;
-    return matrix ? REFUSE("this is a matrix, not lists of neighbours; give --input-format matrix") : SWR_OK;
+    return matrix ? REFUSE("this is a matrix, not lists of neighbours; give `format=matrix`") : SWR_OK;
 }
 
 swr_status swr_read_adjacency(swr_reader *reader, swr_error *error) {

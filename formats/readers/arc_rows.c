@@ -12,7 +12,7 @@ typedef struct {
     swr_builder *builder;
     bool comments;
     const swr_arc_plan *plan;
-    swr_sink *sink;
+    swr_arc_buffer *arc_buffer;
     swr_row row;
     swr_arc_tally tally;
 } worker;
@@ -50,11 +50,10 @@ static swr_status check_width(const swr_arc_plan *plan, const swr_row *row, swr_
     const char *delimiter = swr_delimiter_name(plan->dialect.delimiter);
     if (row->count > plan->most_fields)
         return REFUSE("\"%.*s\" has %d fields, separated by %s, where %d were expected; quote a name that "
-                      "holds the separator, or "
-                      "give --input-format adjacency for lists of neighbours",
+                      "holds the separator, or give `format=adjacency` for lists of neighbours",
                       SHOWN(row->line), row->count, delimiter, plan->most_fields);
     if (row->count == 2 && plan->fewest_fields == 3 && plan->weight == 2)
-        return REFUSE("\"%.*s\" has no weight, and other arcs have; give it one, or use --unweighted",
+        return REFUSE("\"%.*s\" has no weight, and other arcs have; give it one, or use `unweighted`",
                       SHOWN(row->line));
     if (row->count < plan->fewest_fields)
         return REFUSE("\"%.*s\" has %d of the %d fields that an arc needs here, separated by %s",
@@ -96,22 +95,22 @@ static swr_status parse_row(worker *w, swr_span *rest, swr_error *error) {
     TRY(node_key(w, plan->to, &to, error));
     swr_span value =
         plan->python_key ? python_weight(row->line, plan->python_key) : swr_row_field(row, plan->weight);
-    if (plan->weight >= 0 && !w->sink->unweighted && (value.size || !plan->weight_optional))
+    if (plan->weight >= 0 && !w->arc_buffer->unweighted && (value.size || !plan->weight_optional))
         TRY(swr_table_weight(plan->dialect, value, &weight, error));
     bool undirected = plan->undirected || (plan->type >= 0 && swr_span_among(swr_row_field(row, plan->type),
                                                                              "undirected mutual"));
     w->tally.undirected |= undirected;
     w->tally.saw_zero |= from == 0 || to == 0;
     w->tally.rows++;
-    return swr_sink_add(w->sink, from, to, weight, undirected, error);
+    return swr_arc_buffer_add(w->arc_buffer, from, to, weight, undirected, error);
 }
 
 // On failure, `rest` is left at the row that failed.
 static swr_status parse_lines(worker *w, swr_span *rest, swr_error *error) {
     const char *end = rest->data + rest->size;
     while (rest->size) {
-        *rest =
-            swr_span_between(swr_parse_simple_rows(w->builder, w->plan, w->sink, &w->tally, rest->data), end);
+        *rest = swr_span_between(
+            swr_parse_simple_rows(w->builder, w->plan, w->arc_buffer, &w->tally, rest->data), end);
         swr_span after = *rest;
         if (rest->size) TRY(parse_row(w, &after, error));
         *rest = after;
@@ -124,7 +123,7 @@ swr_status swr_parse_arc_lines(swr_reader *reader, const swr_arc_plan *plan, swr
     worker w = {.builder = reader->builder,
                 .comments = reader->options->comments != SWR_NO,
                 .plan = plan,
-                .sink = reader->builder->sinks};
+                .arc_buffer = reader->builder->arc_buffers};
     swr_status status = SWR_OK;
     while (lines.size && status == SWR_OK) status = parse_row(&w, &lines, error);
     swr_row_free(&w.row);
@@ -166,12 +165,13 @@ static swr_status parse_blocks(void *context, int64_t index, UNUSED int thread, 
     worker w = {.builder = t->reader->builder,
                 .comments = t->reader->options->comments != SWR_NO,
                 .plan = t->plan,
-                .sink = &t->reader->builder->sinks[index]};
+                .arc_buffer = &t->reader->builder->arc_buffers[index]};
     swr_block block = {0};
     swr_error own;
     for (int64_t sequence; take_block(t, &block, &sequence);) {
         swr_span rest = {block.data, (size_t)block.size};
-        if (swr_sink_begin(w.sink, sequence, &own) == SWR_OK && parse_lines(&w, &rest, &own) == SWR_OK)
+        if (swr_arc_buffer_begin(w.arc_buffer, sequence, &own) == SWR_OK &&
+            parse_lines(&w, &rest, &own) == SWR_OK)
             continue;
         pthread_mutex_lock(&t->lock);
         record_failure(t, &own, sequence,

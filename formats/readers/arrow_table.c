@@ -96,21 +96,20 @@ static swr_status plan_table(table *t, swr_error *error) {
         &(swr_reader){t->builder, &options, &(swr_text){.current = {""}, .rest = {""}}, swr_span_of("")},
         t->sample, (swr_table_start){0, true}, plan, error));
     if (plan->fewest_fields > t->schema.n_children || plan->python_key)
-        return REFUSE("the table's columns do not hold arcs; give --from and --to");
+        return REFUSE("the table's columns do not hold arcs; give `from_column` and `to_column`");
     TRY(check_column(t, plan->from, false, error));
     TRY(check_column(t, plan->to, false, error));
     TRY(check_column(t, plan->weight, true, error));
     for (int64_t i = 0; i < plan->where.count; i++)
         if (t->columns[plan->where.items[i].column].kind == SWR_CELL_OTHER)
             return REFUSE(
-                "--where compares only text, numbers and truth values, and column %d has none of those",
+                "`where` compares only text, numbers and truth values, and column %d has none of those",
                 plan->where.items[i].column + 1);
     bool from_text = t->columns[plan->from].kind == SWR_CELL_TEXT,
          to_text = t->columns[plan->to].kind == SWR_CELL_TEXT;
     if (from_text != to_text && !plan->bipartite)
-        return REFUSE(
-            "one end of the arcs is text and the other a number, so 7 and \"7\" could be one node or two; "
-            "cast both to one type, or give --bipartite");
+        return REFUSE("one end of the arcs is text and the other a number, so 7 and \"7\" could be one node "
+                      "or two; cast both to one type, or give `bipartite`");
     t->builder->integer_ids = !from_text && !plan->bipartite;
     t->builder->undirected |= plan->undirected;
     return SWR_OK;
@@ -159,7 +158,7 @@ static swr_status weight_of(const table *t, int64_t row, double *weight, swr_err
 }
 
 // `found` has what a look at the known names found for each end.
-static swr_status add_row(const table *t, int64_t row, const swr_key *found, swr_sink *sink,
+static swr_status add_row(const table *t, int64_t row, const swr_key *found, swr_arc_buffer *arc_buffer,
                           swr_error *error) {
     const swr_arc_plan *plan = &t->plan;
     swr_key keys[2];
@@ -177,10 +176,11 @@ static swr_status add_row(const table *t, int64_t row, const swr_key *found, swr
                        swr_span_among(swr_arrow_text(swr_arrow_cell_at(&t->columns[plan->type], row), buffer),
                                       "undirected mutual"));
     if (undirected && !plan->undirected) __atomic_store_n(&t->builder->undirected, true, __ATOMIC_RELAXED);
-    return swr_sink_add(sink, keys[0], keys[1], weight, undirected, error);
+    return swr_arc_buffer_add(arc_buffer, keys[0], keys[1], weight, undirected, error);
 }
 
-static swr_status add_piece(const void *context, int64_t piece, swr_sink *sink, swr_error *error) {
+static swr_status add_piece(const void *context, int64_t piece, swr_arc_buffer *arc_buffer,
+                            swr_error *error) {
     table *t = (table *)context;
     const swr_arrow_column *ends[] = {&t->columns[t->plan.from], &t->columns[t->plan.to]};
     bool named = ends[0]->kind == SWR_CELL_TEXT && !t->plan.bipartite;
@@ -195,7 +195,7 @@ static swr_status add_piece(const void *context, int64_t piece, swr_sink *sink, 
         if (named) swr_name_set_find(&t->builder->texts, 2 * count, names, false, found);
         for (int64_t i = 0; i < count; i++) {
             bool wanted = is_wanted(t, first + i);
-            swr_status status = wanted ? add_row(t, first + i, found + 2 * i, sink, error) : SWR_OK;
+            swr_status status = wanted ? add_row(t, first + i, found + 2 * i, arc_buffer, error) : SWR_OK;
             if (status != SWR_OK)
                 swr_error_prefix(error, "row %" PRId64 ", counted from 0: ", t->builder->rows + first + i);
             TRY(status);

@@ -6,10 +6,10 @@ swr_status swr_read_ldbc(swr_reader *reader, swr_error *error) {
     swr_span directed = swr_property(reader->properties, ".directed");
     builder->undirected |= swr_span_is(directed, "false");
     for (int i = 0; i < builder->options.threads; i++)
-        builder->sinks[i].mirror_all |= swr_span_is(directed, "false");
+        builder->arc_buffers[i].mirror_all |= swr_span_is(directed, "false");
     if (!directed.size && !builder->options.undirected)
         swr_note(&builder->notes, "no .properties file gives the direction, so the arcs go one way; "
-                                  "--undirected makes them go both");
+                                  "`undirected` makes them go both");
     return swr_read_plain_edges(reader, error);
 }
 

@@ -3,8 +3,8 @@
 // Mirrors every arc, and keeps one of each: the file may list a pair once or both ways.
 static void take_as_pairs(swr_reader *reader, swr_arc_plan *plan, const char *reason) {
     plan->undirected = reader->builder->options.duplicates_once = true;
-    swr_note(&reader->builder->notes,
-             "%s, so each pair is one edge; --input-format edges reads the rows as arcs", reason);
+    swr_note(&reader->builder->notes, "%s, so each pair is one edge; `format=edges` reads the rows as arcs",
+             reason);
 }
 
 static swr_status plan_header(swr_reader *reader, const swr_sample *sample, int start, swr_arc_plan *plan,
@@ -51,8 +51,8 @@ static void follow_conventions(swr_reader *reader, bool header, swr_arc_plan *pl
         plan->to == 1) {
         plan->from = 1;
         plan->to = 0;
-        swr_note(&reader->builder->notes,
-                 "a .cites file has the cited paper first; --from 1 --to 2 reads it as it is written");
+        swr_note(&reader->builder->notes, "a .cites file has the cited paper first; `from_column=1` "
+                                          "`to_column=2` reads it as it is written");
     }
     swr_span rest = {reader->text->current.data, (size_t)reader->text->current.size}, line;
     while (!options->undirected && swr_span_starts(line = swr_span_cut(&rest, '\n'), "#"))
@@ -69,18 +69,19 @@ static swr_status choose(const char *option, const char *given, const swr_row *h
 static swr_status apply_options(swr_reader *reader, const swr_row *header, const swr_row *first,
                                 swr_arc_plan *plan, swr_error *error) {
     const swr_graph_options *options = reader->options;
-    TRY(choose("--from", options->from_column, header, first, plan->most_fields, &plan->from, error));
-    TRY(choose("--to", options->to_column, header, first, plan->most_fields, &plan->to, error));
+    TRY(choose("`from_column`", options->from_column, header, first, plan->most_fields, &plan->from, error));
+    TRY(choose("`to_column`", options->to_column, header, first, plan->most_fields, &plan->to, error));
     if (plan->weight == plan->from || plan->weight == plan->to) plan->weight = -1;
     if (!plan->python_key)
-        TRY(choose("--weight", options->weight_column, header, first, plan->most_fields, &plan->weight,
+        TRY(choose("`weight_column`", options->weight_column, header, first, plan->most_fields, &plan->weight,
                    error));
     if (plan->python_key && options->weight_column &&
         !memmem(reader->text->rest.data, reader->text->rest.size, plan->python_key, strlen(plan->python_key)))
-        return REFUSE("--weight %.100s: no edge has such an attribute", options->weight_column);
+        return REFUSE("`weight_column=%.100s`: no edge has such an attribute", options->weight_column);
     if (plan->from == plan->to)
-        return REFUSE("both ends of the arcs would come from column %d; give both --from and --to",
-                      plan->from + 1);
+        return REFUSE(
+            "both ends of the arcs would come from column %d; give both `from_column` and `to_column`",
+            plan->from + 1);
     TRY(swr_conditions_make(options, header, first, plan->most_fields, &plan->where, error));
     if (options->unweighted) plan->weight = -1;
     plan->undirected |= plan->bipartite = options->bipartite;
@@ -128,7 +129,7 @@ static void describe_columns(swr_reader *reader, const swr_sample *sample, swr_t
                        swr_is_numeric(sample, start.first + start.header, last);
     if (count)
         swr_note(&builder->notes, "%s %s %s not used%s", count > 1 ? "columns" : "column", list,
-                 count > 1 ? "are" : "is", could_weigh ? "; --weight makes it the weight" : "");
+                 count > 1 ? "are" : "is", could_weigh ? "; `weight_column` makes it the weight" : "");
 }
 
 swr_status swr_plan_sample(swr_reader *reader, const swr_sample *sample, swr_table_start start,
@@ -193,7 +194,7 @@ swr_status swr_plan_columns(swr_reader *reader, swr_arc_plan *plan, swr_strings 
                !swr_recurs(sample, start.first + 1, swr_row_field(first, plan->from), first->line) &&
                !swr_recurs(sample, start.first + 1, swr_row_field(first, plan->to), first->line)) {
         swr_note(&reader->builder->notes,
-                 "the first row, \"%.*s\", is read as an arc; --header yes makes it a header",
+                 "the first row, \"%.*s\", is read as an arc; `header=yes` makes it a header",
                  SHOWN(first->line));
     }
     swr_text_skip(text, (size_t)(resume - text->rest.data));

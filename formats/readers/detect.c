@@ -182,8 +182,8 @@ static swr_status weigh_readings(const swr_head *head, bool delimited, const cha
     }
     if (most < SWR_LIKELY && !delimited) TRY(swr_refuse_oddities(head, error));
     if (best && rival)
-        return REFUSE("it could be %s or %s; settle it with --input-format %s or --input-format %s",
-                      best->description, rival->description, best->name, rival->name);
+        return REFUSE("it could be %s or %s; settle it with `format=%s` or `format=%s`", best->description,
+                      rival->description, best->name, rival->name);
     // Where nothing fits, the reader of tables looks for a header, or says which line is no arc.
     *format = best && best->fits != fits_edges ? best->name : NULL;
     return SWR_OK;

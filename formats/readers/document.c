@@ -50,7 +50,8 @@ swr_status swr_document_finish(swr_document *document, bool undirected, swr_erro
     int64_t undeclared = 0;
     reader->text->line = 0;
     if (reader->options->weight_column && document->edges.count && !document->weights)
-        return REFUSE("--weight %.100s: no edge has such an attribute", reader->options->weight_column);
+        return REFUSE("`weight_column=%.100s`: no edge has such an attribute",
+                      reader->options->weight_column);
     if (document->weights && document->weights < document->edges.count)
         swr_note(&reader->builder->notes, "edges that give no weight have the default one");
     NEW(keys, document->declared.count);

@@ -132,15 +132,13 @@ static swr_status settle_counts(swr_reader *reader, const counts_line *counts, c
     reader->text->line = counts->line;
     if (as_arc && (cut_short || (agrees && counts->continued && arcs <= nodes)))
         return REFUSE("\"%.*s\" could be an arc, or counts of nodes and arcs (%" PRId64
-                      " arcs follow%s); settle it with "
-                      "--input-format edges or --input-format counted",
+                      " arcs follow%s); settle it with `format=edges` or `format=counted`",
                       SHOWN(line), tally->rows, cut_short ? ", so the file would be cut short" : "");
     if (!agrees && !counts->certain && (as_arc || !fits)) {
         if (as_arc && arcs == tally->rows && arcs > 8)
-            swr_note(&builder->notes,
-                     "\"%.*s\" is read as an arc; if it holds counts, give --input-format counted",
+            swr_note(&builder->notes, "\"%.*s\" is read as an arc; if it holds counts, give `format=counted`",
                      SHOWN(line));
-        TRY(swr_sink_begin(builder->sinks, counts->sequence, error));
+        TRY(swr_arc_buffer_begin(builder->arc_buffers, counts->sequence, error));
         return swr_parse_arc_lines(reader, plan, swr_span_of(counts->text), error);
     }
     // A lone number may count the arcs instead.
@@ -149,7 +147,7 @@ static swr_status settle_counts(swr_reader *reader, const counts_line *counts, c
     if (arcs >= 0) TRY(swr_reader_check_count(reader, "arcs", arcs, tally->rows, error));
     builder->format = "counted";
     swr_note(&builder->notes, "\"%.*s\" is taken for a line of counts%s", SHOWN(line),
-             as_arc ? "; --input-format edges reads it as an arc" : "");
+             as_arc ? "; `format=edges` reads it as an arc" : "");
     if (counts_arcs) return SWR_OK;
     if (open && first_id == 1 && counts->labelled)
         return REFUSE("the labels could be numbered from 0 or from 1; write each one's id before it");
@@ -157,7 +155,7 @@ static swr_status settle_counts(swr_reader *reader, const counts_line *counts, c
         swr_note(
             &builder->notes,
             "the ids could start from 0 or from 1, and are taken from 1, so the isolated node is %" PRId64
-            "; --id-range makes it 0",
+            "; `id_range` makes it 0",
             nodes);
     if (fits && !named) return declare_counted(reader, counts, first_id, labels, error);
     reader->text->line = counts->line;
@@ -192,12 +190,12 @@ static swr_status read_table(swr_reader *reader, counts_line *counts, swr_error 
     reader->builder->rows_left_out += tally.left_out;
     if (tally.doubtful_comments && tally.marked_names)
         return REFUSE("some names start with # or %%, and so do %" PRId64
-                      " rows that may be comments; settle it with --comments yes or --comments no",
+                      " rows that may be comments; settle it with `comments=yes` or `comments=no`",
                       tally.doubtful_comments);
     if (tally.doubtful_comments)
         swr_note(&reader->builder->notes,
                  "rows that start with # or %% are taken for comments (%" PRId64
-                 " have the shape of an arc); --comments no reads them",
+                 " have the shape of an arc); `comments=no` reads them",
                  tally.doubtful_comments);
     return counts->nodes < 0 ? SWR_OK
                              : settle_counts(reader, counts, &plan, &tally, first_id, &labels, error);

@@ -76,9 +76,9 @@ swr_status swr_refuse_oddities(const swr_head *head, swr_error *error) {
                       "between them");
     if (!is_one_column(head->sample)) return SWR_OK;
     if (swr_span_has(first, ':') && swr_span_ends(first, ":"))
-        return REFUSE("this looks like lists of neighbours between colons; give --input-format adjacency "
-                      "--delimiter :");
-    return REFUSE("each line has one field, such as \"%.*s\", and an arc needs two; --delimiter names what "
+        return REFUSE(
+            "this looks like lists of neighbours between colons; give `format=adjacency` `delimiter=:`");
+    return REFUSE("each line has one field, such as \"%.*s\", and an arc needs two; `delimiter` names what "
                   "stands between them",
                   SHOWN(first));
 }

@@ -165,6 +165,6 @@ swr_status swr_read_gml(swr_reader *reader, swr_error *error) {
     if (!g.graphs) return REFUSE("it has no `graph [`");
     if (g.unused_values && !g.document.weights && !reader->options->unweighted)
         swr_note(&reader->builder->notes,
-                 "the edges' attribute \"value\" is not used; --weight value makes it the weight");
+                 "the edges' attribute \"value\" is not used; `weight_column=value` makes it the weight");
     return swr_document_finish(&g.document, !g.directed, error);
 }

@@ -157,7 +157,7 @@ swr_status swr_read_json(swr_reader *reader, swr_error *error) {
     TRY(read_items(&g, error));
     if (g.unused_values && !g.document.weights && !reader->options->unweighted)
         swr_note(&reader->builder->notes,
-                 "the edges' attribute \"value\" is not used; --weight value makes it the weight");
+                 "the edges' attribute \"value\" is not used; `weight_column=value` makes it the weight");
     const json_t *type = member(member(root, "options"), "type");
     bool undirected = json_is_false(member(root, "directed")) || json_is_false(member(graph, "directed")) ||
                       (json_is_string(type) && strcmp(json_string_value(type), "undirected") == 0);

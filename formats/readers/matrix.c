@@ -29,12 +29,12 @@ static swr_status place_row(matrix *m, int32_t number, swr_error *error) {
     if (m->reader->options->bipartite) return SWR_OK;
     if (number == m->shape.size)
         return REFUSE(
-            "the matrix has more rows than its %d columns; if they are of two kinds, give --bipartite",
+            "the matrix has more rows than its %d columns; if they are of two kinds, give `bipartite`",
             m->shape.size);
     if (m->shape.header && m->shape.row_names && (place = swr_dictionary_find(&m->columns, name)) < 0) {
         if (!swr_is_mangled(name, swr_strings_at(&m->columns.strings, place = number)))
             return REFUSE(
-                "the matrix has no column \"%.*s\"; if rows and columns are of two kinds, give --bipartite",
+                "the matrix has no column \"%.*s\"; if rows and columns are of two kinds, give `bipartite`",
                 SHOWN(name));
     }
     if (m->taken.items[place]) return REFUSE("the matrix has two rows for \"%.*s\"", SHOWN(name));
@@ -128,7 +128,7 @@ swr_status swr_read_matrix(swr_reader *reader, swr_error *error) {
     }
     if (rows < m.shape.size && !reader->options->bipartite)
         return REFUSE("the matrix has %d rows and %d columns; it was cut short, or if they are of two kinds, "
-                      "give --bipartite",
+                      "give `bipartite`",
                       rows, m.shape.size);
     snprintf(reader->builder->columns, sizeof reader->builder->columns, "; from its row to its column");
     return add_entries(&m, rows, &found, error);

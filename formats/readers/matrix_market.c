@@ -36,10 +36,10 @@ static swr_status read_banner(swr_reader *reader, header *h, swr_error *error) {
     if (reader->options->unweighted) return SWR_OK;
     if (h->complex)
         return REFUSE(
-            "the values are complex; PageRank needs real weights of 0 or more (--unweighted ignores them)");
+            "the values are complex; PageRank needs real weights of 0 or more (`unweighted` ignores them)");
     if (h->skew)
         return REFUSE("a skew-symmetric matrix has negative weights; PageRank needs weights of 0 or more "
-                      "(--unweighted ignores them)");
+                      "(`unweighted` ignores them)");
     return SWR_OK;
 }
 

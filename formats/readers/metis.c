@@ -88,7 +88,7 @@ static swr_status read_nodes(swr_reader *reader, swr_error *error) {
             double weight = 1;
             TRY(swr_numbered_node(word, 1, h.nodes, &to, error));
             if (h.weighted) TRY(swr_reader_weight(reader, swr_span_word(&line), &weight, error));
-            TRY(swr_sink_push(reader->builder->sinks, (swr_key)node, to, weight, error));
+            TRY(swr_arc_buffer_push(reader->builder->arc_buffers, (swr_key)node, to, weight, error));
             sum += imbalance((uint64_t)node, to);
             loops += to == node;
         }
@@ -108,6 +108,5 @@ swr_status swr_read_metis(swr_reader *reader, swr_error *error) {
     swr_status status = read_nodes(reader, &cause);
     if (status != SWR_ERROR_INPUT || reader->options->format)
         return status == SWR_OK ? SWR_OK : swr_error_forward(&cause, error);
-    return REFUSE("%s (it was taken for METIS; lists of neighbours need --input-format adjacency)",
-                  cause.message);
+    return REFUSE("%s (it was taken for METIS; lists of neighbours need `format=adjacency`)", cause.message);
 }

@@ -28,7 +28,7 @@ static swr_status declare(const matrix *m, swr_error *error) {
         return m->shape[0] == m->shape[1]
                    ? swr_builder_declare_range(m->builder, 0, (int64_t)m->shape[0], error)
                    : REFUSE("the matrix is %.0f by %.0f, not square; if rows and columns are of two kinds, "
-                            "give --bipartite",
+                            "give `bipartite`",
                             m->shape[0], m->shape[1]);
     TRY(swr_require_memory(100 * (m->shape[0] + m->shape[1]), "a graph of the declared nodes", error));
     m->builder->undirected = true;
@@ -46,12 +46,12 @@ static swr_status add_entry(const matrix *m, double row, double column, double v
     if (value == 0) return SWR_OK;
     if (!m->builder->options.unweighted && (!(value > 0) || isinf(value)))
         return REFUSE("entry (%.0f, %.0f) is %g; PageRank needs finite weights that are not negative "
-                      "(--unweighted ignores them)",
+                      "(`unweighted` ignores them)",
                       row, column, value);
     TRY(key_of(m, 0, row, &from, error));
     TRY(key_of(m, 1, column, &to, error));
     m->builder->weighted |= value != 1;
-    return swr_sink_add(m->builder->sinks, from, to, value, m->builder->options.bipartite, error);
+    return swr_arc_buffer_add(m->builder->arc_buffers, from, to, value, m->builder->options.bipartite, error);
 }
 
 static bool is_text(const swr_array *a) { return a->kind == 'S' || a->kind == 'U'; }
@@ -105,7 +105,7 @@ swr_status swr_read_npz(swr_builder *builder, swr_bundle *bundle, swr_error *err
     SCOPED_ARRAY format = {0}, shape = {0}, data = {0}, first = {0}, second = {0};
     char name[4] = "";
     TRY(swr_check_read_options(&builder->options, builder->format = "npz", SWR_HAS_SIDES, error));
-    TRY(swr_sink_begin(builder->sinks, builder->next_sequence++, error));
+    TRY(swr_arc_buffer_begin(builder->arc_buffers, builder->next_sequence++, error));
     TRY(read_member(bundle, "format.npy", true, &format, error));
     for (int64_t i = 0, used = 0; i < format.data.count && used < 3; i++)
         if (format.data.items[i]) name[used++] = format.data.items[i];

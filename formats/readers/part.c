@@ -51,16 +51,16 @@ static swr_status find_format(const char *name, const format **found, swr_error 
 swr_status swr_check_read_options(const swr_graph_options *options, const char *name, unsigned has,
                                   swr_error *error) {
     if ((options->from_column || options->to_column) && !(has & SWR_HAS_ENDS))
-        return REFUSE("--from and --to name a table's columns, and this is %s", name);
+        return REFUSE("`from_column` and `to_column` name a table's columns, and this is %s", name);
     if (options->weight_column && !(has & SWR_HAS_ATTRIBUTES))
-        return REFUSE(
-            "--weight names a column or an attribute, and %s has neither; it has its own place for weights",
-            name);
+        return REFUSE("`weight_column` names a column or an attribute, and %s has neither; it has its own "
+                      "place for weights",
+                      name);
     if (options->where_count && !(has & SWR_HAS_ROWS))
-        return REFUSE("--where chooses among a table's rows, and this is %s", name);
+        return REFUSE("`where` chooses among a table's rows, and this is %s", name);
     if (options->bipartite && !(has & SWR_HAS_SIDES))
-        return REFUSE("--bipartite needs a table or a matrix, and this is %s", name);
-    return options->sheet ? REFUSE("--sheet names a workbook's sheet, and this is %s", name) : SWR_OK;
+        return REFUSE("`bipartite` needs a table or a matrix, and this is %s", name);
+    return options->sheet ? REFUSE("`sheet` names a workbook's sheet, and this is %s", name) : SWR_OK;
 }
 
 static swr_status read_bytes(swr_reader *reader, swr_bytes **bytes, swr_error *error) {
@@ -85,7 +85,7 @@ static swr_status read_bytes(swr_reader *reader, swr_bytes **bytes, swr_error *e
     }
     TRY(swr_check_read_options(&builder->options, f->name, f->has, error));
     builder->format = f->name;
-    TRY(swr_sink_begin(builder->sinks, builder->next_sequence++, error));
+    TRY(swr_arc_buffer_begin(builder->arc_buffers, builder->next_sequence++, error));
     if (f->read) return f->read(reader, error);
     if (strcmp(f->name, "npy") == 0) return swr_read_npy(reader, *bytes, error);
     return strcmp(f->name, "bv") == 0 ? swr_read_webgraph(reader, *bytes, error)
@@ -96,7 +96,7 @@ swr_status swr_end_text(swr_builder *builder, const swr_text *text, const char *
                         swr_error *error) {
     if (text->windows)
         swr_note(&builder->notes,
-                 "%.*s is not UTF-8, and is read as Windows-1252; --encoding names another, such as CP1251",
+                 "%.*s is not UTF-8, and is read as Windows-1252; `encoding` names another, such as CP1251",
                  SHOWN(swr_plain_name(swr_span_of(name))));
     return swr_text_locate(text, name, status, error);
 }

@@ -112,7 +112,7 @@ static inline swr_status swr_reader_weight(swr_reader *reader, swr_span text, do
 static inline swr_status swr_reader_add(swr_reader *reader, swr_key from, swr_key to, double weight,
                                         bool undirected, swr_error *error) {
     reader->builder->undirected |= undirected;
-    return swr_sink_add(reader->builder->sinks, from, to, weight, undirected, error);
+    return swr_arc_buffer_add(reader->builder->arc_buffers, from, to, weight, undirected, error);
 }
 
 // An entry of a matrix, in which 0 or nothing is no arc, even with --unweighted.

@@ -38,12 +38,12 @@ static swr_status choose_edges(swr_workbook *book, const char *given, int64_t no
         if (text.buffer && is_blank(&text)) continue;
         if (*edges >= 0)
             return REFUSE("the sheets \"%.*s\" and \"%.*s\" both have content; name the one that holds the "
-                          "arcs with --sheet",
+                          "arcs with `sheet`",
                           SHOWN(swr_strings_at(&book->names, *edges)), SHOWN(name));
         *edges = i;
     }
     if (*edges >= 0) return SWR_OK;
-    return given ? REFUSE("--sheet %.100s: the workbook shows no such sheet", given)
+    return given ? REFUSE("`sheet=%.100s`: the workbook shows no such sheet", given)
                  : REFUSE("the workbook has no sheet of arcs");
 }
 

@@ -3,7 +3,7 @@
 typedef struct {
     swr_builder *builder;
     const swr_arc_plan *plan;
-    swr_sink *sink;
+    swr_arc_buffer *arc_buffer;
     swr_arc_tally *tally;
     char delimiter, alike; // the second is a tab where blanks separate
 } parser;
@@ -32,23 +32,23 @@ ALWAYS_INLINE const char *scan_weight(const parser *p, const char *at, double *w
     if (!separates(p, *at)) return NULL;
     const char *end = rawmemchr(at, '\n');
     if (!swr_parse_real(swr_span_between(at + 1, end), false, weight)) return NULL;
-    if (p->plan->weight < 0 || p->sink->unweighted) *weight = 1;
+    if (p->plan->weight < 0 || p->arc_buffer->unweighted) *weight = 1;
     return (*weight >= SWR_LEAST_WEIGHT || *weight == 0) && !isinf(*weight) &&
-                   (*weight == 1 || p->sink->weights)
+                   (*weight == 1 || p->arc_buffer->weights)
                ? end
                : NULL;
 }
 
 ALWAYS_INLINE const char *parse_integers(const parser *p, const char *at, bool third, bool mirror) {
     const swr_arc_plan *plan = p->plan;
-    swr_sink *sink = p->sink;
+    swr_arc_buffer *arc_buffer = p->arc_buffer;
     swr_stops stops = swr_find_stops(at, 0);
     uint32_t first = (uint32_t)plan->first_node,
              span = plan->numbered_nodes ? (uint32_t)plan->numbered_nodes : INT32_MAX;
     uint32_t largest = 0, least = INT32_MAX;
-    swr_arc *arcs = sink->arcs;
-    double *weights = sink->weights;
-    int64_t used = sink->used, room = sink->capacity - 1, rows = 0;
+    swr_arc *arcs = arc_buffer->arcs;
+    double *weights = arc_buffer->weights;
+    int64_t used = arc_buffer->used, room = arc_buffer->capacity - 1, rows = 0;
     for (; used < room; rows++) {
         uint32_t from, to;
         double weight = 1;
@@ -64,8 +64,8 @@ ALWAYS_INLINE const char *parse_integers(const parser *p, const char *at, bool t
         at = next + 1;
         if (third) stops = swr_find_stops(at, 0);
     }
-    if (rows) swr_sink_see(sink, largest);
-    sink->used = used;
+    if (rows) swr_arc_buffer_see(arc_buffer, largest);
+    arc_buffer->used = used;
     p->tally->rows += rows;
     p->tally->saw_zero |= least == 0;
     return at;
@@ -133,8 +133,8 @@ static const char *parse_names(const parser *p, const char *at, bool two_fields,
         while (known < b.name_count && complete_key(p, b.names[known], &keys[known])) known++;
         for (const line *l = b.lines; l < b.lines + b.count; l++) {
             swr_key from = keys[l->from], to = keys[l->to];
-            if (l->to >= known || p->sink->used + 2 > p->sink->capacity ||
-                swr_sink_add(p->sink, from, to, l->weight, p->plan->undirected, NULL) != SWR_OK)
+            if (l->to >= known || p->arc_buffer->used + 2 > p->arc_buffer->capacity ||
+                swr_arc_buffer_add(p->arc_buffer, from, to, l->weight, p->plan->undirected, NULL) != SWR_OK)
                 return l->start;
             p->tally->rows++;
             p->tally->saw_zero |= from == 0 || to == 0;
@@ -143,14 +143,15 @@ static const char *parse_names(const parser *p, const char *at, bool two_fields,
     return at;
 }
 
-const char *swr_parse_simple_rows(swr_builder *builder, const swr_arc_plan *plan, swr_sink *sink,
+const char *swr_parse_simple_rows(swr_builder *builder, const swr_arc_plan *plan, swr_arc_buffer *arc_buffer,
                                   swr_arc_tally *tally, const char *at) {
     if (plan->from != 0 || plan->to != 1 || plan->type >= 0 || plan->bipartite || plan->keys ||
         plan->python_key || plan->where.count || (plan->weight >= 0 && plan->weight != 2))
         return at;
     char delimiter = plan->dialect.delimiter;
-    const parser p = {builder, plan, sink, tally, delimiter, (char)(delimiter == ' ' ? '\t' : delimiter)};
-    bool mirror = plan->undirected || sink->mirror_all,
+    const parser p = {builder, plan,      arc_buffer,
+                      tally,   delimiter, (char)(delimiter == ' ' ? '\t' : delimiter)};
+    bool mirror = plan->undirected || arc_buffer->mirror_all,
          two_fields = plan->fewest_fields <= 2 && (plan->weight < 0 || plan->weight_optional),
          three_fields = plan->fewest_fields <= 3 && plan->most_fields >= 3 && !plan->dialect.decimal_comma;
     if (two_fields) at = mirror ? parse_integers(&p, at, false, true) : parse_integers(&p, at, false, false);

@@ -111,8 +111,8 @@ swr_status swr_find_start(const swr_graph_options *options, swr_sample *sample, 
         swr_choice is_short =
             options->header == SWR_NO ? SWR_NO : is_short_header(sample, at, swr_usual_width(sample, at + 1));
         if (is_short == SWR_AUTO && options->header != SWR_YES && !options->from_column)
-            return REFUSE("\"%.*s\" names two columns of three; give --header yes if the first numbers the "
-                          "rows, or --header no if the third is a weight",
+            return REFUSE("\"%.*s\" names two columns of three; give `header=yes` if the first numbers the "
+                          "rows, or `header=no` if the third is a weight",
                           SHOWN(row->line));
         *start = (swr_table_start){at, true};
         if (is_short != SWR_NO) return swr_widen_header(row, error);

@@ -30,7 +30,7 @@ static swr_status read_dimacs_arc(swr_reader *reader, swr_span rest, int64_t nod
     TRY(swr_numbered_node(swr_span_word(&rest), 1, nodes, &to, error));
     swr_span value = swr_span_word(&rest);
     if (swr_span_word(&rest).size && !reader->options->unweighted)
-        return REFUSE("the arc has several values, and it is not clear which is its weight (--unweighted "
+        return REFUSE("the arc has several values, and it is not clear which is its weight (`unweighted` "
                       "ignores them)");
     if (value.size || reader->builder->weighted) TRY(swr_reader_weight(reader, value, &weight, error));
     return swr_reader_add(reader, from, to, weight, undirected, error);

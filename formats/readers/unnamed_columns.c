@@ -28,7 +28,7 @@ swr_status swr_refuse_unclear(const swr_sample *sample, const swr_row *shown, in
         best = MAX(best, shared);
     }
     return REFUSE("the table has %d columns, \"%.*s\", and it is not clear which hold the arcs%s; name them "
-                  "with --from and --to, and any weight with --weight",
+                  "with `from_column` and `to_column`, and any weight with `weight_column`",
                   shown->count, SHOWN(shown->line), pairs == 1 ? guess : "");
 }
 
@@ -57,18 +57,18 @@ static swr_status plan_three(swr_reader *reader, const swr_sample *sample, int s
     if (2 * words > rows ? !(reader->options->unweighted && (labelled || (!outer && !fewer)))
                          : same_numbers && !reader->options->format) {
         if (labelled)
-            return REFUSE("column %d holds words, not weights; give --from %d --to %d, or --unweighted, to "
-                          "pass over it",
+            return REFUSE("column %d holds words, not weights; give `from_column=%d` `to_column=%d`, or "
+                          "`unweighted`, to pass over it",
                           c + 1, a + 1, b + 1);
         return REFUSE("the arcs could go from column %d to column %d, or be triples with a relation in the "
-                      "middle; give --from %d --to %d, or --from %d --to %d",
+                      "middle; give `from_column=%d` `to_column=%d`, or `from_column=%d` `to_column=%d`",
                       a + 1, b + 1, a + 1, b + 1, a + 1, c + 1);
     }
     if (!reader->options->unweighted && !reader->options->format && rows > 3 &&
         holds_times(sample, start, c, 3e8))
-        return REFUSE(
-            "column %d could hold times or weights; give --unweighted for times, or --weight %d for weights",
-            c + 1, c + 1);
+        return REFUSE("column %d could hold times or weights; give `unweighted` for times, or "
+                      "`weight_column=%d` for weights",
+                      c + 1, c + 1);
     return SWR_OK;
 }
 

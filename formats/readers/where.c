@@ -8,10 +8,10 @@ swr_status swr_conditions_make(const swr_graph_options *options, const swr_row *
         swr_span name = swr_span_cut(&c.value, '=');
         c.equal = !swr_span_ends(name, "!");
         if (name.size == given.size)
-            return REFUSE("--where takes COLUMN=VALUE or COLUMN!=VALUE, not \"%.*s\"", SHOWN(given));
+            return REFUSE("`where` takes COLUMN=VALUE or COLUMN!=VALUE, not \"%.*s\"", SHOWN(given));
         name.size -= !c.equal;
         c.value = swr_span_trim(c.value);
-        TRY(swr_chosen_column("--where", swr_span_trim(name), header, shown, width, &c.column, error));
+        TRY(swr_chosen_column("`where`", swr_span_trim(name), header, shown, width, &c.column, error));
         PUSH(*conditions, c);
     }
     return SWR_OK;

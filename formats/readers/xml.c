@@ -101,7 +101,7 @@ static swr_status take_value(xml *x, meaning what, swr_span value, swr_error *er
     while (value.size && strchr(" \t\n", value.data[value.size - 1])) value.size--;
     if (x->in_edge && x->has_weight)
         return REFUSE("an edge has several weights; a graph that changes over time is not one graph "
-                      "(--unweighted ignores them)");
+                      "(`unweighted` ignores them)");
     x->has_weight = true;
     return swr_document_weight(&x->document, value, x->in_edge ? &x->edge.weight : &x->default_weight, error);
 }

@@ -32,14 +32,14 @@ swr_status swr_table_number(swr_dialect dialect, swr_span text, const char *what
 swr_status swr_table_weight(swr_dialect dialect, swr_span text, double *weight, swr_error *error) {
     swr_error cause;
     if (swr_table_number(dialect, text, "weight", weight, &cause) != SWR_OK)
-        return REFUSE("%s (--unweighted ignores weights)", cause.message);
+        return REFUSE("%s (`unweighted` ignores weights)", cause.message);
     if (*weight < 0)
         return REFUSE(
-            "weight \"%.*s\" is negative; PageRank needs weights of 0 or more (--unweighted ignores them)",
+            "weight \"%.*s\" is negative; PageRank needs weights of 0 or more (`unweighted` ignores them)",
             SHOWN(text));
     if (*weight > 0 && *weight < SWR_LEAST_WEIGHT)
         return REFUSE("weight \"%.*s\" is too small for a double to hold its digits; scale the weights up to "
-                      "1e-308 or more (--unweighted ignores them)",
+                      "1e-308 or more (`unweighted` ignores them)",
                       SHOWN(text));
     return SWR_OK;
 }

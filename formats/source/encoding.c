@@ -117,7 +117,7 @@ swr_status swr_make_utf8(swr_text *text, swr_block *block, int64_t start, swr_er
         text->line = text->lines_made + 1 +
                      swr_count_lines((swr_span){block->data + start, (size_t)(first_invalid - start)});
         return REFUSE("byte 0x%02x is not UTF-8, which the rest of the file is; save it in one encoding, or "
-                      "name that with --encoding",
+                      "name that with `encoding`",
                       (uint8_t)block->data[first_invalid]);
     }
     text->windows = true;

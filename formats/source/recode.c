@@ -27,7 +27,7 @@ static swr_status convert_more(recode_layer *layer, swr_error *error) {
     if (count == 0) iconv(layer->converter, NULL, NULL, &out, &room);
     for (const char *at = layer->converted; at < out; at++) layer->lines += *at == '\n';
     if (invalid)
-        return REFUSE("line %" PRId64 " is not valid %s; --encoding names another encoding", layer->lines + 1,
+        return REFUSE("line %" PRId64 " is not valid %s; `encoding` names another encoding", layer->lines + 1,
                       layer->encoding);
     if (count == 0 && layer->raw_size && out == layer->converted)
         return REFUSE("it was cut short in the middle of a %s character", layer->encoding);

@@ -56,7 +56,7 @@ static swr_status refuse_binary(swr_text *text, swr_span raw, swr_error *error) 
     if (!zero) return SWR_OK;
     text->line = text->lines_made + 1 + swr_count_lines(swr_span_between(raw.data, zero));
     return REFUSE("there is a zero byte here, so the file is binary or damaged, not text; if it is UTF-16, "
-                  "give --encoding");
+                  "give `encoding`");
 }
 
 static void unify_line_ends(swr_block *block, int64_t start) {

@@ -80,7 +80,7 @@ static void put_rankmaniac(const void *context, int64_t first, int64_t end, swr_
 
 swr_status swr_write_rankmaniac(const swr_writer *writer, swr_error *error) {
     if (writer->out.weights)
-        return REFUSE("Rankmaniac lines cannot hold weights; give --unweighted to drop them");
+        return REFUSE("Rankmaniac lines cannot hold weights; give `unweighted` to drop them");
     TRY(refuse_names(writer->graph, ",\t\r\n", false, "Rankmaniac lines", error));
     swr_write_nodes(writer, put_rankmaniac);
     return SWR_OK;

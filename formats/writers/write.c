@@ -28,7 +28,7 @@ swr_status swr_find_output_format(const char *path, const char *name, const swr_
         stpcpy(stpcpy(known + strlen(known), *known ? ", " : ""), (*format)->name);
     }
     if (name) return REFUSE("\"%.40s\" is not an output format; they are %s", name, known);
-    return REFUSE("%s: the extension names no format; give --output-format, one of %s", path, known);
+    return REFUSE("%s: the extension names no format; give `output_format`, one of %s", path, known);
 }
 
 void swr_write_nodes(const swr_writer *writer, swr_formatter format) {

@@ -1,6 +1,6 @@
 // Hubs and authorities. The transition matrix divides by the out-weights, so a vector that is first
 // multiplied by them gives the product with the weights themselves.
-#include "host/pagerank/run.h"
+#include "host/pagerank/query.h"
 #include "support/machine.h"
 #include "support/sets.h"
 
@@ -92,7 +92,7 @@ static swr_status half_step(const side *own, const side *other, bool checks, dou
     if (checks) TRY(check_half_step(own, other, error));
     double factor = 1 / product.total.lane[0];
     if (!isfinite(factor))
-        return REFUSE("the weights are too far apart in size for HITS; scale them, or give --unweighted");
+        return REFUSE("the weights are too far apart in size for HITS; scale them, or give `unweighted`");
     // Both add up to 1, so the scores rise by as much as they fall.
     swr_combination risen = {own->scores, 2, {own->product, own->scores}, {{{factor}}, {{-1}}}, .clip = true};
     TRY(table->combine(solver->device, &risen, error));
@@ -167,7 +167,7 @@ swr_status swr_hits(swr_solver *solver, const swr_pagerank_options *given, swr_r
     if (summary.converged) return SWR_OK;
     return FAIL(SWR_NOT_CONVERGED,
                 "the last change is %.3g after %" PRId64
-                " sweeps, and the tolerance is %g; raise --max-sweeps or --tol",
+                " sweeps, and the tolerance is %g; raise `max_sweeps` or `tolerance`",
                 summary.last_change, summary.sweeps, options.tolerance);
 }
 
@@ -192,7 +192,7 @@ static swr_status share_out(int32_t nodes, const int32_t *components, double *sc
                                            (scores[node] / swr_sum_value(weights[component]));
         if (component >= 0 && !(swr_sum_value(weights[component]) > 1e-280))
             return REFUSE(
-                "the weights are too far apart in size for SALSA; scale them, or give --unweighted");
+                "the weights are too far apart in size for SALSA; scale them, or give `unweighted`");
     }
     return SWR_OK;
 }

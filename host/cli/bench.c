@@ -28,7 +28,7 @@ static const swr_column columns[] = {{"graph", NULL},
 typedef struct {
     const swr_settings *settings;
     swr_machine machine;
-    swr_outlets outlets;
+    swr_destinations destinations;
     swr_picture picture;
     swr_report report;
     swr_session session;
@@ -42,7 +42,7 @@ static void bench_free(bench *b) {
     swr_session_close(&b->session);
     swr_report_free(&b->report);
     swr_picture_close(&b->picture);
-    swr_outlets_close(&b->outlets);
+    swr_destinations_close(&b->destinations);
 }
 
 // A case that cannot be measured is a row with its reason.
@@ -91,7 +91,7 @@ static swr_status run_backend(bench *b, swr_backend backend, swr_error *error) {
     swr_error reason;
     bool spare = backend == SWR_BACKEND_REFERENCE && !wanted->backend &&
                  swr_graph_describe(b->session.graph)->arcs > MOST_REFERENCE_ARCS;
-    if (swr_device_query(backend, backend < SWR_BACKEND_OPENMP ? o.device : 0, &info, &reason) != SWR_OK) {
+    if (swr_device_query(backend, swr_is_gpu(backend) ? o.device : 0, &info, &reason) != SWR_OK) {
         if (b->settings->arguments.count == 0 || !wanted->backend)
             swr_say(b->settings, "%s is left out: %s", swr_backend_name(backend), reason.message);
         return wanted->backend ? swr_error_forward(&reason, error) : SWR_OK;
@@ -145,20 +145,20 @@ static swr_status run_graph(bench *b, const char *name, swr_error *error) {
     for (swr_backend backend = SWR_BACKEND_CUDA; swr_backend_name(backend); backend++)
         if (!b->settings->solver.backend || b->settings->solver.backend == backend)
             TRY(run_backend(b, backend, error));
-    EACH_OUTLET(&b->outlets, outlet) {
-        if (outlet->style > SWR_AS_LINES) continue;
-        if (first_cell == 0) swr_put_machine(&outlet->output, &b->machine);
-        swr_put_terminal(&outlet->output, name);
-        swr_put_format(&outlet->output, ": %s nodes, %s arcs\n", swr_format_count(graph->nodes).text,
+    EACH_DESTINATION(&b->destinations, destination) {
+        if (!swr_is_for_people(destination->style)) continue;
+        if (first_cell == 0) swr_put_machine(&destination->output, &b->machine);
+        swr_put_terminal(&destination->output, name);
+        swr_put_format(&destination->output, ": %s nodes, %s arcs\n", swr_format_count(graph->nodes).text,
                        swr_format_count(graph->arcs).text);
         swr_put_report(
-            outlet,
+            destination,
             &(swr_report){columns,
                           COUNT_OF(columns),
                           {b->report.cells.items + first_cell, b->report.cells.count - first_cell}},
             NULL);
-        swr_put_char(&outlet->output, '\n');
-        swr_output_flush(&outlet->output);
+        swr_put_char(&destination->output, '\n');
+        swr_output_flush(&destination->output);
     }
     return SWR_OK;
 }
@@ -166,7 +166,8 @@ static swr_status run_graph(bench *b, const char *name, swr_error *error) {
 // Far larger than the caches, and well within the card and the host.
 static int suite_scale(const bench *b) {
     const swr_device_info *card = &b->machine.card;
-    bool on_card = b->machine.has_gpu && b->settings->solver.backend < SWR_BACKEND_OPENMP;
+    bool on_card = b->machine.has_gpu && (b->settings->solver.backend == SWR_BACKEND_AUTO ||
+                                          swr_is_gpu(b->settings->solver.backend));
     int64_t nodes = MIN(swr_memory_available(), on_card ? card->free_bytes : INT64_MAX) / SUITE_BYTES_A_NODE;
     return MAX(MIN(swr_bit_length((uint64_t)nodes) - 1, !on_card ? 19 : card->emulated ? 9 : 23), 8);
 }
@@ -193,7 +194,7 @@ static swr_status run(swr_settings *settings, swr_error *error) {
     if (settings->repeats > 101) return REFUSE("--repeats takes at most 101");
     TRY(swr_forbid(settings, "no-verify", "does not apply: bench checks every result before it times it",
                    error));
-    TRY(swr_outlets_open(settings, &b.outlets, error));
+    TRY(swr_destinations_open(settings, &b.destinations, error));
     TRY(swr_picture_open(settings, &b.picture, error));
     b.picture.chart =
         (swr_chart){"Throughput of one sweep, and of the swarm", "billion arcs or steps a second (median)",
@@ -201,15 +202,15 @@ static swr_status run(swr_settings *settings, swr_error *error) {
     if (settings->arguments.count) TRY(swr_session_load(&b.session, settings, error));
     TRY(settings->arguments.count ? run_graph(&b, settings->arguments.items[0], error)
                                   : run_suite(&b, error));
-    EACH_OUTLET(&b.outlets, outlet) {
-        if (outlet->style == SWR_AS_JSON) {
-            swr_json_open(&outlet->json, NULL, '{');
-            if (settings->arguments.count) swr_json_graph(&outlet->json, b.session.graph);
-            swr_json_machine(&outlet->json, &b.machine);
+    EACH_DESTINATION(&b.destinations, destination) {
+        if (destination->style == SWR_AS_JSON) {
+            swr_json_open(&destination->json, NULL, '{');
+            if (settings->arguments.count) swr_json_graph(&destination->json, b.session.graph);
+            swr_json_machine(&destination->json, &b.machine);
         }
-        if (outlet->style > SWR_AS_LINES) swr_put_report(outlet, &b.report, "results");
+        if (!swr_is_for_people(destination->style)) swr_put_report(destination, &b.report, "results");
     }
-    TRY(swr_outlets_commit(&b.outlets, SWR_OK, error));
+    TRY(swr_destinations_commit(&b.destinations, SWR_OK, error));
     TRY(swr_picture_finish(&b.picture, error));
     return swr_error_forward(&b.wrong, error);
 }

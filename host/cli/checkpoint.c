@@ -1,5 +1,5 @@
-// rank --checkpoint. The solve goes in legs, each of which starts from the last one's scores. docs/formats.md
-// has the format.
+// rank --checkpoint. The solve pauses now and then, while its scores are saved. docs/formats.md has
+// the format.
 #include "host/cli/fingerprint.h"
 
 #include <errno.h>
@@ -64,20 +64,31 @@ static swr_status resume(const swr_session *session, header *own, double *scores
     return SWR_OK;
 }
 
-static swr_status save(const swr_settings *settings, header *h, const double *scores, swr_error *error) {
+typedef struct {
+    const swr_settings *settings;
+    header header;
+    int64_t earlier_sweeps; // before this run
+    swr_error error;
+} saver;
+
+static swr_status write_file(const char *path, const header *h, const double *scores, swr_error *error) {
     CLEANUP(swr_output_close) swr_output output = {0};
-    if (settings->engine.silent) return SWR_OK;
-    h->checksum = checksum_of(h, scores);
-    TRY(swr_output_open(&output, settings->checkpoint, error));
+    TRY(swr_output_open(&output, path, error));
     swr_put_span(&output, (swr_span){(const char *)h, sizeof *h});
     swr_put_span(&output, (swr_span){(const char *)scores, (size_t)h->nodes * sizeof *scores});
     return swr_output_commit(&output, error);
 }
 
-swr_status swr_solve_with_checkpoints(swr_session *session, swr_ranking **ranking, swr_ranking_summary *total,
-                                      swr_error *error) {
+static bool save(const double *scores, int64_t sweeps, void *context) {
+    saver *s = context;
+    if (s->settings->engine.silent) return true;
+    s->header.sweeps = s->earlier_sweeps + sweeps;
+    s->header.checksum = checksum_of(&s->header, scores);
+    return write_file(s->settings->checkpoint, &s->header, scores, &s->error) == SWR_OK;
+}
+
+swr_status swr_solve_with_checkpoints(swr_session *session, swr_ranking **ranking, swr_error *error) {
     const swr_settings *settings = session->settings;
-    const swr_pagerank_options *whole = &session->pagerank;
     header h = {.nodes = swr_graph_describe(session->graph)->nodes};
     SCOPED double *scores = NULL;
     memcpy(h.magic, MAGIC, sizeof h.magic);
@@ -89,31 +100,19 @@ swr_status swr_solve_with_checkpoints(swr_session *session, swr_ranking **rankin
     h.problem = swr_hash_bytes(problem_of(session), &arcs, sizeof arcs);
     TRY(resume(session, &h, scores, error));
     TRY(swr_agree(settings, "the checkpoint", h.checksum, error));
-    for (double least = INFINITY;;) {
-        swr_pagerank_options leg = *whole;
-        if (h.sweeps) leg.start = (swr_distribution){SWR_DISTRIBUTION_VALUES, h.nodes, NULL, scores};
-        leg.max_sweeps = MIN(settings->checkpoint_sweeps, whole->max_sweeps - total->sweeps);
-        if (whole->iterations >= 0)
-            leg.iterations = MIN(settings->checkpoint_sweeps, whole->iterations - h.sweeps);
-        swr_ranking_destroy(TAKE(*ranking));
-        swr_status status = swr_pagerank(session->solver, &leg, ranking, error);
-        if (!swr_has_result(status)) return status;
-        swr_ranking_summary before = *total;
-        *total = *swr_ranking_describe(*ranking);
-        // A leg that ends early, or gains nothing, has met the limit of rounding.
-        bool stalled = total->sweeps < leg.max_sweeps || !(total->error_bound < least);
-        least = total->error_bound;
-        h.sweeps += whole->iterations >= 0 ? leg.iterations : total->sweeps;
-        total->sweeps += before.sweeps;
-        total->solve_seconds += before.solve_seconds;
+    saver s = {settings, h, h.sweeps};
+    swr_pagerank_options options = session->pagerank;
+    options.checkpoint = save;
+    options.checkpoint_data = &s;
+    options.checkpoint_sweeps = settings->checkpoint_sweeps;
+    if (h.sweeps) options.resume = (swr_distribution){SWR_DISTRIBUTION_VALUES, h.nodes, NULL, scores};
+    if (options.iterations >= 0) options.iterations -= h.sweeps;
+    swr_status status = swr_pagerank(session->solver, &options, ranking, error);
+    if (swr_has_result(status)) {
         swr_ranking_scores(*ranking, scores);
-        TRY(save(settings, &h, scores, error));
-        if (whole->iterations >= 0 ? h.sweeps == whole->iterations : status == SWR_OK) return SWR_OK;
-        if (whole->iterations < 0 && (stalled || total->sweeps >= whole->max_sweeps))
-            return FAIL(SWR_NOT_CONVERGED,
-                        "the error bound is %.3g after %" PRId64 " sweeps, and the tolerance is %g; raise %s",
-                        total->error_bound, total->sweeps, whole->tolerance,
-                        stalled ? "--tol, or --checkpoint-sweeps"
-                                : "--max-sweeps, and run it again to resume");
+        save(scores, options.iterations >= 0 ? options.iterations : swr_ranking_describe(*ranking)->sweeps,
+             &s);
     }
+    TRY(swr_error_forward(&s.error, error));
+    return status;
 }

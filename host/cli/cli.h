@@ -130,6 +130,12 @@ extern const swr_command swr_rank_command, swr_compare_command, swr_bench_comman
     swr_sweep_command, swr_hits_command, swr_salsa_command, swr_info_command, swr_convert_command,
     swr_generate_command, swr_devices_command, swr_selftest_command, swr_mapreduce_command;
 
+// A message of the library's, with its options spelt as the command's.
+typedef struct {
+    char text[1400];
+} swr_message;
+swr_message swr_with_flags(const char *text);
+
 // A line on standard error, unless --quiet.
 PRINTF_LIKE(2) void swr_say(const swr_settings *settings, const char *format, ...);
 // A bar on a terminal, once the work has taken a second. Its user data is unused.

@@ -15,6 +15,6 @@ int swr_command_main(int argc, char **argv, swr_graph_source read) {
     swr_error error = {0};
     swr_prepare_process(program.name);
     swr_status status = swr_program_run(&program, argc, argv, &error);
-    if (status != SWR_OK) fprintf(stderr, "swarmrank: %s\n", error.message);
+    if (status != SWR_OK) fprintf(stderr, "swarmrank: %s\n", swr_with_flags(error.message).text);
     return swr_exit_status(status);
 }

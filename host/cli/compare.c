@@ -204,7 +204,7 @@ static swr_status find_truth(contest *c, swr_error *error) {
 }
 
 static swr_status run(swr_settings *settings, swr_error *error) {
-    SCOPED_OUTLETS outlets = {0};
+    SCOPED_DESTINATIONS destinations = {0};
     SCOPED_PICTURE picture = {0};
     CLEANUP(contest_free) contest c = {.report = REPORT_OF(columns)};
     char verdict[256] = "The device is emulated, so neither method can be called the faster.";
@@ -212,7 +212,7 @@ static swr_status run(swr_settings *settings, swr_error *error) {
                    "does not apply here: both methods estimate one PageRank, and --particles ends the ladder",
                    error));
     if (!settings->verify) settings->solver.verify = SWR_NO;
-    TRY(swr_outlets_open(settings, &outlets, error));
+    TRY(swr_destinations_open(settings, &destinations, error));
     TRY(swr_picture_open(settings, &picture, error));
     TRY(swr_session_open(&c.session, settings, error));
     TRY(swr_session_swarm(&c.session, &c.swarm, error));
@@ -225,14 +225,14 @@ static swr_status run(swr_settings *settings, swr_error *error) {
     swr_say_solver(settings, c.session.machine);
     swr_say(settings, "errors are against a solution whose own is at most %.1e",
             swr_ranking_describe(c.truth)->error_bound);
-    EACH_OUTLET(&outlets, outlet) {
-        if (outlet->style == SWR_AS_JSON)
-            swr_json_result(&outlet->json, &c.session, swr_ranking_describe(c.truth), 0);
-        swr_put_report(outlet, &c.report, "results");
-        if (outlet->style == SWR_AS_JSON) swr_json_text(&outlet->json, "verdict", verdict);
-        if (outlet->style <= SWR_AS_LINES) swr_put_format(&outlet->output, "\n%s\n", verdict);
+    EACH_DESTINATION(&destinations, destination) {
+        if (destination->style == SWR_AS_JSON)
+            swr_json_result(&destination->json, &c.session, swr_ranking_describe(c.truth), 0);
+        swr_put_report(destination, &c.report, "results");
+        if (destination->style == SWR_AS_JSON) swr_json_text(&destination->json, "verdict", verdict);
+        if (swr_is_for_people(destination->style)) swr_put_format(&destination->output, "\n%s\n", verdict);
     }
-    TRY(swr_outlets_commit(&outlets, SWR_OK, error));
+    TRY(swr_destinations_commit(&destinations, SWR_OK, error));
     return draw(&c, &picture, error);
 }
 

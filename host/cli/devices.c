@@ -6,9 +6,9 @@ static swr_status run(swr_settings *settings, swr_error *error) {
                                          {"memory_bytes", NULL, "%.0f"}, {"free_bytes", NULL, "%.0f"},
                                          {"memory", "memory"},           {"name", "name"},
                                          {"details", "details"}};
-    SCOPED_OUTLETS outlets = {0};
+    SCOPED_DESTINATIONS destinations = {0};
     SCOPED_REPORT report = REPORT_OF(columns);
-    TRY(swr_outlets_open(settings, &outlets, error));
+    TRY(swr_destinations_open(settings, &destinations, error));
     for (swr_backend backend = SWR_BACKEND_CUDA; swr_backend_name(backend); backend++)
         for (int device = 0, count = 1; device < count; device++) {
             swr_device_info info = SWR_DEVICE_INFO_INIT;
@@ -24,11 +24,11 @@ static swr_status run(swr_settings *settings, swr_error *error) {
                              TEXT(found ? info.name : NULL), TEXT(found ? info.details : reason.message)},
                 error));
         }
-    EACH_OUTLET(&outlets, outlet) {
-        if (outlet->style == SWR_AS_JSON) swr_json_open(&outlet->json, NULL, '{');
-        swr_put_report(outlet, &report, "devices");
+    EACH_DESTINATION(&destinations, destination) {
+        if (destination->style == SWR_AS_JSON) swr_json_open(&destination->json, NULL, '{');
+        swr_put_report(destination, &report, "devices");
     }
-    return swr_outlets_commit(&outlets, SWR_OK, error);
+    return swr_destinations_commit(&destinations, SWR_OK, error);
 }
 
 const swr_command swr_devices_command = {"devices",

@@ -2,29 +2,29 @@
 #include "host/cli/session.h"
 
 static swr_status run(swr_settings *settings, swr_error *error) {
-    SCOPED_OUTLETS outlets = {0};
+    SCOPED_DESTINATIONS destinations = {0};
     SCOPED_SESSION session = {0};
     OWNED_RANKING *hubs = NULL, *authorities = NULL;
     SCOPED_LISTING best_hubs = {0}, best_authorities = {0};
     if (settings->solver.precision == SWR_PRECISION_SINGLE)
         return REFUSE("--precision single: hubs and authorities are found only in double");
-    TRY(swr_outlets_open(settings, &outlets, error));
+    TRY(swr_destinations_open(settings, &destinations, error));
     TRY(swr_session_open(&session, settings, error));
     swr_status status = settings->command == &swr_hits_command
                             ? swr_hits(session.solver, &session.pagerank, &hubs, &authorities, error)
                             : swr_salsa(session.solver, &hubs, &authorities, error);
     if (!swr_has_result(status)) return status;
-    TRY(swr_listing_make(settings, &outlets, session.graph, hubs, &best_hubs, error));
-    TRY(swr_listing_make(settings, &outlets, session.graph, authorities, &best_authorities, error));
+    TRY(swr_listing_make(settings, &destinations, session.graph, hubs, &best_hubs, error));
+    TRY(swr_listing_make(settings, &destinations, session.graph, authorities, &best_authorities, error));
     swr_say_result(&session, swr_ranking_describe(hubs), 0);
-    EACH_OUTLET(&outlets, outlet) {
-        if (outlet->style == SWR_AS_JSON)
-            swr_json_result(&outlet->json, &session, swr_ranking_describe(hubs), 0);
-        swr_put_listing_header(outlet, session.graph, "role");
-        swr_put_listing(settings, outlet, &best_hubs, "hubs", "hub");
-        swr_put_listing(settings, outlet, &best_authorities, "authorities", "authority");
+    EACH_DESTINATION(&destinations, destination) {
+        if (destination->style == SWR_AS_JSON)
+            swr_json_result(&destination->json, &session, swr_ranking_describe(hubs), 0);
+        swr_put_listing_header(destination, session.graph, "role");
+        swr_put_listing(settings, destination, &best_hubs, "hubs", "hub");
+        swr_put_listing(settings, destination, &best_authorities, "authorities", "authority");
     }
-    return swr_outlets_commit(&outlets, status, error);
+    return swr_destinations_commit(&destinations, status, error);
 }
 
 const swr_command swr_hits_command = {

@@ -32,14 +32,14 @@ static void put_table(swr_output *out, const swr_graph_summary *summary, const f
     for (swr_backend backend = SWR_BACKEND_CUDA; swr_backend_name(backend); backend++)
         swr_put_format(out, "memory for %-19s about %s%s\n", swr_backend_name(backend),
                        swr_format_bytes((double)memory[backend]).text,
-                       backend < SWR_BACKEND_OPENMP ? " on the card" : "");
+                       swr_is_gpu(backend) ? " on the card" : "");
 }
 
 static swr_status run(swr_settings *settings, swr_error *error) {
-    SCOPED_OUTLETS outlets = {0};
+    SCOPED_DESTINATIONS destinations = {0};
     SCOPED_SESSION session = {0};
     swr_graph_statistics s = SWR_GRAPH_STATISTICS_INIT;
-    TRY(swr_outlets_open(settings, &outlets, error));
+    TRY(swr_destinations_open(settings, &destinations, error));
     TRY(swr_session_load(&session, settings, error));
     swr_session_introduce(&session);
     TRY(swr_graph_measure(session.graph, &s, error));
@@ -63,13 +63,13 @@ static swr_status run(swr_settings *settings, swr_error *error) {
     int64_t memory[SWR_BACKEND_REFERENCE + 1];
     for (swr_backend backend = SWR_BACKEND_CUDA; swr_backend_name(backend); backend++)
         memory[backend] = swr_memory_estimate(session.graph, backend);
-    EACH_OUTLET(&outlets, outlet) {
-        if (outlet->style == SWR_AS_JSON)
-            put_json(&outlet->json, session.graph, facts, COUNT_OF(facts), memory);
+    EACH_DESTINATION(&destinations, destination) {
+        if (destination->style == SWR_AS_JSON)
+            put_json(&destination->json, session.graph, facts, COUNT_OF(facts), memory);
         else
-            put_table(&outlet->output, summary, facts, COUNT_OF(facts), memory);
+            put_table(&destination->output, summary, facts, COUNT_OF(facts), memory);
     }
-    return swr_outlets_commit(&outlets, SWR_OK, error);
+    return swr_destinations_commit(&destinations, SWR_OK, error);
 }
 
 const swr_command swr_info_command = {

@@ -207,3 +207,28 @@ swr_status swr_forbid(const swr_settings *settings, const char *options, const c
         if (was_given(settings, name)) return REFUSE("--%.*s %s", SHOWN(name), reason);
     return SWR_OK;
 }
+
+static bool spell_as_flag(swr_span field, swr_span value, char *out, size_t size) {
+    static const char *const renamed[][2] = {{"format", "input-format"},
+                                             {"from_column", "from"},
+                                             {"to_column", "to"},
+                                             {"weight_column", "weight"},
+                                             {"tolerance", "tol"}};
+    char name[32];
+    snprintf(name, sizeof name, "%.*s", (int)field.size, field.data);
+    for (char *bar; (bar = strchr(name, '_'));) *bar = '-';
+    for (int i = 0; i < COUNT_OF(renamed); i++)
+        if (swr_span_equal(field, swr_span_of(renamed[i][0])))
+            snprintf(name, sizeof name, "%s", renamed[i][1]);
+    for (int i = 0; i < swr_option_count; i++)
+        if (swr_options[i].group && strcmp(name, swr_options[i].name) == 0)
+            return snprintf(out, size, "--%s%s%.*s", name, value.data ? " " : "", (int)value.size,
+                            value.data ? value.data : "") > 0;
+    return false;
+}
+
+swr_message swr_with_flags(const char *text) {
+    swr_message message;
+    swr_respell(text, spell_as_flag, message.text, sizeof message.text);
+    return message;
+}

@@ -115,6 +115,11 @@ static void list_options(const swr_command *command, struct argp_option *options
 }
 
 static swr_status reconcile(swr_settings *s, swr_error *error) {
+    // As --method lists them.
+    static const swr_method methods[] = {
+        SWR_METHOD_AUTO,         SWR_METHOD_POWER,        SWR_METHOD_JACOBI,
+        SWR_METHOD_GAUSS_SEIDEL, SWR_METHOD_EXTRAPOLATED, SWR_METHOD_ANDERSON,
+        SWR_METHOD_SWARM,        SWR_METHOD_PUSH,         SWR_METHOD_HYBRID};
     const swr_command *command = s->command;
     if (s->arguments.count < command->fewest_arguments || s->arguments.count > command->most_arguments)
         return REFUSE("%s takes %s; `%s --help` has examples", command->name,
@@ -141,7 +146,7 @@ static swr_status reconcile(swr_settings *s, swr_error *error) {
     s->graph.threads = s->generate.threads = s->solver.threads;
     s->generate.seed = s->swarm.seed = (uint64_t)s->seed;
     s->quiet |= s->engine.silent;
-    if (s->method > SWR_METHOD_PUSH) s->method = SWR_METHOD_HYBRID;
+    s->method = methods[s->method];
     if (s->method != SWR_METHOD_SWARM) s->pagerank.method = (swr_method)s->method;
     if (s->method == SWR_METHOD_HYBRID) s->pagerank.particles = s->swarm.particles;
     s->pagerank.seed = (uint64_t)s->seed;

@@ -19,7 +19,7 @@ static swr_status check(swr_settings *s, swr_error *error) {
                        "does not apply to the hybrid; --particles sets its effort", error));
     else if (s->method != SWR_METHOD_SWARM)
         TRY(swr_forbid(s, "particles", "is for the swarm; give --method swarm, or hybrid", error));
-    if (s->method >= SWR_METHOD_PUSH)
+    if (s->method == SWR_METHOD_PUSH || s->method == SWR_METHOD_HYBRID)
         TRY(swr_forbid(s, "start checkpoint", "does not go with a push, which starts from its sources",
                        error));
     if (s->batch)
@@ -33,32 +33,30 @@ static swr_status check(swr_settings *s, swr_error *error) {
     return s->checkpoint ? SWR_OK : swr_forbid(s, "checkpoint-sweeps", "needs --checkpoint", error);
 }
 
-static swr_status solve(swr_session *session, swr_ranking **ranking, swr_ranking_summary *result,
-                        swr_error *error) {
+static swr_status solve(swr_session *session, swr_ranking **ranking, swr_error *error) {
     swr_swarm_options swarm;
-    bool swarms = session->settings->method == SWR_METHOD_SWARM;
-    if (session->settings->checkpoint) return swr_solve_with_checkpoints(session, ranking, result, error);
-    if (swarms) TRY(swr_session_swarm(session, &swarm, error));
-    swr_status status = swarms ? swr_swarm(session->solver, &swarm, ranking, error)
-                               : swr_pagerank(session->solver, &session->pagerank, ranking, error);
-    if (*ranking) *result = *swr_ranking_describe(*ranking);
-    return status;
+    if (session->settings->checkpoint) return swr_solve_with_checkpoints(session, ranking, error);
+    if (session->settings->method != SWR_METHOD_SWARM)
+        return swr_pagerank(session->solver, &session->pagerank, ranking, error);
+    TRY(swr_session_swarm(session, &swarm, error));
+    return swr_swarm(session->solver, &swarm, ranking, error);
 }
 
 // The file of -o is written while the scores are verified. It has no name until it is committed.
 typedef struct {
     const swr_session *session;
-    swr_outlets *outlets;
+    swr_destinations *destinations;
     swr_backend backend; // whose scores it holds
 } head_start;
 
 static void write_ahead(const swr_ranking *ranking, void *context) {
     head_start *h = context;
     const swr_session *session = h->session;
-    swr_outlet *file = h->outlets->each;
+    swr_destination *file = h->destinations->each;
     SCOPED_LISTING listing = {0};
-    if (!h->outlets->count || !file->output.target || file->style == SWR_AS_JSON || file->written ||
-        swr_listing_make(session->settings, h->outlets, session->shown, ranking, &listing, NULL) != SWR_OK)
+    if (!h->destinations->count || !file->output.target || file->style == SWR_AS_JSON || file->written ||
+        swr_listing_make(session->settings, h->destinations, session->shown, ranking, &listing, NULL) !=
+            SWR_OK)
         return;
     swr_put_listing_header(file, session->shown, NULL);
     swr_put_listing(session->settings, file, &listing, "ranks", NULL);
@@ -66,29 +64,28 @@ static void write_ahead(const swr_ranking *ranking, void *context) {
     h->backend = session->machine->backend;
 }
 
-static swr_status solve_and_write(swr_session *session, swr_outlets *outlets, swr_ranking **ranking,
+static swr_status solve_and_write(swr_session *session, swr_destinations *destinations, swr_ranking **ranking,
                                   swr_error *error) {
     const swr_settings *settings = session->settings;
-    swr_ranking_summary result = {0};
-    head_start h = {session, outlets};
+    head_start h = {session, destinations};
     if (!settings->checkpoint) {
         session->pagerank.preview = write_ahead;
         session->pagerank.preview_data = &h;
-        if (!settings->plot) session->pagerank.top = MAX(swr_outlets_top(settings, outlets), 1);
+        if (!settings->plot) session->pagerank.top = MAX(swr_destinations_top(settings, destinations), 1);
     }
-    swr_status status = solve(session, ranking, &result, error);
+    swr_status status = solve(session, ranking, error);
     session->pagerank.preview = NULL;
     if (!swr_has_result(status)) return status;
     if (h.backend && h.backend != session->machine->backend) {
-        swr_outlets_close(outlets);
-        *outlets = (swr_outlets){0};
-        TRY(swr_outlets_open(settings, outlets, error));
+        swr_destinations_close(destinations);
+        *destinations = (swr_destinations){0};
+        TRY(swr_destinations_open(settings, destinations, error));
     }
-    TRY(swr_put_ranking(session, outlets, *ranking, &result, error));
-    return swr_outlets_commit(outlets, status, error);
+    TRY(swr_put_ranking(session, destinations, *ranking, swr_ranking_describe(*ranking), error));
+    return swr_destinations_commit(destinations, status, error);
 }
 
-swr_status swr_rank_loaded(swr_session *session, swr_outlets *outlets, swr_error *error) {
+swr_status swr_rank_loaded(swr_session *session, swr_destinations *destinations, swr_error *error) {
     const swr_settings *settings = session->settings;
     SCOPED_PICTURE picture = {0};
     OWNED_RANKING *ranking = NULL;
@@ -97,12 +94,12 @@ swr_status swr_rank_loaded(swr_session *session, swr_outlets *outlets, swr_error
     TRY(swr_picture_open(settings, &picture, error));
     TRY(swr_session_model(session, error));
     TRY(swr_agree_on_model(session, error));
-    if (settings->batch || settings->each_source) return swr_rank_batch(session, outlets, error);
+    if (settings->batch || settings->each_source) return swr_rank_batch(session, destinations, error);
     TRY(swr_session_prepare(session, error));
     snprintf(name, sizeof name, "%s, damping %g", swr_method_name((swr_method)settings->method),
              swr_given(settings, "decay") ? 1 - settings->swarm.decay : settings->pagerank.damping);
     TRY(swr_picture_begin(&picture, name, &session->pagerank, error));
-    swr_status status = solve_and_write(session, outlets, &ranking, error);
+    swr_status status = solve_and_write(session, destinations, &ranking, error);
     if (!swr_has_result(status)) return status;
     TRY(swr_picture_add(&picture, session->graph, ranking, error));
     TRY(swr_picture_finish(&picture, error));
@@ -110,13 +107,13 @@ swr_status swr_rank_loaded(swr_session *session, swr_outlets *outlets, swr_error
 }
 
 static swr_status run(swr_settings *settings, swr_error *error) {
-    SCOPED_OUTLETS outlets = {0};
+    SCOPED_DESTINATIONS destinations = {0};
     SCOPED_SESSION session = {0};
     TRY(check(settings, error));
     if (settings->each) return swr_rank_each(settings, error);
-    TRY(swr_outlets_open(settings, &outlets, error));
+    TRY(swr_destinations_open(settings, &destinations, error));
     TRY(swr_session_load(&session, settings, error));
-    return swr_rank_loaded(&session, &outlets, error);
+    return swr_rank_loaded(&session, &destinations, error);
 }
 
 const swr_command swr_rank_command = {

@@ -5,7 +5,7 @@
 
 typedef struct {
     const swr_session *session;
-    swr_outlets *outlets;
+    swr_destinations *destinations;
     swr_batch *batch;
     swr_ranking_summary total;
     int64_t sweeps, verified;
@@ -33,13 +33,13 @@ static bool deliver(int64_t index, const swr_ranking *ranking, void *context) {
     bool writable = true, flushes = swr_seconds() > d->flushed + 0.01;
     if (flushes) d->flushed = swr_seconds();
     d->verified += result->verified && result->method != SWR_METHOD_HYBRID;
-    if (swr_listing_make(d->session->settings, d->outlets, d->session->graph, ranking, &listing, &d->error) !=
-        SWR_OK)
+    if (swr_listing_make(d->session->settings, d->destinations, d->session->graph, ranking, &listing,
+                         &d->error) != SWR_OK)
         return false;
     swr_add_result(&d->total, result);
     d->certified = MIN(d->certified, listing.certified);
-    EACH_OUTLET(d->outlets, outlet) {
-        swr_json *json = outlet->style == SWR_AS_JSON ? &outlet->json : NULL;
+    EACH_DESTINATION(d->destinations, destination) {
+        swr_json *json = destination->style == SWR_AS_JSON ? &destination->json : NULL;
         if (json) {
             swr_json_open(json, NULL, '{');
             swr_json_text(json, "name", name);
@@ -47,22 +47,22 @@ static bool deliver(int64_t index, const swr_ranking *ranking, void *context) {
             swr_json_number(json, "error_bound", result->error_bound);
             if (result->method == SWR_METHOD_HYBRID)
                 swr_json_number(json, "error_estimate", result->error_estimate);
-            swr_json_integer(json, "certified_top", MIN(listing.certified, outlet->top));
+            swr_json_integer(json, "certified_top", MIN(listing.certified, destination->top));
         }
-        swr_put_listing(d->session->settings, outlet, &listing, "ranks", name);
+        swr_put_listing(d->session->settings, destination, &listing, "ranks", name);
         if (json) swr_json_close(json, '}');
-        if (flushes) swr_output_flush(&outlet->output);
-        writable &= !outlet->output.failure;
+        if (flushes) swr_output_flush(&destination->output);
+        writable &= !destination->output.failure;
     }
     return writable;
 }
 
-swr_status swr_rank_batch(swr_session *session, swr_outlets *outlets, swr_error *error) {
-    CLEANUP(delivery_free) delivery d = {session, outlets, .certified = INT32_MAX};
+swr_status swr_rank_batch(swr_session *session, swr_destinations *destinations, swr_error *error) {
+    CLEANUP(delivery_free) delivery d = {session, destinations, .certified = INT32_MAX};
     swr_pagerank_options options = session->pagerank;
     options.progress = count_sweeps;
     options.user_data = &d;
-    options.top = MAX(swr_outlets_top(session->settings, outlets), 1);
+    options.top = MAX(swr_destinations_top(session->settings, destinations), 1);
     if (session->settings->batch)
         TRY(swr_batch_read(session->graph, session->settings->batch, &d.batch, error));
     uint64_t hash = 0;
@@ -70,29 +70,29 @@ swr_status swr_rank_batch(swr_session *session, swr_outlets *outlets, swr_error 
         hash = swr_hash_values(hash, &d.batch->teleports[i]);
     TRY(swr_agree(session->settings, "the batch", hash, error));
     TRY(swr_session_prepare(session, error));
-    EACH_OUTLET(outlets, outlet) {
-        swr_put_listing_header(outlet, session->graph, d.batch ? "name" : "source");
-        if (outlet->style != SWR_AS_JSON) continue;
-        swr_json_open(&outlet->json, NULL, '{');
-        swr_json_open(&outlet->json, "results", '[');
+    EACH_DESTINATION(destinations, destination) {
+        swr_put_listing_header(destination, session->graph, d.batch ? "name" : "source");
+        if (destination->style != SWR_AS_JSON) continue;
+        swr_json_open(&destination->json, NULL, '{');
+        swr_json_open(&destination->json, "results", '[');
     }
     double start = swr_seconds() - session->machine->prepare_seconds;
     swr_status status = swr_pagerank_batch(
         session->solver, &options, d.batch ? d.batch->count : swr_graph_describe(session->graph)->nodes,
         d.batch ? d.batch->teleports : NULL, deliver, &d, error);
     TRY(swr_error_forward(&d.error, error));
-    EACH_OUTLET(outlets, outlet) {
-        if (outlet->output.failure) return swr_output_commit(&outlet->output, error);
+    EACH_DESTINATION(destinations, destination) {
+        if (destination->output.failure) return swr_output_commit(&destination->output, error);
     }
     if (!swr_has_result(status)) return status;
     d.total.solve_seconds = swr_seconds() - session->machine->prepare_seconds - start;
     d.total.sweeps = d.sweeps + d.verified;
     swr_say_result(session, &d.total,
                    MIN(d.certified, session->settings->all ? INT32_MAX : session->settings->top));
-    EACH_OUTLET(outlets, outlet) {
-        if (outlet->style != SWR_AS_JSON) continue;
-        swr_json_close(&outlet->json, ']');
-        swr_json_result(&outlet->json, session, &d.total, MIN(d.certified, outlet->top));
+    EACH_DESTINATION(destinations, destination) {
+        if (destination->style != SWR_AS_JSON) continue;
+        swr_json_close(&destination->json, ']');
+        swr_json_result(&destination->json, session, &d.total, MIN(d.certified, destination->top));
     }
-    return swr_outlets_commit(outlets, status, error);
+    return swr_destinations_commit(destinations, status, error);
 }

@@ -76,12 +76,12 @@ static void make_folders(char *path) {
 }
 
 static swr_status finish(task *t, swr_error *error) {
-    SCOPED_OUTLETS outlets = {0};
+    SCOPED_DESTINATIONS destinations = {0};
     TRY(t->error.status);
     swr_say(&t->settings, "%s -> %s", t->settings.arguments.items[0], t->output);
     make_folders(t->output);
-    swr_status status = swr_outlets_open(&t->settings, &outlets, error);
-    if (status == SWR_OK) status = swr_rank_loaded(&t->session, &outlets, error);
+    swr_status status = swr_destinations_open(&t->settings, &destinations, error);
+    if (status == SWR_OK) status = swr_rank_loaded(&t->session, &destinations, error);
     if (status != SWR_OK) swr_error_prefix(error, "%s: ", t->settings.arguments.items[0]);
     return status;
 }
@@ -100,7 +100,7 @@ swr_status swr_rank_each(const swr_settings *settings, swr_error *error) {
         swr_session_close(&t->session);
         if (status == SWR_OK) continue;
         swr_clear_progress();
-        fprintf(stderr, "swarmrank: %s\n", t->error.message);
+        fprintf(stderr, "swarmrank: %s\n", swr_with_flags(t->error.message).text);
         failures++;
         worst = MAX(worst, status);
     }

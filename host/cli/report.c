@@ -52,20 +52,20 @@ static const char *text_of(const swr_report *report, int64_t row, int index, boo
 }
 
 // People read a report in a pipe too, so standard output always gets the aligned form.
-void swr_put_report(swr_outlet *outlet, const swr_report *report, const char *key) {
+void swr_put_report(swr_destination *destination, const swr_report *report, const char *key) {
     int64_t rows = report->cells.count / report->column_count;
-    if (outlet->style == SWR_AS_JSON) {
-        swr_json_open(&outlet->json, key, '[');
+    if (destination->style == SWR_AS_JSON) {
+        swr_json_open(&destination->json, key, '[');
         for (int64_t row = 0; row < rows; row++) {
-            swr_json_open(&outlet->json, NULL, '{');
-            swr_put_report_row(&outlet->json, report, row);
-            swr_json_close(&outlet->json, '}');
+            swr_json_open(&destination->json, NULL, '{');
+            swr_put_report_row(&destination->json, report, row);
+            swr_json_close(&destination->json, '}');
         }
-        swr_json_close(&outlet->json, ']');
+        swr_json_close(&destination->json, ']');
         return;
     }
-    bool aligned = outlet->style <= SWR_AS_LINES;
-    swr_style style = outlet->style;
+    bool aligned = swr_is_for_people(destination->style);
+    swr_style style = destination->style;
     swr_number_text buffer;
     int widths[SWR_MOST_COLUMNS] = {0}, last = 0;
     for (int i = 0; i < report->column_count; i++) {
@@ -76,11 +76,11 @@ void swr_put_report(swr_outlet *outlet, const swr_report *report, const char *ke
             widths[i] = MIN(MAX(widths[i], width), WIDEST_COLUMN);
         }
     }
-    if (aligned) outlet->style = SWR_AS_TABLE;
+    if (aligned) destination->style = SWR_AS_TABLE;
     for (int64_t row = -1; row < rows; row++)
         for (int i = 0; i <= last; i++)
             if (widths[i])
-                swr_put_field(outlet, text_of(report, row, i, aligned, &buffer),
+                swr_put_field(destination, text_of(report, row, i, aligned, &buffer),
                               report->columns[i].format ? -widths[i] : widths[i], i == last);
-    outlet->style = style;
+    destination->style = style;
 }

@@ -1,6 +1,6 @@
 // A small table of results, which every style can show.
 #pragma once
-#include "host/cli/outlet.h"
+#include "host/cli/destination.h"
 
 enum { SWR_MOST_COLUMNS = 24 };
 
@@ -32,7 +32,7 @@ typedef struct {
 // Copies a row.
 swr_status swr_report_add(swr_report *report, const swr_cell *row, swr_error *error);
 // In JSON, a list of objects under `key`.
-void swr_put_report(swr_outlet *outlet, const swr_report *report, const char *key);
+void swr_put_report(swr_destination *destination, const swr_report *report, const char *key);
 // The fields of one row, into an open JSON object.
 void swr_put_report_row(swr_json *json, const swr_report *report, int64_t row);
 void swr_report_free(swr_report *report);

@@ -26,20 +26,19 @@ static swr_status run(swr_settings *settings, swr_error *error) {
                                          {"result", "result"}};
     static const swr_column failure_columns[] = {
         {"backend", "back end"}, {"check", "failed check"}, {"cause", "cause"}};
-    SCOPED_OUTLETS outlets = {0};
+    SCOPED_DESTINATIONS destinations = {0};
     SCOPED_REPORT report = REPORT_OF(columns), failures = REPORT_OF(failure_columns);
     swr_machine machine = swr_describe_machine(settings->solver.device);
     swr_backend wanted = settings->solver.backend;
     swr_error worst = {0};
-    TRY(swr_outlets_open(settings, &outlets, error));
+    TRY(swr_destinations_open(settings, &destinations, error));
     for (swr_backend backend = SWR_BACKEND_CUDA; swr_backend_name(backend); backend++) {
         if (wanted == SWR_BACKEND_AUTO ? backend == SWR_BACKEND_REFERENCE : backend != wanted) continue;
         tally t = {backend, .failures = &failures};
         swr_error outcome = {SWR_OK, "ok"};
         double start = swr_seconds();
-        bool gpu = backend < SWR_BACKEND_OPENMP,
-             absent = swr_selftest(backend, gpu ? settings->solver.device : 0, count, &t, &outcome) ==
-                      SWR_ERROR_DEVICE;
+        bool gpu = swr_is_gpu(backend), absent = swr_selftest(backend, gpu ? settings->solver.device : 0,
+                                                              count, &t, &outcome) == SWR_ERROR_DEVICE;
         // Having no card is no failure, unless one was asked for.
         if (absent && wanted == SWR_BACKEND_AUTO && !swr_given(settings, "device"))
             swr_error_prefix(&outcome, "skipped: ");
@@ -51,17 +50,17 @@ static swr_status run(swr_settings *settings, swr_error *error) {
                                         TEXT(outcome.message)},
                            error));
     }
-    EACH_OUTLET(&outlets, outlet) {
-        bool json = outlet->style == SWR_AS_JSON;
-        if (json) swr_json_open(&outlet->json, NULL, '{');
+    EACH_DESTINATION(&destinations, destination) {
+        bool json = destination->style == SWR_AS_JSON;
+        if (json) swr_json_open(&destination->json, NULL, '{');
         if (json)
-            swr_json_machine(&outlet->json, &machine);
+            swr_json_machine(&destination->json, &machine);
         else
-            swr_put_machine(&outlet->output, &machine);
-        swr_put_report(outlet, &report, "results");
-        if (json || failures.cells.count) swr_put_report(outlet, &failures, "failures");
+            swr_put_machine(&destination->output, &machine);
+        swr_put_report(destination, &report, "results");
+        if (json || failures.cells.count) swr_put_report(destination, &failures, "failures");
     }
-    TRY(swr_outlets_commit(&outlets, SWR_OK, error));
+    TRY(swr_destinations_commit(&destinations, SWR_OK, error));
     return swr_error_forward(&worst, error);
 }
 

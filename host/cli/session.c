@@ -39,7 +39,7 @@ static bool expects_card(const swr_settings *settings) {
     for (int64_t i = 0; i < settings->arguments.count; i++)
         bytes += stat(settings->arguments.items[i], &file) == 0 ? file.st_size : 0;
     return settings->solver.backend == SWR_BACKEND_AUTO ? bytes >= LARGE_FILE_BYTES
-                                                        : settings->solver.backend < SWR_BACKEND_OPENMP;
+                                                        : swr_is_gpu(settings->solver.backend);
 }
 
 swr_status swr_session_load(swr_session *session, const swr_settings *settings, swr_error *error) {
@@ -158,7 +158,7 @@ swr_status swr_session_open(swr_session *session, const swr_settings *settings, 
 
 void swr_say_solver(const swr_settings *settings, const swr_solver_summary *solver) {
     char threads[32] = "";
-    if (solver->backend >= SWR_BACKEND_OPENMP)
+    if (!swr_is_gpu(solver->backend))
         snprintf(threads, sizeof threads, ", %d thread%s", solver->threads, solver->threads == 1 ? "" : "s");
     swr_say(settings, "back end: %s on %s%s, %s layout%s%s", swr_backend_name(solver->backend),
             solver->device, threads, swr_layout_name(solver->layout), *solver->fallback ? "; no GPU: " : "",
@@ -178,16 +178,16 @@ void swr_say_result(const swr_session *session, const swr_ranking_summary *resul
                  result->error_bound * 1.005, result->verified ? ", verified" : "", certified,
                  certified == 1 ? "" : "s");
     swr_say_solver(session->settings, solver);
-    if (*result->plan) swr_say(session->settings, "plan: %s", result->plan);
+    swr_say(session->settings, "method: %s", *result->plan ? result->plan : swr_method_name(result->method));
     if (result->method == SWR_METHOD_HITS)
         snprintf(bound, sizeof bound, "; the last change was %.2e", result->last_change);
     if (has_particles(result))
-        swr_say(session->settings, "%s: %s particles, %s steps; L1 error by chance about %.2g%s",
-                swr_method_name(result->method), swr_format_count(result->particles).text,
-                swr_format_count(result->steps).text, result->error_estimate, bound);
+        swr_say(session->settings, "result: %s particles, %s steps; L1 error by chance about %.2g%s",
+                swr_format_count(result->particles).text, swr_format_count(result->steps).text,
+                result->error_estimate, bound);
     else
-        swr_say(session->settings, "%s: %" PRId64 " sweep%s%s", swr_method_name(result->method),
-                result->sweeps, result->sweeps == 1 ? "" : "s", bound);
+        swr_say(session->settings, "result: %" PRId64 " sweep%s%s", result->sweeps,
+                result->sweeps == 1 ? "" : "s", bound);
     swr_say(session->settings, "seconds: load %.3f, prepare %.3f, solve %.3f%s", session->load_seconds,
             solver->prepare_seconds, result->solve_seconds,
             solver->emulated ? " (emulated: these say nothing about a card)" : "");
@@ -248,18 +248,18 @@ void swr_add_result(swr_ranking_summary *total, const swr_ranking_summary *one) 
     total->error_bound = fmax(one->error_bound, before.error_bound);
 }
 
-swr_status swr_put_ranking(const swr_session *session, swr_outlets *outlets, const swr_ranking *ranking,
-                           const swr_ranking_summary *result, swr_error *error) {
+swr_status swr_put_ranking(const swr_session *session, swr_destinations *destinations,
+                           const swr_ranking *ranking, const swr_ranking_summary *result, swr_error *error) {
     SCOPED_LISTING listing = {0};
-    TRY(swr_listing_make(session->settings, outlets, session->shown, ranking, &listing, error));
+    TRY(swr_listing_make(session->settings, destinations, session->shown, ranking, &listing, error));
     swr_say_result(session, result,
                    MIN(listing.certified, session->settings->all ? INT32_MAX : session->settings->top));
-    EACH_OUTLET(outlets, outlet) {
-        if (outlet->written) continue;
-        if (outlet->style == SWR_AS_JSON)
-            swr_json_result(&outlet->json, session, result, MIN(listing.certified, outlet->top));
-        swr_put_listing_header(outlet, session->shown, NULL);
-        swr_put_listing(session->settings, outlet, &listing, "ranks", NULL);
+    EACH_DESTINATION(destinations, destination) {
+        if (destination->written) continue;
+        if (destination->style == SWR_AS_JSON)
+            swr_json_result(&destination->json, session, result, MIN(listing.certified, destination->top));
+        swr_put_listing_header(destination, session->shown, NULL);
+        swr_put_listing(session->settings, destination, &listing, "ranks", NULL);
     }
     return SWR_OK;
 }

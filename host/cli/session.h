@@ -1,6 +1,6 @@
 // The steps that the ranking commands have in common: load, prepare, read the model, sum up.
 #pragma once
-#include "host/cli/outlet.h"
+#include "host/cli/destination.h"
 
 typedef struct {
     const swr_settings *settings;
@@ -37,20 +37,15 @@ static inline void swr_release_ranking(swr_ranking **ranking) { swr_ranking_dest
 static inline void swr_release_solver(swr_solver **solver) { swr_solver_destroy(*solver); }
 #define OWNED_SOLVER CLEANUP(swr_release_solver) swr_solver
 
-// A solve with the session's options, in legs with a checkpoint after each.
-swr_status swr_solve_with_checkpoints(swr_session *session, swr_ranking **ranking, swr_ranking_summary *total,
-                                      swr_error *error);
-swr_status swr_rank_batch(swr_session *session, swr_outlets *outlets, swr_error *error);
+// A solve with the session's options, which resumes from the checkpoint and keeps it up to date.
+swr_status swr_solve_with_checkpoints(swr_session *session, swr_ranking **ranking, swr_error *error);
+swr_status swr_rank_batch(swr_session *session, swr_destinations *destinations, swr_error *error);
 // Ranks a graph that is loaded.
-swr_status swr_rank_loaded(swr_session *session, swr_outlets *outlets, swr_error *error);
+swr_status swr_rank_loaded(swr_session *session, swr_destinations *destinations, swr_error *error);
 swr_status swr_rank_each(const swr_settings *settings, swr_error *error);
-// The summary, and in each outlet the result's fields and its nodes; JSON is left open.
-swr_status swr_put_ranking(const swr_session *session, swr_outlets *outlets, const swr_ranking *ranking,
-                           const swr_ranking_summary *result, swr_error *error);
-
-static inline bool swr_has_result(swr_status status) {
-    return status == SWR_OK || status == SWR_NOT_CONVERGED;
-}
+// The summary, and in each destination the result's fields and its nodes; JSON is left open.
+swr_status swr_put_ranking(const swr_session *session, swr_destinations *destinations,
+                           const swr_ranking *ranking, const swr_ranking_summary *result, swr_error *error);
 
 void swr_say_solver(const swr_settings *settings, const swr_solver_summary *solver);
 void swr_say_result(const swr_session *session, const swr_ranking_summary *result, int32_t certified);

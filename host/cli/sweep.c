@@ -13,7 +13,7 @@ static const swr_column columns[] = {{"damping", "damping", "%g"},           {"t
 
 typedef struct {
     swr_session session;
-    swr_outlets outlets;
+    swr_destinations destinations;
     swr_picture picture;
     swr_report report;
     swr_ranking *first; // with which the others are compared
@@ -26,7 +26,7 @@ static void study_free(study *s) {
     swr_ranking_destroy(s->first);
     swr_report_free(&s->report);
     swr_picture_close(&s->picture);
-    swr_outlets_close(&s->outlets);
+    swr_destinations_close(&s->destinations);
     swr_session_close(&s->session);
 }
 
@@ -62,16 +62,17 @@ static swr_status try_setting(study *s, const char *teleport, swr_error *error) 
     if (!swr_has_result(status)) return status;
     if (status != SWR_OK) swr_error_set(&s->miss, status, "with %s, %s", name, error->message);
     TRY(swr_picture_add(&s->picture, s->session.graph, ranking, error));
-    TRY(swr_listing_make(settings, &s->outlets, s->session.graph, ranking, &listing, error));
+    TRY(swr_listing_make(settings, &s->destinations, s->session.graph, ranking, &listing, error));
     TRY(add_row(s, teleport, &listing, error));
     swr_add_result(&s->total, swr_ranking_describe(ranking));
     s->certified = MIN(s->certified, listing.certified);
-    EACH_OUTLET(&s->outlets, outlet) {
-        if (outlet->style != SWR_AS_JSON) continue;
-        swr_json_open(&outlet->json, NULL, '{');
-        swr_put_report_row(&outlet->json, &s->report, s->report.cells.count / s->report.column_count - 1);
-        swr_put_listing(settings, outlet, &listing, "ranks", NULL);
-        swr_json_close(&outlet->json, '}');
+    EACH_DESTINATION(&s->destinations, destination) {
+        if (destination->style != SWR_AS_JSON) continue;
+        swr_json_open(&destination->json, NULL, '{');
+        swr_put_report_row(&destination->json, &s->report,
+                           s->report.cells.count / s->report.column_count - 1);
+        swr_put_listing(settings, destination, &listing, "ranks", NULL);
+        swr_json_close(&destination->json, '}');
     }
     if (!s->first) s->first = TAKE(ranking);
     return SWR_OK;
@@ -105,24 +106,24 @@ static swr_status run(swr_settings *settings, swr_error *error) {
         return REFUSE("sweep needs a method with a bound, so not the swarm");
     if (settings->plot_kind == SWR_SUBGRAPH)
         return REFUSE("--plot-kind graph shows one ranking, so it is for `rank`");
-    TRY(swr_outlets_open(settings, &s.outlets, error));
+    TRY(swr_destinations_open(settings, &s.destinations, error));
     TRY(swr_picture_open(settings, &s.picture, error));
     TRY(swr_session_open(&s.session, settings, error));
     TRY(try_all(&s, false, error));
-    EACH_OUTLET(&s.outlets, outlet) {
-        if (outlet->style != SWR_AS_JSON) continue;
-        swr_json_open(&outlet->json, NULL, '{');
-        swr_json_open(&outlet->json, "results", '[');
+    EACH_DESTINATION(&s.destinations, destination) {
+        if (destination->style != SWR_AS_JSON) continue;
+        swr_json_open(&destination->json, NULL, '{');
+        swr_json_open(&destination->json, "results", '[');
     }
     TRY(try_all(&s, true, error));
     swr_say_result(&s.session, &s.total, MIN(s.certified, settings->all ? INT32_MAX : settings->top));
-    EACH_OUTLET(&s.outlets, outlet) {
-        if (outlet->style != SWR_AS_JSON) swr_put_report(outlet, &s.report, NULL);
-        if (outlet->style != SWR_AS_JSON) continue;
-        swr_json_close(&outlet->json, ']');
-        swr_json_result(&outlet->json, &s.session, &s.total, MIN(s.certified, outlet->top));
+    EACH_DESTINATION(&s.destinations, destination) {
+        if (destination->style != SWR_AS_JSON) swr_put_report(destination, &s.report, NULL);
+        if (destination->style != SWR_AS_JSON) continue;
+        swr_json_close(&destination->json, ']');
+        swr_json_result(&destination->json, &s.session, &s.total, MIN(s.certified, destination->top));
     }
-    TRY(swr_outlets_commit(&s.outlets, SWR_OK, error));
+    TRY(swr_destinations_commit(&s.destinations, SWR_OK, error));
     TRY(swr_picture_finish(&s.picture, error));
     return swr_error_forward(&s.miss, error);
 }

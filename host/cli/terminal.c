@@ -25,7 +25,7 @@ void swr_say(const swr_settings *settings, const char *format, ...) {
     va_start(arguments, format);
     vsnprintf(raw, sizeof raw, format, arguments);
     va_end(arguments);
-    swr_escape_terminal(raw, line, sizeof line);
+    swr_escape_terminal(swr_with_flags(raw).text, line, sizeof line);
     swr_clear_progress();
     fprintf(stderr, "%s\n", line);
 }

@@ -55,7 +55,7 @@ static swr_status run(swr_settings *settings, swr_error *error) {
                             {"score", "score", "%.6e"},
                             {"change", "change", "%+.3e"},
                             {"label", "label"}};
-    SCOPED_OUTLETS outlets = {0};
+    SCOPED_DESTINATIONS destinations = {0};
     SCOPED_SESSION session = {0};
     CLEANUP(release_updater) swr_updater *updater = NULL;
     OWNED_RANKING *ranking = NULL;
@@ -66,7 +66,7 @@ static swr_status run(swr_settings *settings, swr_error *error) {
     settings->pagerank.method = methods[settings->update_method];
     if (settings->pagerank.method != SWR_METHOD_AGGREGATION)
         TRY(swr_forbid(settings, "set-size extrapolate", "is for --method aggregation", error));
-    TRY(swr_outlets_open(settings, &outlets, error));
+    TRY(swr_destinations_open(settings, &destinations, error));
     TRY(swr_session_load(&session, settings, error));
     swr_session_introduce(&session);
     TRY(swr_updater_create(session.graph, &settings->solver, &updater, error));
@@ -85,15 +85,15 @@ static swr_status run(swr_settings *settings, swr_error *error) {
     if (!swr_graph_describe(session.shown)->labelled) columns[COUNT_OF(columns) - 1].title = NULL;
     if (settings->movers) TRY(list_movers(&session, ranking, &movers, error));
     // On the screen, the movers take the place of the best.
-    EACH_OUTLET(&outlets, outlet) {
-        if (settings->movers && outlet->style <= SWR_AS_LINES) outlet->top = 0;
+    EACH_DESTINATION(&destinations, destination) {
+        if (settings->movers && swr_is_for_people(destination->style)) destination->top = 0;
     }
-    TRY(swr_put_ranking(&session, &outlets, ranking, swr_ranking_describe(ranking), error));
-    EACH_OUTLET(&outlets, outlet) {
-        if (settings->movers && (outlet->style <= SWR_AS_LINES || outlet->style == SWR_AS_JSON))
-            swr_put_report(outlet, &movers, "movers");
+    TRY(swr_put_ranking(&session, &destinations, ranking, swr_ranking_describe(ranking), error));
+    EACH_DESTINATION(&destinations, destination) {
+        if (settings->movers && (swr_is_for_people(destination->style) || destination->style == SWR_AS_JSON))
+            swr_put_report(destination, &movers, "movers");
     }
-    return swr_outlets_commit(&outlets, status, error);
+    return swr_destinations_commit(&destinations, status, error);
 }
 
 const swr_command swr_update_command = {

@@ -1,6 +1,7 @@
 // Judging a round. It ends the job once the gaps between the best exceed the bound that the round's change
 // proves.
 #include "host/mapreduce/steps.h"
+#include "host/pagerank/bound.h"
 #include "support/machine.h"
 
 #include <errno.h>
@@ -84,7 +85,10 @@ swr_status swr_process_reduce(swr_filter *filter, swr_error *error) {
     if (!v.spool || ferror(v.spool) || fseek(v.spool, 0, SEEK_SET) != 0)
         return FAIL(SWR_ERROR_IO, "cannot keep the round in a temporary file in %s: %s",
                     swr_temporary_folder(), strerror(errno));
-    double bound = (damping * swr_sum_value(v.change) + 1e-14 * (double)v.nodes) / (1 - damping);
+    // The ranks add up to the number of nodes.
+    double nodes = (double)v.nodes;
+    double bound = swr_bound_after(
+        (swr_evidence){damping, swr_sum_value(v.change), nodes, SWR_COMPENSATED_ADDITIONS * nodes});
     bool proven = true;
     for (int64_t i = 1; i < v.best.count; i++)
         proven &= v.best.items[i - 1].rank - v.best.items[i].rank > bound;

@@ -68,7 +68,8 @@ static void note_binding(const swr_settings *settings) {
 }
 
 static swr_status rank(swr_settings *settings, swr_error *error) {
-    if (settings->method >= SWR_METHOD_SWARM)
+    if (settings->method == SWR_METHOD_SWARM || settings->method == SWR_METHOD_PUSH ||
+        settings->method == SWR_METHOD_HYBRID)
         return REFUSE("--method %s cannot be distributed; use swarmrank",
                       swr_method_name((swr_method)settings->method));
     if (settings->plot_kind == SWR_SUBGRAPH)
@@ -107,11 +108,12 @@ static int conclude(MPI_Comm endings, swr_status status, const swr_error *error,
     double deadline = swr_seconds() + patience_seconds + stagger_seconds * MIN(number, 40);
     MPI_Iallreduce(MPI_IN_PLACE, &reporter, 1, MPI_INT, MPI_MIN, endings, &request);
     // A missed tolerance is common to all, and the first process may take long to write its result.
-    for (; !done && (status <= SWR_NOT_CONVERGED || swr_seconds() < deadline); usleep(1000))
+    for (; !done && (swr_has_result(status) || swr_seconds() < deadline); usleep(1000))
         MPI_Test(&request, &done, MPI_STATUS_IGNORE);
-    if (!done) dprintf(messages, "swarmrank-mpi: process %d: %s\n", number, error->message);
+    if (!done)
+        dprintf(messages, "swarmrank-mpi: process %d: %s\n", number, swr_with_flags(error->message).text);
     if (!done) MPI_Abort(MPI_COMM_WORLD, code);
-    if (reporter == number) dprintf(messages, "swarmrank-mpi: %s\n", error->message);
+    if (reporter == number) dprintf(messages, "swarmrank-mpi: %s\n", swr_with_flags(error->message).text);
     if (reporter != INT32_MAX) MPI_Bcast(&code, 1, MPI_INT, reporter, endings);
     return code;
 }

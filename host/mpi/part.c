@@ -83,7 +83,7 @@ static void share_machine(swr_solver_options *options) {
     swr_band machine = swr_band_on_machine();
     swr_device_info info = SWR_DEVICE_INFO_INIT;
     if (options->threads == 0) options->threads = MIN(omp_get_max_threads(), swr_fair_threads(machine));
-    if (options->backend < SWR_BACKEND_OPENMP &&
+    if ((options->backend == SWR_BACKEND_AUTO || swr_is_gpu(options->backend)) &&
         swr_device_query(SWR_BACKEND_CUDA, options->device, &info, NULL) == SWR_OK)
         options->device += machine.number % (info.count - options->device);
 }

@@ -1,124 +1,158 @@
-// The method. Each round finds a correction to the scores, and a sweep in double then proves them, or gives
-// the residual for the next. Only a correction's leading digits matter, so single precision serves.
-#include "host/pagerank/extrapolation.h"
-#include "host/pagerank/round.h"
+// Given scores x and their residual r = G(x) - x, the correction solves d = A d + r, where A is G without its
+// constant. Only the leading digits of d matter, so single precision serves.
+//
+// Gauss-Seidel does not keep the sum of d at zero, and that error would fade only at the rate of the damping.
+// So its teleport follows the sum, which makes a wrong sum a mere scale, divided out at the end. Jacobi
+// leaves the dangling score out instead, which also changes only the scale.
+#include "host/pagerank/correction.h"
 
-enum { EXTRAPOLATION_PERIOD = 10, OVERSHOOT_TRIAL = 6 };
+// The score that 1 stands for in a correction. Near 1, the squares of a small one would underflow a float.
+static const double unit = 0x1p-30;
+// Sweeps in single precision find a change of up to this in scores that are right.
+static const double single_noise = 1e-5;
 
-static swr_status sweep(swr_round *r, const swr_vector *out, int64_t sweeps, bool resume, swr_error *error) {
-    swr_step step = r->step;
-    step.in = r->iterate;
-    step.out = out;
-    step.sweeps = MIN(sweeps, r->end_sweep - r->run->sweeps);
-    step.resume = resume;
-    TRY(swr_iterate(r->run->solver, &step, &r->last, error));
-    return swr_pace_note(r, NULL, error);
-}
+static bool replaces_base(const swr_correction *c) { return c->base->steps == 0; }
 
-static swr_status sweep_plainly(swr_round *r, int64_t count, bool resume, swr_error *error) {
-    for (int64_t start = r->run->sweeps; r->run->sweeps - start < count && !swr_pace_is_over(r);
-         resume = true)
-        TRY(sweep(r, r->iterate, MIN(swr_pace_queue(r), count - (r->run->sweeps - start)), resume, error));
+static bool drops_dangling(swr_plan plan) { return plan.splitting == SWR_JACOBI_SWEEPS; }
+static bool follows_sum(swr_plan plan) { return plan.splitting == SWR_GAUSS_SEIDEL_SWEEPS; }
+
+swr_status swr_correction_borrow(swr_correction *c, const swr_vector **vector, swr_error *error) {
+    TRY(swr_borrow(c->run->solver, c->run->lanes, c->plan.single, vector, error));
+    c->borrowed[c->borrowed_count++] = *vector;
     return SWR_OK;
 }
 
-// Sweeps from the best mixture of recent results, and leaves the last mixture in the iterate.
-static swr_status mix_while_it_pays(swr_round *r, swr_error *error) {
-    swr_run *run = r->run;
-    swr_mixer *mixer = &run->mixer;
-    swr_mixing mixing;
-    swr_step step = r->step;
-    step.in = r->iterate;
-    do {
-        bool wanted[SWR_MOST_LANES];
-        step.sweeps = swr_pace_stride(r);
-        TRY(swr_mixer_aim(run->solver, mixer, &step, &mixing, error));
-        TRY(swr_iterate(run->solver, &step, &r->last, error));
-        for (int lane = 0; lane < run->lane_count; lane++)
-            wanted[lane] = r->last.change.lane[lane] > r->step.threshold.lane[lane] / 4;
-        swr_mixer_learn(mixer, &mixing, wanted);
-        TRY(swr_pace_note(r, &mixer->gain, error));
-    } while (!swr_pace_is_over(r) && (mixer->count > 1 || !swr_pace_is_fast(r)) &&
-             !swr_pace_lags(r, 2 * run->strategy.stride * mixer->depth, step.damping));
-    run->used_mixing |= mixer->count > 1;
-    mixing = (swr_mixing){swr_mixture(mixer, r->iterate)};
-    step = (swr_step){.in = r->iterate, .out = r->iterate, .mixing = &mixing};
-    swr_step_result mixture;
-    TRY(swr_iterate(run->solver, &step, &mixture, error));
-    r->last.total = mixture.total;
+void swr_correction_close(swr_correction *c) {
+    while (c->borrowed_count) swr_give_back(c->run->solver, c->borrowed[--c->borrowed_count]);
+}
+
+static double inverse_diagonal_of(const void *context, int32_t node) {
+    const swr_run *run = context;
+    const swr_matrix *matrix = &run->solver->matrix;
+    double kept = matrix->loops ? matrix->loops[swr_slot_of(matrix, node)] : 0;
+    if (run->solver->graph->out_weight[node] == 0) kept = run->power_step.keep_dangling;
+    return 1 / (1 - run->options->damping * kept);
+}
+
+// Solving for a node's own loop saves cit-hep-ph 5 sweeps of 25. The solver keeps the vector for that.
+static swr_status divide_by_diagonal(swr_correction *c, swr_error *error) {
+    swr_solver *solver = c->run->solver;
+    swr_solver_cache *cache = &solver->cache;
+    bool keeps = c->step.keep_dangling && solver->graph->summary.dangling > 0;
+    if (!keeps && !solver->matrix.loops) return SWR_OK;
+    if (!cache->relax || cache->relax->single != c->plan.single || cache->relax_damping != c->step.damping ||
+        cache->relax_keeps_dangling != keeps) {
+        const swr_vector *exact, *made;
+        if (cache->relax) swr_give_back(solver, TAKE(cache->relax));
+        TRY(swr_borrow(solver, 1, false, &exact, error));
+        TRY(swr_fill(solver, exact, 0, inverse_diagonal_of, c->run, error));
+        TRY(swr_borrow(solver, 1, c->plan.single, &made, error));
+        TRY(swr_blend(solver, made, 1, exact, 0, NULL, error));
+        swr_give_back(solver, exact);
+        swr_keep(solver, cache->relax = made);
+        cache->relax_damping = c->step.damping;
+        cache->relax_keeps_dangling = keeps;
+    }
+    c->step.relax = cache->relax;
     return SWR_OK;
 }
 
-// Plain sweeps take over while they are fast. And mixing can stall, as on a long cycle; they cannot, so then
-// they get ever longer turns.
-static swr_status mix(swr_round *r, swr_error *error) {
-    swr_mixer *mixer = &r->run->mixer;
-    for (int64_t pause = 4 * mixer->depth; !swr_pace_is_over(r);) {
-        TRY(mix_while_it_pays(r, error));
-        if (swr_pace_is_over(r)) break;
-        TRY(sweep_plainly(r, mixer->count > 1 ? pause *= 2 : 1, false, error));
-        while (swr_pace_is_fast(r) && !swr_pace_is_over(r)) TRY(sweep_plainly(r, 1, true, error));
-        mixer->count = 0;
+// The sum of x. G leaves a sum off by the damping times what it was off before. With little damping that is
+// mostly rounding, and the change limits it.
+static double base_total(const swr_correction *c, int lane) {
+    const swr_step_result *last = &c->base->last;
+    double limit = last->change.lane[lane] / (1 - c->step.damping);
+    return 1 + fmax(fmin((last->total.lane[lane] - 1) / c->step.damping, limit), -limit);
+}
+
+// Where the teleport follows the sum, it does so in the residual too; otherwise there would be no solution.
+static swr_status take_residual(swr_correction *c, swr_error *error) {
+    const swr_solver *solver = c->run->solver;
+    const swr_vector *teleport = c->run->power_step.terms[0].vector;
+    TRY(swr_correction_borrow(c, &c->step.residual, error));
+    swr_combination residual = {c->step.residual,
+                                2 + (follows_sum(c->plan) && teleport),
+                                {c->base->scores, c->base->previous, teleport},
+                                {swr_all_lanes(1 / unit), swr_all_lanes(-1 / unit)}};
+    for (int lane = 0; follows_sum(c->plan) && lane < c->run->lanes; lane++) {
+        double excess = (1 - c->step.damping) * (base_total(c, lane) - 1) / unit;
+        residual.factors[2].lane[lane] = excess;
+        residual.constant.lane[lane] = teleport ? 0 : excess / solver->graph->summary.nodes;
+    }
+    return solver->table->combine(solver->device, &residual, error);
+}
+
+static swr_status adapt_terms(swr_correction *c, swr_error *error) {
+    swr_step *step = &c->step;
+    swr_source_term *teleport = &step->terms[0];
+    if (follows_sum(c->plan)) teleport->per_total = teleport->constant;
+    if (drops_dangling(c->plan)) teleport->per_mass = 0;
+    teleport->constant = replaces_base(c) && !follows_sum(c->plan) ? teleport->constant / unit : 0;
+    if (teleport->constant == 0 && teleport->per_mass == 0 && teleport->per_total == 0)
+        *teleport = step->terms[--step->term_count];
+    for (int i = 0; c->plan.single && i < step->term_count; i++) {
+        const swr_vector *exact = step->terms[i].vector;
+        if (!exact) continue;
+        TRY(swr_correction_borrow(c, &step->terms[i].vector, error));
+        TRY(swr_blend(c->run->solver, step->terms[i].vector, 1, exact, 0, NULL, error));
     }
     return SWR_OK;
 }
 
-// The graph was only sampled for symmetry, so over-relaxing may fail. Then mixing takes over for good.
-static swr_status overshoot(swr_round *r, swr_error *error) {
-    double rival = r->step.damping * r->step.damping;
-    for (bool resume = false; !swr_pace_is_over(r); resume = true) {
-        TRY(sweep_plainly(r, 1, resume, error));
-        if (!swr_pace_lags(r, OVERSHOOT_TRIAL + (int64_t)(1 / (1 - r->step.overshoot)), rival)) continue;
-        r->run->strategy.overshoot = r->step.overshoot = 0;
-        return mix(r, error);
-    }
-    return SWR_OK;
+// The score that a sweep's change of 1 stands for. Dividing a large scale out may double it.
+static double change_unit(const swr_correction *c) { return drops_dangling(c->plan) ? 2 * unit : unit; }
+
+swr_status swr_correction_open(swr_correction *c, double goal, swr_error *error) {
+    swr_solver *solver = c->run->solver;
+    c->run->latest = NULL;
+    c->step = c->run->power_step;
+    c->step.gauss_seidel = c->plan.splitting == SWR_GAUSS_SEIDEL_SWEEPS;
+    for (int lane = 0; lane < c->run->lanes; lane++)
+        c->step.threshold.lane[lane] = goal * c->base->target.lane[lane] / (c->step.damping * change_unit(c));
+    TRY(adapt_terms(c, error));
+    if (c->plan.splitting != SWR_POWER_SWEEPS) TRY(divide_by_diagonal(c, error));
+    TRY(swr_correction_borrow(c, &c->iterate, error));
+    if (replaces_base(c)) return swr_blend(solver, c->iterate, 1 / unit, c->base->scores, 0, NULL, error);
+    TRY(take_residual(c, error));
+    return swr_blend(solver, c->iterate, 1, c->step.residual, 0, NULL, error);
 }
 
-static swr_status extrapolate(swr_round *r, swr_error *error) {
-    swr_solver *solver = r->run->solver;
-    const swr_vector *iterates[4] = {r->iterate};
-    for (int i = 1; i < 4; i++)
-        TRY(swr_borrow(solver, r->iterate->lanes, r->iterate->single, &iterates[i], error));
-    for (double before = INFINITY; !swr_pace_is_over(r);) {
-        TRY(sweep_plainly(r, EXTRAPOLATION_PERIOD - 3, false, error));
-        int made = 0;
-        for (; made < 3 && !swr_pace_is_over(r); r->iterate = iterates[++made])
-            TRY(sweep(r, iterates[made + 1], 1, true, error));
-        // If the last guess set the iteration back, the next period goes without one.
-        bool helps = r->distance < before * pow(r->step.damping, EXTRAPOLATION_PERIOD / 2.0);
-        before = r->distance;
-        if (!swr_pace_is_over(r) && helps) TRY(swr_extrapolate(solver, iterates, error));
-        iterates[made] = iterates[0];
-        iterates[0] = r->iterate;
-    }
-    for (int i = 1; i < 4; i++) swr_give_back(solver, iterates[i]);
-    return SWR_OK;
+swr_status swr_correction_sweep(swr_correction *c, const swr_vector *out, int64_t sweeps, swr_error *error) {
+    swr_step step = c->step;
+    step.in = c->iterate;
+    step.out = c->iterate = out;
+    step.sweeps = sweeps;
+    return swr_run_sweeps(c->run, step, &c->last, error);
 }
 
-swr_status swr_run_correct(swr_run *run, bool cold, swr_error *error) {
-    const swr_strategy *strategy = &run->strategy;
-    swr_round r = {.run = run, .cold = cold};
-    // What mixing has learnt holds for the next correction too, once the last is taken off it.
-    if (cold || run->sweeps != run->corrected_at + 1) run->mixer.count = 0;
-    if (run->correction) {
-        TRY(swr_mixer_shift(run->solver, &run->mixer, run->correction, error));
-        swr_give_back(run->solver, run->correction);
-    }
-    TRY(swr_round_pose(&r, error));
-    swr_pace_start(&r);
-    TRY(strategy->extrapolates      ? extrapolate(&r, error)
-        : strategy->overshoot > 0   ? overshoot(&r, error)
-        : strategy->mixes != SWR_NO ? mix(&r, error)
-                                    : sweep_plainly(&r, INT64_MAX, false, error));
-    if (swr_pace_start_was_right(&r))
-        run->mixer.count = 0;
-    else
-        TRY(swr_round_apply(&r, error));
-    swr_round_give_back(&r);
-    run->correction = r.iterate;
-    run->corrected_at = run->sweeps;
-    // An accelerated sweep's gain says nothing about a plain step's.
-    run->rate = strategy->mixes != SWR_NO ? run->options.damping : fmin(r.rate, run->options.damping);
-    return SWR_OK;
+swr_lanes swr_correction_change(const swr_correction *c) {
+    swr_lanes change = c->last.change;
+    for (int lane = 0; lane < c->run->lanes; lane++) change.lane[lane] *= change_unit(c);
+    return change;
 }
+
+bool swr_correction_is_noise(const swr_correction *c) {
+    bool noise = replaces_base(c);
+    for (int lane = 0; lane < c->run->lanes; lane++) noise &= c->last.change.lane[lane] * unit < single_noise;
+    return noise;
+}
+
+swr_status swr_correction_apply(swr_correction *c, const swr_vector *out, swr_error *error) {
+    const swr_solver *solver = c->run->solver;
+    bool normalises = c->plan.splitting != SWR_POWER_SWEEPS || replaces_base(c);
+    // The proof needs scores that are not negative, and clipping can only bring one nearer the truth.
+    swr_combination sum = {out, replaces_base(c) ? 1 : 2, {c->iterate, c->base->previous}, .clip = true};
+    for (int lane = 0; lane < c->run->lanes; lane++) {
+        double total = (replaces_base(c) ? 0 : base_total(c, lane)) + unit * c->last.total.lane[lane];
+        sum.factors[1].lane[lane] = normalises && total > 0 ? 1 / total : 1;
+        sum.factors[0].lane[lane] = unit * sum.factors[1].lane[lane];
+    }
+    return solver->table->combine(solver->device, &sum, error);
+}
+
+static swr_status sweep_plainly(UNUSED void *state, swr_correction *c, swr_pace pace, swr_error *error) {
+    int64_t sweeps = MIN(swr_sweeps_at_once(c->run, pace.sweeps_to_go), pace.most_sweeps);
+    return swr_correction_sweep(c, c->iterate, sweeps, error);
+}
+
+const swr_accelerator swr_no_accelerator = {0, sweep_plainly};

@@ -1,71 +1,33 @@
-// The calls: a push if the query is local, else one pass if the graph has few cycles, else sweeps.
-#include "host/pagerank/feeder.h"
-#include "host/pagerank/one_pass.h"
-#include "host/pagerank/run.h"
+// One ranking: by a push if the query is local, else directly if the graph has next to no cycles, else by
+// sweeps.
+#include "host/pagerank/query.h"
 #include "support/machine.h"
 
-swr_status swr_explain_miss(const swr_ranking_summary *result, const swr_pagerank_options *options,
-                            swr_error *error) {
-    return FAIL(SWR_NOT_CONVERGED,
-                "the error bound is %.3g after %" PRId64 " sweeps, and the tolerance is %g; %s",
-                result->error_bound, result->sweeps, options->tolerance,
-                result->sweeps + result->verified >= options->max_sweeps
-                    ? "raise --max-sweeps"
-                    : "rounding allows no better, so raise --tol");
-}
+typedef struct {
+    swr_pagerank_options options;
+    swr_ranking *ranking;
+    double preview_seconds;
+} call;
 
 static swr_status solve(swr_solver *solver, void *context, swr_error *error) {
-    swr_request *q = context;
-    CLEANUP(swr_queue_close) swr_queue queue = {0};
-    int64_t wide;
-    TRY(swr_queue_open(solver, q, &queue, error));
-    TRY(swr_queue_next_wide(&queue, &wide, error));
-    if (wide >= 0 && !q->deliver && swr_plan_one_pass(solver, &q->options)) {
-        TRY(swr_rank_in_one_pass(solver, &q->options, &queue.ring->ranking, error));
-        TRY(swr_queue_deliver(&queue, error));
-    }
-    if (q->delivered < q->count) TRY(swr_sweep_queries(&queue, wide, error));
-    if (q->missed == 0) return SWR_OK;
-    swr_explain_miss(&q->first_miss, &q->options, error);
-    if (q->deliver)
-        swr_error_prefix(error, "%" PRId64 " of %" PRId64 " vectors missed the tolerance; for the first, ",
-                         q->missed, q->count);
-    return SWR_NOT_CONVERGED;
-}
+    call *c = context;
+    const swr_pagerank_options *options = &c->options;
+    CLEANUP(swr_request_close) swr_request request = {0};
+    CLEANUP(swr_query_close) swr_query query = {0};
+    TRY(swr_request_open(solver, options, options->teleport.nodes != NULL, &request, error));
+    request.alone = true;
+    TRY(swr_query_open(&request, &options->teleport, &query, error));
+    if (swr_is_given(&options->resume))
+        TRY(swr_probabilities_make(solver->graph, &options->resume, "resumed", &query.guess, error));
 
-swr_status swr_check_pagerank_options(const swr_pagerank_options *given, swr_pagerank_options *options,
-                                      swr_error *error) {
-    *options = (swr_pagerank_options)SWR_PAGERANK_OPTIONS_INIT;
-    TRY(swr_options_adopt(given, options, error));
-    bool local = options->method == SWR_METHOD_PUSH || options->method == SWR_METHOD_HYBRID;
-    if ((unsigned)options->method > SWR_METHOD_ANDERSON && !local)
-        return REFUSE("%d is not a method of swr_pagerank", (int)options->method);
-    if (!(options->tolerance > 0) || isinf(options->tolerance))
-        return REFUSE("the tolerance is %g, and must be a positive number", options->tolerance);
-    if (options->max_sweeps < 1)
-        return REFUSE("the cap on sweeps is %" PRId64 ", and must be 1 or more", options->max_sweeps);
-    if (options->certify_top < 0)
-        return REFUSE("the number of places to certify is %d, and must be 0 or more", options->certify_top);
-    if (options->top < 0)
-        return REFUSE("the number of best nodes is %d, and must be 0 or more", options->top);
-    if (options->iterations >= 0 && options->method > SWR_METHOD_POWER)
-        return REFUSE("--iterations takes plain power steps, so it does not go with the %s method; "
-                      "--max-sweeps caps any method",
-                      swr_method_name(options->method));
-    if (options->iterations >= 0 && options->certify_top)
-        return REFUSE("--iterations fixes the number of steps, so it does not go with --certify-top");
-    if (local && swr_is_given(&options->start))
-        return REFUSE("the %s method starts from its sources, so it does not go with --start",
-                      swr_method_name(options->method));
-    if (options->particles < 0 || options->particles > SWR_MOST_PARTICLES)
-        return REFUSE("the number of particles is %" PRId64 ", and must be from 0 to 2^40",
-                      options->particles);
-    if (options->method == SWR_METHOD_HYBRID && options->damping > 0.9999 && options->damping < 1)
-        return REFUSE(
-            "at a damping above 0.9999, particles live too long for the hybrid method; use --method auto");
-    options->max_sweeps = MIN(options->max_sweeps, INT64_MAX / 4);
-    options->iterations = MIN(options->iterations, INT64_MAX / 4);
-    return SWR_OK;
+    TRY(swr_solve_locally(&request, &query, 1, error));
+    if (!query.ranking && swr_solves_directly(solver, options))
+        TRY(swr_solve_directly(&request, &query, error));
+    if (!query.ranking) TRY(swr_solve_by_sweeps(&request, &(swr_query *){&query}, 1, error));
+
+    c->ranking = TAKE(query.ranking);
+    c->preview_seconds = request.preview_seconds;
+    return c->ranking->summary.converged ? SWR_OK : swr_explain_miss(&c->ranking->summary, options, error);
 }
 
 swr_status swr_pagerank(swr_solver *solver, const swr_pagerank_options *options, swr_ranking **ranking,
@@ -74,23 +36,12 @@ swr_status swr_pagerank(swr_solver *solver, const swr_pagerank_options *options,
     *ranking = NULL;
     if (!solver) return REFUSE("the solver is NULL");
     double start = swr_seconds() - solver->summary.prepare_seconds;
-    swr_request q = {.count = 1, .teleports = &q.options.teleport};
-    TRY(swr_check_pagerank_options(options, &q.options, error));
-    swr_status status = swr_solver_run_lazily(solver, solve, &q, error);
-    if (q.kept)
-        q.kept->summary.solve_seconds =
-            swr_seconds() - solver->summary.prepare_seconds - start - q.preview_seconds;
-    *ranking = q.kept;
+    call c = {0};
+    TRY(swr_check_pagerank_options(options, &c.options, error));
+    swr_status status = swr_solver_run_lazily(solver, solve, &c, error);
+    if (c.ranking)
+        c.ranking->summary.solve_seconds =
+            swr_seconds() - solver->summary.prepare_seconds - start - c.preview_seconds;
+    *ranking = c.ranking;
     return status;
-}
-
-swr_status swr_pagerank_batch(swr_solver *solver, const swr_pagerank_options *options, int64_t count,
-                              const swr_distribution *teleports, swr_batch_callback deliver, void *user_data,
-                              swr_error *error) {
-    if (count < 0 || !deliver || (solver && !teleports && count > solver->graph->summary.nodes))
-        return REFUSE(
-            "swr_pagerank_batch needs 0 or more teleport vectors, or at most all the nodes, and a callback");
-    swr_request q = {.count = count, .teleports = teleports, .deliver = deliver, .user_data = user_data};
-    TRY(swr_check_pagerank_options(options, &q.options, error));
-    return count ? swr_solver_run_lazily(solver, solve, &q, error) : SWR_OK;
 }

@@ -2,12 +2,11 @@
 
 #include "support/threads.h"
 
-#include <float.h>
-
 // A row is summed in short plain pieces, and the pieces with compensation, so its rounding has a limit.
 enum { BLOCK_ROWS = 1024, LOOK_AHEAD = 32, PIECE = 16, CACHED_NODES = 1 << 19 };
 
-_Static_assert(SWR_HOST_ROUNDINGS == 16 + PIECE / 4 + 4, "the terms, a piece's sums, and joining those");
+_Static_assert(SWR_HOST_ADDITIONS == (PIECE / 4 + 1) + 2 + SWR_COMPENSATED_ADDITIONS,
+               "one of a piece's four sums, joining those, and the rest");
 
 typedef struct {
     swr_sum mass;
@@ -91,15 +90,15 @@ static swr_status sweep_block(void *context, int64_t block, int worker, swr_erro
     return SWR_OK;
 }
 
-static void add_inflow(sweep *s, const swr_spread *spread, double factor) {
-    if (spread->values)
-        swr_spread_add(spread, factor, s->next);
+static void add_inflow(sweep *s, const swr_probabilities *given, double factor) {
+    if (given->values)
+        swr_probabilities_add(given, factor, s->next);
     else
-        s->even_inflow += factor / (double)spread->count;
+        s->even_inflow += factor / (double)given->count;
 }
 
 swr_status swr_sweep_on_host(const swr_solver *solver, const swr_model *model, const double *scores,
-                             double *next, swr_host_sweep *found, swr_error *error) {
+                             double *next, swr_evidence *found, swr_error *error) {
     const swr_graph *graph = solver->graph;
     int threads = swr_threads_for(graph->summary.arcs, solver->options.threads);
     int64_t blocks = swr_divide_up(graph->summary.nodes, BLOCK_ROWS),
@@ -124,32 +123,35 @@ swr_status swr_sweep_on_host(const swr_solver *solver, const swr_model *model, c
     for (int64_t block = 0; block < own_blocks; block++) all.residual += tallies[block].residual;
     // Even after a failure, since the other processes wait for this.
     if (solver->sum_over_processes) all.residual = solver->sum_over_processes(all.residual);
-    *found = (swr_host_sweep){all.residual * (1 + 1e-9),
-                              SWR_HOST_ROUNDINGS * (DBL_EPSILON / 2) * fmax(all.size, 1)};
+    double total = fmax(all.size, 1);
+    *found = (swr_evidence){model->damping, all.residual, total, SWR_HOST_ADDITIONS * total};
     return status;
 }
 
-swr_status swr_prove_on_host(const swr_solver *solver, const swr_model *model, const double *scores,
-                             double *bound, double *rounding, swr_error *error) {
+static swr_status measure(const swr_solver *solver, const swr_model *model, const double *scores,
+                          swr_evidence *found, swr_error *error) {
     SCOPED double *next = NULL;
-    swr_host_sweep found;
     NEW(next, solver->graph->summary.nodes);
-    TRY(swr_sweep_on_host(solver, model, scores, next, &found, error));
-    *rounding = found.rounding / (1 - model->damping);
-    *bound = found.change / (1 - model->damping) + *rounding;
+    return swr_sweep_on_host(solver, model, scores, next, found, error);
+}
+
+swr_status swr_prove_on_host(const swr_solver *solver, const swr_model *model, const double *scores,
+                             double *bound, swr_error *error) {
+    swr_evidence found;
+    TRY(measure(solver, model, scores, &found, error));
+    *bound = swr_bound_before(found);
     return SWR_OK;
 }
 
 swr_status swr_verify(const swr_solver *solver, const swr_model *model, const double *scores, double claimed,
                       swr_error *error) {
-    double bound, rounding;
-    TRY(swr_prove_on_host(solver, model, scores, &bound, &rounding, error));
-    // A true claim leaves a residual of at most claimed * (1 - damping), so only this sweep's rounding is
+    swr_evidence found;
+    TRY(measure(solver, model, scores, &found, error));
+    // A true claim leaves a residual of at most claimed * (1 - damping). Only this sweep's rounding is
     // excused.
-    if (bound <= claimed * (1 + 1e-8) + 2 * rounding) return SWR_OK;
-    return FAIL(
-        SWR_ERROR_VERIFICATION,
-        "verification failed: the %s back end claims an error of at most %.3g, and a sweep on the CPU "
-        "proves only %.3g; run `swarmrank selftest`, and use --backend openmp meanwhile",
-        swr_backend_name(solver->table->id), claimed, bound);
+    if (found.change <= claimed * (1 - model->damping) + swr_rounding(found)) return SWR_OK;
+    char fault[128];
+    snprintf(fault, sizeof fault, "claims an error of at most %.3g, and a sweep on the CPU proves only %.3g",
+             claimed, swr_bound_before(found));
+    return swr_backend_is_wrong(solver, fault, error);
 }

@@ -3,7 +3,7 @@
 
 int64_t swr_memory_estimate(const swr_graph *graph, swr_backend backend) {
     if (!graph) return 0;
-    // Two double vectors and the scaled copies; in single, those again, a residual, and the mixing history.
+    // Two double vectors and the scaled copies; in single, those again, a residual, and Anderson's history.
     const int64_t double_vectors = 8 * 6, single_vectors = 4 * 16, nodes = graph->summary.nodes,
                   arcs = graph->summary.arcs;
     bool weighted = swr_csr_weighted(&graph->in);

@@ -45,11 +45,5 @@ swr_status swr_check_product(const swr_solver *solver, swr_node_value x, const v
     if (!swr_solver_verifies(solver)) return SWR_OK;
     swr_run_ranges(swr_threads_for(graph->summary.arcs, solver->options.threads), graph->in.rows, check_rows,
                    &c);
-    int32_t wrong = c.wrong;
-    if (wrong == 0) return SWR_OK;
-    return FAIL(SWR_ERROR_VERIFICATION,
-                "verification failed: the %s back end and the CPU disagree on %d rows of a product; run "
-                "`swarmrank selftest`, and use "
-                "--backend openmp meanwhile",
-                swr_backend_name(solver->table->id), wrong);
+    return c.wrong ? swr_backend_is_wrong(solver, "disagrees with the CPU on a product", error) : SWR_OK;
 }

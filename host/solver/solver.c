@@ -1,11 +1,7 @@
 // Choosing a back end, and falling back from it.
 #include "host/solver/solver.h"
 
-#include "host/local/local.h"
 #include "support/machine.h"
-
-// Starting a card takes longer than the CPU takes to rank a graph of fewer arcs.
-enum { FEWEST_GPU_ARCS = 1 << 22 };
 
 swr_status swr_find_backend(swr_backend backend, const swr_backend_table **table, swr_error *error) {
     if (!swr_backend_name(backend)) return REFUSE("%d is not a back end", (int)backend);
@@ -76,7 +72,7 @@ static swr_status attach(swr_solver *solver, swr_backend backend, swr_error *err
                                   .threads = settings.threads};
     TRY(table->request(&settings, &request, error));
     SCOPED int32_t *order = NULL;
-    TRY(swr_plan_layout(graph, tuning, &request, &order, &solver->plan, error));
+    TRY(swr_choose_layout(graph, tuning, &request, &order, &solver->row_order, error));
     TRY(swr_matrix_build(&graph->in, graph->in.rows + graph->ghosts, graph->out_weight, request,
                          &solver->matrix, error));
     double laid_out = swr_seconds();
@@ -88,34 +84,17 @@ static swr_status attach(swr_solver *solver, swr_backend backend, swr_error *err
     return SWR_OK;
 }
 
-static swr_status create(const swr_graph *graph, swr_solver_options options, const swr_tuning *tuning,
-                         swr_solver **created, swr_error *error);
-
 static swr_status attach_cpu(swr_solver *solver, swr_error *error) {
-    swr_core *core = &solver->core;
-    swr_solver_options options = solver->options;
-    if (options.layout == SWR_LAYOUT_AUTO && options.precision != SWR_PRECISION_SINGLE &&
-        !solver->tuning.whole)
-        TRY(swr_plan_core(solver->graph, core, error));
-    if (!core->components.order && !options.lazy) return attach(solver, SWR_BACKEND_OPENMP, error);
-    TRY(choose_backend(solver, SWR_BACKEND_OPENMP, error));
-    if (core->span.end == 0) return SWR_OK;
-    options.backend = SWR_BACKEND_OPENMP;
-    options.verify = SWR_NO;
-    TRY(swr_core_extract(solver->graph, core, error));
-    swr_tuning tuning = solver->tuning;
-    tuning.whole = true;
-    TRY(create(core->graph, options, &tuning, &core->solver, error));
-    solver->summary.layout = core->solver->summary.layout;
-    return SWR_OK;
+    TRY(swr_choose_components(solver, &solver->components, error));
+    return (solver->components.order || solver->options.lazy ? choose_backend
+                                                             : attach)(solver, SWR_BACKEND_OPENMP, error);
 }
 
 static swr_status attach_best(swr_solver *solver, swr_error *error) {
     const swr_backend_table *table;
-    if (solver->options.layout == SWR_LAYOUT_TILES) {
-        swr_error_set(&solver->fallback, SWR_OK, "tiles are a layout for the CPU");
-    } else if (solver->graph->summary.arcs < FEWEST_GPU_ARCS && !swr_named_plugin() && swr_has_driver()) {
-        swr_error_set(&solver->fallback, SWR_OK, "the graph is too small to repay starting a GPU");
+    const char *reason = swr_reason_against_card(solver);
+    if (reason) {
+        swr_error_set(&solver->fallback, SWR_OK, "%s", reason);
     } else if (swr_find_backend(SWR_BACKEND_CUDA, &table, &solver->fallback) != SWR_OK) {
         if (solver->fallback.status == SWR_ERROR_MEMORY) return swr_error_forward(&solver->fallback, error);
     } else if (attach(solver, SWR_BACKEND_CUDA, &solver->fallback) == SWR_OK) {
@@ -169,8 +148,8 @@ swr_status swr_solver_create(const swr_graph *graph, const swr_solver_options *o
 void swr_solver_destroy(swr_solver *solver) {
     if (!solver) return;
     detach(solver);
-    swr_core_free(&solver->core);
-    swr_local_free(solver);
+    swr_components_free(&solver->components);
+    if (solver->spaces) solver->free_spaces(solver);
     swr_csr_free(&solver->out);
     free(solver->aliases);
     free(solver);
@@ -195,13 +174,19 @@ static swr_status run_once(swr_solver *solver, swr_job job, void *context, swr_e
     solver->busy = false;
     bool sound = status == SWR_OK || status == SWR_NOT_CONVERGED || status == SWR_CANCELLED ||
                  status == SWR_ERROR_INPUT;
-    for (int i = 0; i < SWR_POOL_VECTORS; i++) {
-        if (solver->uses[i] == SWR_BORROWED) solver->uses[i] = SWR_FREE;
-        // After a failure, a vector may hold anything.
-        if (!sound && solver->uses[i] == SWR_FREE && solver->pool[i].data)
+    swr_give_all_back(solver);
+    // After a failure, a vector may hold anything.
+    for (int i = 0; !sound && i < SWR_POOL_VECTORS; i++)
+        if (solver->uses[i] == SWR_FREE && solver->pool[i].data)
             solver->table->release(solver->device, &solver->pool[i]);
-    }
     return status;
+}
+
+swr_status swr_backend_is_wrong(const swr_solver *solver, const char *fault, swr_error *error) {
+    return FAIL(
+        SWR_ERROR_VERIFICATION,
+        "verification failed: the %s back end %s; run the self-test, and use `backend=openmp` meanwhile",
+        swr_backend_name(solver->table->id), fault);
 }
 
 static swr_status require_idle(const swr_solver *solver, swr_error *error) {

@@ -1,14 +1,14 @@
 // A graph that is laid out on a back end, and the vectors that algorithms borrow there.
 #pragma once
 #include "formats/graph/graph.h"
-#include "host/solver/plan.h"
+#include "host/solver/policy.h"
 #include "kernels/walk.h"
 
 enum { SWR_POOL_VECTORS = 64 };
 
 // Vectors that depend only on the graph, and so outlive a solve.
 typedef struct {
-    const swr_vector *depths[2]; // for one problem, and for a batch
+    const swr_vector *additions[2]; // in each row, for one problem, and for a batch
     const swr_vector *relax;
     double relax_damping;
     bool relax_keeps_dangling;
@@ -22,11 +22,11 @@ struct swr_solver {
     swr_device_info info;
     swr_error fallback;
 
-    swr_core core; // with one, the whole graph is laid out only when a job first needs that
+    swr_components components; // with these, the graph is laid out only when a job first needs that
 
     const swr_backend_table *table;
     swr_device *device;
-    swr_layout_plan plan;
+    swr_row_order row_order;
     swr_matrix matrix;
     int64_t longest_row;
 
@@ -42,7 +42,8 @@ struct swr_solver {
     swr_csr out;
     swr_alias *aliases;
     struct swr_local_space *spaces; // for each thread
-    int64_t local_queries;          // so far
+    void (*free_spaces)(swr_solver *solver);
+    int64_t local_queries; // so far
 };
 
 static inline void swr_solver_cleanup(swr_solver **solver) { swr_solver_destroy(*solver); }
@@ -80,6 +81,17 @@ static inline void swr_keep(swr_solver *solver, const swr_vector *vector) {
 static inline void swr_give_back(swr_solver *solver, const swr_vector *vector) {
     solver->uses[vector - solver->pool] = SWR_FREE;
 }
+void swr_give_all_back(swr_solver *solver);
+
+// The most additions that a term passes through, when the back end sums a row of this length. A long row is
+// summed in pieces, whose sums are joined in at most four more steps than there are pieces.
+static inline double swr_row_additions(const swr_solver *solver, int64_t length) {
+    int64_t piece = solver->device->piece;
+    return (double)(length <= solver->matrix.long_limit ? length : MIN(length, piece + length / piece + 4));
+}
+
+// Returns SWR_ERROR_VERIFICATION. `fault` says what the back end did.
+swr_status swr_backend_is_wrong(const swr_solver *solver, const char *fault, swr_error *error);
 
 static inline bool swr_solver_verifies(const swr_solver *solver) {
     return solver->options.verify == SWR_YES || (solver->options.verify == SWR_AUTO && solver->table->gpu);
@@ -89,7 +101,7 @@ static inline bool swr_is_given(const swr_distribution *d) {
     return d->kind != SWR_DISTRIBUTION_DEFAULT || d->nodes || d->values;
 }
 
-// The back end's `iterate`, with the step's mixing done around it unless the back end fuses that.
+// The back end's `iterate`, with Anderson's passes done around it unless the back end fuses that.
 swr_status swr_iterate(swr_solver *solver, const swr_step *step, swr_step_result *result, swr_error *error);
 // out = a * x + b * y; `y` may be NULL.
 swr_status swr_blend(swr_solver *solver, const swr_vector *out, double a, const swr_vector *x, double b,

@@ -45,9 +45,5 @@ swr_status swr_transpose(swr_solver *solver, bool for_walks, swr_csr *out, swr_e
     if (is_in_range(out, swr_csr_entries(in)) &&
         (!swr_solver_verifies(solver) || digest_of(in, false, threads) == digest_of(out, true, threads)))
         return SWR_OK;
-    return FAIL(
-        SWR_ERROR_VERIFICATION,
-        "verification failed: the %s back end turned the arcs round wrongly; run `swarmrank selftest`, "
-        "and use --backend openmp meanwhile",
-        swr_backend_name(solver->table->id));
+    return swr_backend_is_wrong(solver, "turned the arcs round wrongly", error);
 }

@@ -24,6 +24,11 @@ swr_status swr_borrow(swr_solver *solver, int lanes, bool single, const swr_vect
     return SWR_OK;
 }
 
+void swr_give_all_back(swr_solver *solver) {
+    for (int i = 0; i < SWR_POOL_VECTORS; i++)
+        if (solver->uses[i] == SWR_BORROWED) solver->uses[i] = SWR_FREE;
+}
+
 swr_status swr_blend(swr_solver *solver, const swr_vector *out, double a, const swr_vector *x, double b,
                      const swr_vector *y, swr_error *error) {
     swr_combination combination = {
@@ -33,12 +38,12 @@ swr_status swr_blend(swr_solver *solver, const swr_vector *out, double a, const 
 
 swr_status swr_iterate(swr_solver *solver, const swr_step *step, swr_step_result *result, swr_error *error) {
     const swr_backend_table *table = solver->table;
-    swr_mixing *mixing = step->mixing;
-    if (!mixing || table->fuses) return table->iterate(solver->device, step, result, error);
-    TRY(table->combine(solver->device, &mixing->start, error));
+    swr_anderson_passes *anderson = step->anderson;
+    if (!anderson || table->fuses) return table->iterate(solver->device, step, result, error);
+    TRY(table->combine(solver->device, &anderson->start, error));
     swr_step part = *step;
     // A back end may hand its steps on to one that fuses.
-    part.mixing = NULL;
+    part.anderson = NULL;
     int64_t before = 0;
     if (step->sweeps > 1) {
         part.out = part.in;
@@ -51,10 +56,10 @@ swr_status swr_iterate(swr_solver *solver, const swr_step *step, swr_step_result
     }
     TRY(table->iterate(solver->device, &part, result, error));
     result->sweeps += before;
-    if (!mixing->change) return SWR_OK;
-    TRY(swr_blend(solver, mixing->change, 1, step->out, -1, step->in, error));
-    return table->dots(solver->device, mixing->change, mixing->count, mixing->others, mixing->products,
-                       error);
+    if (!anderson->change) return SWR_OK;
+    TRY(swr_blend(solver, anderson->change, 1, step->out, -1, step->in, error));
+    return table->dots(solver->device, anderson->change, anderson->count, anderson->others,
+                       anderson->products, error);
 }
 
 double swr_array_value(const void *array, int32_t node) { return ((const double *)array)[node]; }

@@ -4,8 +4,8 @@ enum { USUAL_EACH = 10, USUAL_FEWEST = 100000, FEWEST_ENERGY_BITS = 12, SPARSE_S
 enum { FOR_SEEDING = 32, FOR_REST };
 
 void swr_swarm_plan_free(swr_swarm_plan *plan) {
-    swr_spread_free(&plan->teleport);
-    swr_spread_free(&plan->dangling);
+    swr_probabilities_free(&plan->teleport);
+    swr_probabilities_free(&plan->dangling);
     free(plan->home_ends);
     free(plan->jump_ends);
     free(plan->home_nodes);
@@ -16,20 +16,21 @@ static swr_status check_options(const swr_swarm_options *o, swr_error *error) {
     if (o->particles < 0 || o->particles_per_node < 0 || o->max_steps < 0 || o->group_count < 0)
         return REFUSE("counts of particles, steps and groups cannot be negative");
     if (o->particles && o->particles_per_node)
-        return REFUSE("--particles and --particles-per-node both give the swarm's size; give one");
+        return REFUSE("`particles` and `particles_per_node` both give the swarm's size; give one");
     if (!(o->seed_fraction > 0 && o->seed_fraction <= 1))
         return REFUSE("the seed fraction is %g, and must be more than 0 and at most 1", o->seed_fraction);
     if (!(o->death_energy >= 0 && o->death_energy < 1))
         return REFUSE("the death energy is %g, and must be at least 0 and less than 1", o->death_energy);
     if ((unsigned)o->estimator > SWR_ESTIMATOR_SURVIVAL)
         return REFUSE("%d is not an estimator", (int)o->estimator);
-    bool teleports = o->teleport.kind > SWR_DISTRIBUTION_UNIFORM;
+    bool teleports =
+        o->teleport.kind != SWR_DISTRIBUTION_DEFAULT && o->teleport.kind != SWR_DISTRIBUTION_UNIFORM;
     if (o->group_count && (!o->groups || o->particles || o->particles_per_node || o->seed_fraction < 1 ||
                            teleports || o->in_degree))
         return REFUSE("groups of particles have their own homes and counts, so they go with no teleport "
-                      "vector, source, size, seed fraction or --in-degree");
+                      "vector, source, size, seed fraction or `in_degree`");
     if (o->in_degree && (teleports || o->max_steps || o->return_probability > 0))
-        return REFUSE("--in-degree takes one move from homes by out-degree, so it goes with no teleport "
+        return REFUSE("`in_degree` takes one move from homes by out-degree, so it goes with no teleport "
                       "vector, source, step cap or return probability");
     return SWR_OK;
 }
@@ -53,11 +54,11 @@ static swr_status make_kind(const swr_swarm_options *o, swr_particle_group group
                       : fmax(ceil(log(o->death_energy / size) / log1p(-decay)), 1);
     if (o->max_steps) life = fmin(life, (double)o->max_steps);
     if (isinf(life))
-        return REFUSE("with no %s and no step cap, a particle would never die; give --max-steps",
+        return REFUSE("with no %s and no step cap, a particle would never die; give `max_steps`",
                       decay == 0 ? "decay" : "death energy");
     if (life > INT32_MAX)
         return REFUSE(
-            "a particle would live %.3g steps, and the limit is %d; raise the decay, or lower --max-steps",
+            "a particle would live %.3g steps, and the limit is %d; raise the decay, or lower `max_steps`",
             life, INT32_MAX);
     bool fades = o->estimator == SWR_ESTIMATOR_DECAY;
     double dies = fades ? 0 : decay, mean_life = fmin(life, 1 / decay);
@@ -112,20 +113,6 @@ static swr_status plan_groups(const swr_graph *graph, const swr_swarm_options *o
     return SWR_OK;
 }
 
-// Spreads the values over [0, range).
-static swr_status make_ends(const double *values, int64_t count, uint64_t range, uint64_t **ends,
-                            swr_error *error) {
-    NEW(*ends, count);
-    swr_sum total = {0}, sum = {0};
-    for (int64_t i = 0; i < count; i++) swr_sum_add(&total, values[i]);
-    for (int64_t i = 0; i < count; i++) {
-        swr_sum_add(&sum, values[i]);
-        double share = swr_sum_value(sum) / swr_sum_value(total);
-        (*ends)[i] = share < 1 ? (uint64_t)(share * (double)range) : range;
-    }
-    return SWR_OK;
-}
-
 static swr_status size_swarm(const swr_swarm_options *o, int64_t homes, swr_walk *walk, swr_error *error) {
     int64_t each = o->particles_per_node
                        ? o->particles_per_node
@@ -138,7 +125,7 @@ static swr_status size_swarm(const swr_swarm_options *o, int64_t homes, swr_walk
 
 static swr_status plan_homes(const swr_swarm_options *o, swr_swarm_plan *plan, swr_error *error) {
     swr_walk *walk = &plan->walk;
-    const swr_spread *teleport = &plan->teleport;
+    const swr_probabilities *teleport = &plan->teleport;
     int64_t candidates = teleport->values ? 0 : teleport->count;
     for (int64_t i = 0; teleport->values && i < teleport->count; i++) candidates += teleport->values[i] > 0;
     int64_t homes = MAX(llround(o->seed_fraction * (double)candidates), 1);
@@ -167,21 +154,13 @@ static swr_status plan_homes(const swr_swarm_options *o, swr_swarm_plan *plan, s
     }
     walk->stride = ((uint64_t)1 << 63) / (uint64_t)walk->end;
     walk->settled = walk->end >= homes ? walk->end : 0;
-    TRY(make_ends(values, homes, walk->stride * (uint64_t)walk->end, &plan->home_ends, error));
+    TRY(swr_cumulative_ends(values, homes, walk->stride * (uint64_t)walk->end, &plan->home_ends, error));
     walk->homes = (swr_node_table){homes, plan->home_ends, plan->home_nodes};
     return SWR_OK;
 }
 
-swr_status swr_jump_table(const swr_spread *dangling, uint64_t **ends, swr_node_table *table,
-                          swr_error *error) {
-    if (!dangling->values) return SWR_OK;
-    TRY(make_ends(dangling->values, dangling->count, (uint64_t)1 << 63, ends, error));
-    *table = (swr_node_table){dangling->count, *ends, dangling->nodes};
-    return SWR_OK;
-}
-
 static swr_status plan_dangling(swr_swarm_plan *plan, swr_error *error) {
-    const swr_spread *dangling = plan->model.dangling;
+    const swr_probabilities *dangling = plan->model.dangling;
     plan->walk.fate = !dangling                     ? SWR_DANGLING_STAYS
                       : dangling == &plan->teleport ? SWR_DANGLING_DIES
                                                     : SWR_DANGLING_JUMPS;
@@ -201,7 +180,7 @@ swr_status swr_swarm_plan_make(const swr_graph *graph, const swr_swarm_options *
         o.max_steps = 2;
     }
     *walk = (swr_walk){.seed = o.seed, .begins = true, .ends = true, .counts_arrivals = o.in_degree};
-    TRY(swr_spread_make(graph, &o.teleport, "teleport", &plan->teleport, error));
+    TRY(swr_probabilities_make(graph, &o.teleport, "teleport", &plan->teleport, error));
     TRY(swr_model_make(graph, 0, &plan->teleport, &o.dangling, &plan->dangling, &plan->model, error));
     TRY(o.group_count ? plan_groups(graph, &o, plan, &total, error) : plan_homes(&o, plan, error));
     if (!o.group_count)
@@ -212,7 +191,7 @@ swr_status swr_swarm_plan_make(const swr_graph *graph, const swr_swarm_options *
     int unit_bits = (int)fmin(floor(log2(0x1p62 / total.energy)), 61);
     if (unit_bits < FEWEST_ENERGY_BITS || total.deposits > 0x1p60)
         return REFUSE("the swarm could take %.3g steps, too many to add up exactly; use fewer particles, or "
-                      "lower --max-steps",
+                      "lower `max_steps`",
                       total.deposits);
     walk->shift = 62 - unit_bits;
     walk->sparse = total.steps * SPARSE_SHARE < graph->summary.nodes ||

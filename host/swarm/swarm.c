@@ -2,7 +2,7 @@
 #include "host/pagerank/ranking.h"
 #include "host/pagerank/verify.h"
 #include "host/swarm/plan.h"
-#include "kernels/reference/ledger.h"
+#include "kernels/reference/tally.h"
 #include "support/machine.h"
 
 // Between two reports of progress, for each thread; a card counts as many.
@@ -57,27 +57,19 @@ static uint64_t digest(const swr_deposits *d) {
     return sum;
 }
 
-swr_status swr_refuse_particles(const swr_solver *solver, swr_error *error) {
-    return FAIL(SWR_ERROR_VERIFICATION,
-                "verification failed: particles on the %s back end do not do what they do on the CPU; run "
-                "`swarmrank selftest`, "
-                "and use --backend openmp meanwhile",
-                swr_backend_name(solver->table->id));
-}
-
 // A swarm has no bound to check, but the CPU can repeat any of its particles exactly.
 static swr_status replay_sample(swr_solver *solver, const swr_walk_graph *graph, swr_walk sample,
                                 swr_error *error) {
     SCOPED_DEPOSITS own = {0}, expected = {0};
-    CLEANUP(swr_ledger_free) swr_ledger ledger = {0};
+    CLEANUP(swr_tally_free) swr_tally tally = {0};
     sample.first = MAX(sample.end / 2 - SAMPLE_PARTICLES / 2, 0);
     sample.end = MIN(sample.first + SAMPLE_PARTICLES, sample.end);
     sample.kind.life = MIN(sample.kind.life, SAMPLE_LIFE);
     sample.sparse = true;
     TRY(solver->table->walk(solver->device, graph, &sample, &own, error));
-    TRY(swr_walk_serially(&ledger, graph, &sample, &expected, error));
+    TRY(swr_walk_serially(&tally, graph, &sample, &expected, error));
     if (digest(&own) == digest(&expected)) return SWR_OK;
-    return swr_refuse_particles(solver, error);
+    return swr_backend_is_wrong(solver, "moves particles unlike the CPU", error);
 }
 
 static swr_status send_off(swr_solver *solver, const swr_walk_graph *graph, const swr_swarm_plan *plan,
@@ -150,11 +142,10 @@ static swr_status normalise(swr_deposits *d, int threads, swr_ranking *ranking, 
 static swr_status prove(const swr_solver *solver, const swr_model *model, swr_ranking *ranking,
                         swr_error *error) {
     SCOPED double *scores = NULL;
-    double rounding;
     NEW(scores, ranking->summary.nodes);
     swr_ranking_scores(ranking, scores);
     ranking->summary.sweeps = 1;
-    return swr_prove_on_host(solver, model, scores, &ranking->summary.error_bound, &rounding, error);
+    return swr_prove_on_host(solver, model, scores, &ranking->summary.error_bound, error);
 }
 
 static swr_status run(swr_solver *solver, void *context, swr_error *error) {

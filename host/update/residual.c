@@ -1,6 +1,6 @@
 // In the form (I - damping P) x = c v, any c gives the answer up to its scale. With the c that the old scores
 // had, a change disturbs only the residuals next to it, even when nodes come and go. Those go to the push.
-#include "host/local/push.h"
+#include "host/pagerank/push.h"
 #include "host/update/update.h"
 
 enum { SAMPLES = 31, EXPONENTS = 2048 };
@@ -46,8 +46,7 @@ swr_status swr_push_residual(swr_rounds *r, double budget, bool foresees, bool *
     for (int32_t id = 0; id < r->ids; id++) residuals[id] = r->y[id] - r->x[id] + excess * r->teleport[id];
     // Dividing the scale out can add to the residual, but seldom more than this; if it does, there is another
     // round.
-    double goal =
-        fmax(0.7 * (r->options.tolerance - r->rounding), 0.05 * r->rounding) * (1 - damping) / damping;
+    double goal = fmax(0.7 * swr_change_allowed(r->proof, r->options.tolerance), swr_rounding(r->proof) / 16);
     if (r->rounds > 1) goal /= 4;
     double ignored = 0.8 * goal;
     int least = least_exponent(residuals, r->ids, &ignored);

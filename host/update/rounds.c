@@ -3,16 +3,14 @@
 #include "host/pagerank/extrapolation.h"
 #include "host/pagerank/verify.h"
 
-#include <float.h>
-
-enum { PATIENCE = 8, KEPT = 4, EXTRAPOLATION_PERIOD = 5 };
+enum { KEPT = 4, EXTRAPOLATION_PERIOD = 5 };
 enum { BLOCK = 4096 };
 // In passes over the arcs.
 static const double trial_budget = 32, round_budget = 128;
 
 struct swr_block_sums {
     swr_sum mass;
-    double change, roundings;
+    double change, additions;
 };
 
 // Until the product is made, y holds the scores of the nodes whose arcs are in the base.
@@ -30,10 +28,10 @@ static swr_status split_scores(void *context, int64_t block, UNUSED int worker, 
 
 // A graph that has not been laid out is not worth that for a sweep or two.
 static swr_status multiply(const swr_rounds *r, swr_error *error) {
-    swr_spread even = {r->overlay->base->in.rows};
+    swr_probabilities even = {r->overlay->base->in.rows};
     if (!r->solver->device)
         return swr_sweep_on_host(r->solver, &(swr_model){1, &even, &even}, r->y, r->product,
-                                 &(swr_host_sweep){0}, error);
+                                 &(swr_evidence){0}, error);
     TRY(swr_multiply(r->solver, swr_array_value, r->y, r->product, error));
     return swr_check_product(r->solver, swr_array_value, r->y, r->product, error);
 }
@@ -41,31 +39,32 @@ static swr_status multiply(const swr_rounds *r, swr_error *error) {
 static swr_status finish_rows(void *context, int64_t block, UNUSED int worker, UNUSED swr_error *error) {
     const swr_rounds r = *(const swr_rounds *)context;
     const swr_csr *in = &r.overlay->base->in;
-    double damping = r.options.damping, change = 0, roundings = 0;
+    double damping = r.options.damping, change = 0, additions = 0;
     for (int32_t id = (int32_t)(block * BLOCK); id < MIN((block + 1) * BLOCK, r.ids); id++) {
         double returning =
             r.keeps_dangling ? r.x[id] * swr_overlay_dangling(r.overlay, id) : r.mass * r.dangling[id];
         r.y[id] = damping * (r.product[id] + returning) + (1 - damping) * r.teleport[id];
         change += fabs(r.y[id] - r.x[id]);
-        roundings += r.y[id] * (!r.solver->device
-                                    ? SWR_HOST_ROUNDINGS + 4
-                                    : swr_row_depth(r.solver, id < in->rows ? swr_csr_length(in, id) : 0));
+        additions +=
+            r.y[id] * (!r.solver->device
+                           ? SWR_HOST_ADDITIONS
+                           : swr_row_additions(r.solver, id < in->rows ? swr_csr_length(in, id) : 0));
     }
     r.sums[block].change = change;
-    r.sums[block].roundings = roundings;
+    r.sums[block].additions = additions;
     return SWR_OK;
 }
 
-// Adds the changed nodes' arcs to the product, and returns the roundings that this may cost, weighed by size.
+// Adds the changed nodes' arcs to the product, and returns the additions, each weighed by size.
 static double add_patches(const swr_rounds *r) {
-    double roundings = 0;
+    double additions = 0;
     for (int64_t patch = 0; patch < r->overlay->patches.count; patch++) {
         const swr_column_patch p = r->overlay->patches.items[patch];
         for (int64_t i = 0; i < p.arcs.count; i++)
-            roundings += r->product[p.arcs.targets[i]] +=
+            additions += r->product[p.arcs.targets[i]] +=
                 r->x[p.id] * (swr_out_arc_weight(p.arcs, i) / p.arcs.out_weight);
     }
-    return roundings;
+    return additions;
 }
 
 // One power step on the changed graph, and the bound that it proves.
@@ -79,17 +78,17 @@ static swr_status sweep(swr_rounds *r, swr_error *error) {
     r->mass = swr_sum_value(mass);
     TRY(multiply(r, error));
     memset(r->product + in->rows, 0, (size_t)(r->ids - in->rows) * sizeof *r->product);
-    double roundings = add_patches(r);
+    double additions = add_patches(r);
     TRY(swr_run_tasks(r->threads, blocks, finish_rows, r, error));
     for (int64_t block = 0; block < blocks; block++) {
         change += r->sums[block].change;
-        roundings += r->sums[block].roundings;
+        additions += r->sums[block].additions;
     }
-    if (!isfinite(change))
-        return FAIL(SWR_ERROR_VERIFICATION, "the %s back end gave scores that are not numbers",
-                    swr_backend_name(r->solver->table->id));
-    r->rounding = 1.01 * DBL_EPSILON / 2 * (roundings + 18 * r->mass) / (1 - damping);
-    r->bound = damping * change * (1 + 1e-6) / (1 - damping) + r->rounding;
+    if (!isfinite(change)) return swr_backend_is_wrong(r->solver, "gave scores that are not numbers", error);
+    // The dangling score is a compensated sum of such sums. G shrinks the error in the total like any other.
+    r->proof = (swr_evidence){damping, change, 1 + change / (1 - damping),
+                              additions + SWR_COMPENSATED_ADDITIONS * r->mass};
+    r->bound = swr_bound_after(r->proof);
     r->sweeps += 1 + swr_solver_verifies(r->solver);
     swr_progress progress = {"solving", log(r->bound) / log(r->options.tolerance), r->sweeps, r->bound};
     return swr_report_progress(r->options.progress, r->options.user_data, progress, error);
@@ -135,13 +134,14 @@ static swr_status run(swr_solver *solver, void *context, swr_error *error) {
         TRY(sweep(r, error));
         if (r->bound < least) waited = 0;
         least = fmin(least, r->bound);
-        bool out_of_reach = r->rounding > r->options.tolerance && r->bound <= 2 * r->rounding;
+        bool out_of_reach = swr_change_allowed(r->proof, r->options.tolerance) <= 0 &&
+                            r->proof.damping * r->proof.change <= swr_rounding(r->proof);
         if (r->bound <= r->options.tolerance || out_of_reach ||
             r->sweeps + 1 + swr_solver_verifies(solver) > r->options.max_sweeps)
             return SWR_OK;
         // Plain steps always gain, unless rounding is all that is left.
-        if (waited >= 2 * (int64_t)PATIENCE) return SWR_OK;
-        if (aggregates || waited >= PATIENCE) {
+        if (waited >= 2 * (int64_t)SWR_PATIENCE) return SWR_OK;
+        if (aggregates || waited >= SWR_PATIENCE) {
             memcpy(r->x, r->y, (size_t)r->ids * sizeof *r->x);
             if (kept && waited == 0)
                 extrapolate(r, kept);
@@ -155,11 +155,11 @@ static swr_status run(swr_solver *solver, void *context, swr_error *error) {
     }
 }
 
-static swr_status spread_over_ids(const swr_overlay *o, const swr_spread *spread, double **values,
-                                  swr_error *error) {
+static swr_status values_by_id(const swr_overlay *o, const swr_probabilities *given, double **values,
+                               swr_error *error) {
     NEW_ZEROED(*values, o->ids.count);
-    for (int64_t i = 0; i < spread->count; i++)
-        (*values)[swr_overlay_id(o, spread->nodes ? spread->nodes[i] : i)] = swr_spread_value(spread, i);
+    for (int64_t i = 0; i < given->count; i++)
+        (*values)[swr_overlay_id(o, given->nodes ? given->nodes[i] : i)] = swr_probability(given, i);
     return SWR_OK;
 }
 
@@ -168,15 +168,15 @@ swr_status swr_run_rounds(swr_updater *updater, const swr_pagerank_options *opti
     const swr_overlay *o = &updater->overlay;
     // Only a graph with no changes over it has its in-degrees.
     const swr_graph *graph = o->patches.count == 0 && o->ids.count == o->base->in.rows ? o->base : o->view;
-    SCOPED_SPREAD teleport = {0}, own_dangling = {0};
+    SCOPED_PROBABILITIES teleport = {0}, own_dangling = {0};
     SCOPED double *teleports = NULL, *danglings = NULL, *product = NULL, *y = NULL;
     SCOPED struct swr_block_sums *sums = NULL;
     swr_model model;
-    TRY(swr_spread_make(graph, &options->teleport, "teleport", &teleport, error));
+    TRY(swr_probabilities_make(graph, &options->teleport, "teleport", &teleport, error));
     TRY(swr_model_make(graph, options->damping, &teleport, &options->dangling, &own_dangling, &model, error));
-    TRY(spread_over_ids(o, &teleport, &teleports, error));
+    TRY(values_by_id(o, &teleport, &teleports, error));
     if (model.dangling == &own_dangling && (own_dangling.values || teleport.values))
-        TRY(spread_over_ids(o, &own_dangling, &danglings, error));
+        TRY(values_by_id(o, &own_dangling, &danglings, error));
     NEW(product, o->ids.count);
     NEW(y, o->ids.count);
     NEW(sums, swr_divide_up(o->ids.count, BLOCK));

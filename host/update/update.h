@@ -2,7 +2,8 @@
 // All vectors here have a value for each of the overlay's ids.
 #pragma once
 #include "formats/graph/overlay.h"
-#include "host/pagerank/run.h"
+#include "host/pagerank/bound.h"
+#include "host/pagerank/query.h"
 
 struct swr_updater {
     swr_solver_options options;
@@ -25,7 +26,8 @@ typedef struct {
     double *teleport, *dangling; // the second may be the first
     double *x, *product, *y;     // after a sweep: product = P x, and y = G(x)
     struct swr_block_sums *sums;
-    double mass, bound, rounding;
+    swr_evidence proof;
+    double mass, bound;
     int64_t sweeps, rounds;
 } swr_rounds;
 

@@ -3,10 +3,6 @@
 #include "host/update/update.h"
 #include "support/machine.h"
 
-// Pushing is tried while at most one node in this many has been touched, or a few have. Patches are kept
-// while they hold at most one arc in this many.
-enum { PUSH_SHARE = 2000, FEW_TOUCHED = 16, PATCH_SHARE = 16, COLD_SHARE = 8, FEW_PATCHED_ARCS = 4096 };
-
 swr_status swr_updater_create(const swr_graph *graph, const swr_solver_options *options,
                               swr_updater **created, swr_error *error) {
     if (!graph || !created) return REFUSE("swr_updater_create needs a graph and a place for the updater");
@@ -92,7 +88,7 @@ static swr_status prepare(swr_updater *u, bool whole, bool sweeps, swr_error *er
     double start = swr_seconds();
     int64_t patched = o->ids.count - o->base->in.rows;
     for (int64_t i = 0; i < o->patches.count; i++) patched += o->patches.items[i].arcs.count + 1;
-    if (patched > (whole ? 0 : o->base->summary.arcs / PATCH_SHARE + FEW_PATCHED_ARCS)) TRY(rebase(u, error));
+    if (whole ? patched > 0 : swr_update_should_merge(o, patched)) TRY(rebase(u, error));
     if (!u->solver) TRY(swr_solver_create(o->base, &u->options, &u->solver, error));
     if (!sweeps) TRY(swr_overlay_find_out_arcs(&u->overlay, error));
     u->solver->summary.prepare_seconds = 0;
@@ -103,12 +99,12 @@ static swr_status prepare(swr_updater *u, bool whole, bool sweeps, swr_error *er
 // Sets `known` unless there are no old scores at all.
 static swr_status take_start(swr_updater *u, const swr_distribution *given, bool *known, swr_error *error) {
     const swr_overlay *o = &u->overlay;
-    SCOPED_SPREAD start = {0};
+    SCOPED_PROBABILITIES start = {0};
     SCOPED double *scores = NULL;
     bool replaces = given->kind != SWR_DISTRIBUTION_DEFAULT || given->nodes || given->values;
     if (given->kind == SWR_DISTRIBUTION_IN_DEGREE)
         return REFUSE("an update cannot start from the in-degrees");
-    TRY(swr_spread_make(o->view, given, "start", &start, error));
+    TRY(swr_probabilities_make(o->view, given, "start", &start, error));
     *known = replaces;
     if (start.values && !start.nodes && !o->id_of_node) {
         scores = TAKE(start.values);
@@ -118,7 +114,7 @@ static swr_status take_start(swr_updater *u, const swr_distribution *given, bool
             *known |= (scores[id] = o->ids.items[id].alive ? u->scores[id] : 0) > 0;
         if (*known && !replaces) swr_normalise(scores, o->ids.count);
         for (int64_t i = 0; (replaces || !*known) && i < start.count; i++)
-            scores[swr_overlay_id(o, start.nodes ? start.nodes[i] : i)] = swr_spread_value(&start, i);
+            scores[swr_overlay_id(o, start.nodes ? start.nodes[i] : i)] = swr_probability(&start, i);
     }
     free(u->scores);
     u->scores = TAKE(scores);
@@ -131,11 +127,11 @@ static swr_status solve_whole(swr_updater *u, swr_pagerank_options options, bool
     SCOPED_RANKING *ranking = NULL;
     swr_ranking_summary before = *summary;
     TRY(prepare(u, true, true, error));
-    // One pass needs no start.
+    // A direct solve needs no start.
     options.start = (swr_distribution){0};
     options.top = 0;
     options.preview = NULL;
-    warm &= !swr_plan_one_pass(u->solver, &options);
+    warm &= !swr_solves_directly(u->solver, &options);
     options.start = warm ? (swr_distribution){SWR_DISTRIBUTION_VALUES, u->score_count, NULL, u->scores}
                          : (swr_distribution){0};
     options.max_sweeps -= before.sweeps;
@@ -147,28 +143,18 @@ static swr_status solve_whole(swr_updater *u, swr_pagerank_options options, bool
     return SWR_OK;
 }
 
-// A push wins after a small change, if that stays in its neighbourhood, or if it spares a resident graph from
-// being laid out again.
-static bool is_worth_pushing(const swr_updater *u) {
-    const swr_overlay *o = &u->overlay;
-    int64_t touched = 0;
-    for (int64_t id = 0; id < o->ids.count; id++) touched += o->ids.items[id].touched;
-    if (touched > o->ids.count / PUSH_SHARE + FEW_TOUCHED) return false;
-    return u->solver || (touched && o->base->summary.arcs && swr_has_neighbourhoods(o->base));
-}
-
 static swr_status improve(swr_updater *u, const swr_pagerank_options *options, swr_ranking_summary *summary,
                           swr_error *error) {
     bool known, gives_up = false,
                 by_degree = options->teleport.kind == SWR_DISTRIBUTION_IN_DEGREE ||
                             options->dangling.kind == SWR_DISTRIBUTION_IN_DEGREE;
-    // After so large a change, the old scores are no better a start than none.
-    bool useless = options->method == SWR_METHOD_AUTO &&
-                   u->overlay.patches.count > u->overlay.ids.count / COLD_SHARE + FEW_PATCHED_ARCS;
+    bool useless = options->method == SWR_METHOD_AUTO && swr_update_should_start_afresh(&u->overlay);
     TRY(take_start(u, useless ? &(swr_distribution){0} : &options->start, &known, error));
     known &= !useless;
-    bool tries = options->method == SWR_METHOD_AUTO && known && is_worth_pushing(u);
-    if (!tries && options->method < SWR_METHOD_PUSH) return solve_whole(u, *options, known, summary, error);
+    bool tries =
+        options->method == SWR_METHOD_AUTO && known && swr_update_should_push(&u->overlay, u->solver != NULL);
+    if (!tries && options->method != SWR_METHOD_PUSH && options->method != SWR_METHOD_AGGREGATION)
+        return solve_whole(u, *options, known, summary, error);
     TRY(prepare(u, by_degree, false, error));
     TRY(swr_run_rounds(u, options, tries ? &gives_up : NULL, summary, error));
     return gives_up ? solve_whole(u, *options, true, summary, error) : SWR_OK;
@@ -190,6 +176,7 @@ swr_status swr_update(swr_updater *u, const swr_pagerank_options *given, swr_ran
     checked.method = method;
     if (options.iterations >= 0 || options.certify_top || options.set_size < 0)
         return REFUSE("an update takes no fixed iterations, no order to certify and no negative set size");
+    if (options.checkpoint || swr_is_given(&options.resume)) return REFUSE("an update has no checkpoints");
     TRY(improve(u, &checked, &summary, error));
     TRY(swr_ranking_create(summary.nodes, u->options.threads, &ranking, error));
     for (int32_t node = 0; node < summary.nodes; node++)

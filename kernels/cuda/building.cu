@@ -5,10 +5,10 @@ static __device__ __forceinline__ int32_t mapped(const int32_t *map, int64_t num
     return map ? map[number] : (int32_t)number;
 }
 
-static __device__ __forceinline__ int turn_of(const swr_slices &s, int64_t row) {
-    int turn = 0;
-    for (int i = 1; i < SWR_GPU_TURNS; i++) turn += row >= s.turns[i].first_row;
-    return turn;
+static __device__ __forceinline__ int colour_of(const swr_slices &s, int64_t row) {
+    int colour = 0;
+    for (int i = 1; i < SWR_GPU_COLOURS; i++) colour += row >= s.colours[i].first_row;
+    return colour;
 }
 
 static __device__ __forceinline__ int64_t length_of(const swr_gpu_building &b, int32_t node) {
@@ -19,14 +19,17 @@ static __device__ __forceinline__ int64_t length_in_tile(const swr_gpu_building 
     return b.lengths ? b.lengths[(int64_t)tile * b.rows + row] : length_of(b, mapped(b.node_of_slot, row));
 }
 
-// Neighbours in the graph's order often link to each other, so they take different turns.
+// Neighbours in the graph's order often link to each other, so they take different colours.
 static __global__ void row_keys(const __grid_constant__ swr_gpu_building b, int tile, uint32_t *keys,
                                 int32_t *items) {
     EACH_ITEM(at, b.rows) {
         int64_t whole = length_of(b, tile < 0 ? items[at] : b.node_of_slot[at]), limit = b.slices.long_limit;
         int64_t length = tile < 0 ? whole : length_in_tile(b, tile, at);
-        uint32_t turn = tile < 0 && b.sorts ? (uint32_t)at % SWR_GPU_TURNS : (uint32_t)turn_of(b.slices, at);
-        keys[at] = turn << b.length_bits | (whole > limit ? 0 : b.sorts ? (uint32_t)(limit + 1 - length) : 1);
+        uint32_t colour =
+            tile < 0 && b.sorts ? (uint32_t)at % SWR_GPU_COLOURS : (uint32_t)colour_of(b.slices, at);
+        keys[at] = colour << b.length_bits | (whole > limit ? 0
+                                              : b.sorts     ? (uint32_t)(limit + 1 - length)
+                                                            : 1);
         if (tile >= 0) items[at] = (int32_t)at;
     }
 }
@@ -43,10 +46,11 @@ static __global__ void settle_places(const __grid_constant__ swr_gpu_building b,
 
 static __global__ void settle_slots(const __grid_constant__ swr_gpu_building b, const uint32_t *keys,
                                     const int32_t *nodes) {
-    EACH_ITEM(turn, SWR_GPU_TURNS) {
-        int32_t first = b.slices.turns[turn].first_row;
-        auto is_long = [&](int64_t at) { return keys[at] == (uint32_t)turn << b.length_bits; };
-        b.long_counts[turn] = (int32_t)search(first, b.slices.turns[turn + 1].first_row, is_long) - first;
+    EACH_ITEM(colour, SWR_GPU_COLOURS) {
+        int32_t first = b.slices.colours[colour].first_row;
+        auto is_long = [&](int64_t at) { return keys[at] == (uint32_t)colour << b.length_bits; };
+        b.long_counts[colour] =
+            (int32_t)search(first, b.slices.colours[colour + 1].first_row, is_long) - first;
     }
     EACH_ITEM(slot, b.columns) {
         int32_t node = b.sorts && slot < b.rows ? nodes[slot] : (int32_t)slot;
@@ -68,7 +72,7 @@ cudaError_t swr_launch_settle_rows(swr_grid grid, const swr_gpu_building *b, int
 // The first row of a slice is its longest; in ELL, every slice has the width of the longest of all.
 static __global__ void widths(const __grid_constant__ swr_gpu_building b) {
     EACH_ITEM(row, b.rows) for (int tile = 0; tile < b.slices.tiles; tile++) {
-        position at = position_of(b.slices, b.slices.turns[turn_of(b.slices, row)], tile, (int32_t)row);
+        position at = position_of(b.slices, b.slices.colours[colour_of(b.slices, row)], tile, (int32_t)row);
         if (at.within > 0) continue;
         int64_t length = b.sorts ? length_in_tile(b, tile, row) : b.slices.long_limit;
         b.slices.offsets[at.slice] = at.within < 0 ? (length + SWR_WARP - 1) / SWR_WARP : length;
@@ -94,7 +98,7 @@ cudaError_t swr_launch_cut(swr_grid grid, const swr_slices *slices, int32_t firs
 }
 
 static __global__ void first_shares(const __grid_constant__ swr_slices s, int32_t shares) {
-    EACH_ITEM(slice, (int64_t)s.turns[SWR_GPU_TURNS].first_slice + 1)
+    EACH_ITEM(slice, (int64_t)s.colours[SWR_GPU_COLOURS].first_slice + 1)
     s.first_shares[slice] =
         (int32_t)search(0, shares, [&](int64_t at) { return s.shares[at + 1].slice < slice; });
 }
@@ -121,7 +125,7 @@ cudaError_t swr_launch_padding(swr_grid grid, const swr_gpu_building *b) { retur
 static __device__ __forceinline__ void place_arc(const swr_gpu_building &b, const swr_gpu_arcs &arcs,
                                                  int64_t arc, int32_t node, int tile, int64_t rank) {
     int32_t from = arcs.columns[arc - arcs.first], row = mapped(b.slot_of_node, node);
-    position at = position_of(b.slices, b.slices.turns[turn_of(b.slices, row)], tile, row);
+    position at = position_of(b.slices, b.slices.colours[colour_of(b.slices, row)], tile, row);
     // Dividing here, not in the scale, keeps every value within the range of a float.
     double share = b.weighted ? arcs.weights[arc - arcs.first] / b.out_weight[from] : 0;
     set_entry(b,

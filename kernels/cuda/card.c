@@ -50,7 +50,7 @@ int64_t swr_card_sum_depth(const swr_card *card, int lanes) {
     const swr_matrix *matrix = card->device.matrix;
     swr_grid grid = card->grid;
     int64_t fewest_threads = (int64_t)(grid.processors ? grid.processors : grid.blocks) * grid.threads;
-    // A thread's rows, a block's warps, and the blocks; the rest is for shuffles and for the turns.
+    // A thread's rows, a block's warps, and the blocks; the rest is for shuffles and for the colours.
     return ((int64_t)matrix->rows * lanes + matrix->long_count * SWR_WARP) / fewest_threads +
            2 * grid.threads / SWR_WARP + (int64_t)grid.blocks * lanes / grid.threads + 32;
 }
@@ -77,7 +77,7 @@ void swr_card_close(swr_card *card) {
 swr_status swr_card_memory(swr_card *card, int64_t bytes, const void *content, void *pointer,
                            swr_error *error) {
     swr_buffer buffer = {NULL, MAX(bytes, 1)};
-    TRY(swr_card_require(card, bytes, "use --backend openmp", error));
+    TRY(swr_card_require(card, bytes, "use `backend=openmp`", error));
     RESERVE(card->buffers.items, card->buffers.capacity, card->buffers.count + 1);
     CUDA(cudaMalloc(&buffer.data, (size_t)buffer.bytes));
     card->buffers.items[card->buffers.count++] = buffer;

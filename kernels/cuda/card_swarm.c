@@ -50,7 +50,7 @@ static swr_status upload_graph(swr_card *card, const swr_walk_graph *graph, swr_
     PHASE("upload out-arcs");
     TRY(swr_card_require(card,
                          28 * nodes + ((graph->aliases ? 8 : 0) + (w->graph.targets ? 0 : 4)) * graph->arcs,
-                         "a swarm needs all out-arcs on the card, so use --backend openmp", error));
+                         "a swarm needs all out-arcs on the card, so use `backend=openmp`", error));
     if (!w->graph.offsets)
         TRY(swr_card_memory(card, 8 * (nodes + 1), graph->offsets, &w->graph.offsets, error));
     if (!w->graph.targets)

@@ -139,7 +139,7 @@ swr_status swr_card_result(swr_card *card, const swr_step *step, swr_step_result
     TRY(swr_card_read(card, &scalars, card->scalars, sizeof scalars, error));
     *result = (swr_step_result){scalars.sums[SWR_CHANGE], scalars.sums[SWR_MASS], scalars.sums[SWR_TOTAL],
                                 step->sweeps ? scalars.sweeps : 0, swr_card_sum_depth(card, step->in->lanes)};
-    if (step->mixing) memcpy(step->mixing->products, scalars.dots, sizeof scalars.dots);
+    if (step->anderson) memcpy(step->anderson->products, scalars.dots, sizeof scalars.dots);
     if (result->sweeps > step->sweeps || result->sweeps < MIN(step->sweeps, 1))
         return FAIL(SWR_ERROR_DEVICE,
                     "the card reports %" PRId64 " sweeps of the %" PRId64 " that were queued", result->sweeps,

@@ -1,5 +1,5 @@
 // From the product's sums to scores. A short row gets a thread, and a long one a warp. The product has ended
-// by then, so the scaled scores are replaced where they are, and a later turn sees them.
+// by then, so the scaled scores are replaced where they are, and a later colour sees them.
 #include "kernels/cuda/epilogue.cuh"
 #include "kernels/cuda/slices.cuh"
 
@@ -22,12 +22,12 @@ cudaError_t swr_launch_prime(swr_grid grid, const swr_epilogue *e) {
 }
 
 template <typename Real>
-static __device__ __forceinline__ Real short_row_sum(const swr_gpu_sweep &s, const swr_turn &turn,
+static __device__ __forceinline__ Real short_row_sum(const swr_gpu_sweep &s, const swr_colour &colour,
                                                      int32_t row, int lane) {
     int64_t team = (int64_t)s.slices.height * s.epilogue.lanes;
     Real sum = 0;
     for (int tile = 0; tile < s.slices.tiles; tile++) {
-        position at = position_of(s.slices, turn, tile, row);
+        position at = position_of(s.slices, colour, tile, row);
         int member = at.within * s.epilogue.lanes + lane;
         sum += ((const Real *)s.sums)[at.slice * team + member];
         for (int share = s.slices.first_shares[at.slice]; share < s.slices.first_shares[at.slice + 1];
@@ -39,7 +39,7 @@ static __device__ __forceinline__ Real short_row_sum(const swr_gpu_sweep &s, con
 
 // The sum is compensated, so that its rounding does not grow with the number of shares.
 template <typename Real>
-static __device__ __forceinline__ Real long_row_sum(const swr_gpu_sweep &s, const swr_turn &turn,
+static __device__ __forceinline__ Real long_row_sum(const swr_gpu_sweep &s, const swr_colour &colour,
                                                     int32_t row) {
     int64_t team = (int64_t)s.slices.height * s.epilogue.lanes;
     Real sum = 0, lost = 0;
@@ -52,7 +52,7 @@ static __device__ __forceinline__ Real long_row_sum(const swr_gpu_sweep &s, cons
         }
     };
     for (int tile = 0; tile < s.slices.tiles; tile++) {
-        int32_t slice = position_of(s.slices, turn, tile, row).slice;
+        int32_t slice = position_of(s.slices, colour, tile, row).slice;
         add(s.sums, slice, slice + 1);
         add(s.carries, s.slices.first_shares[slice], s.slices.first_shares[slice + 1]);
     }
@@ -67,25 +67,25 @@ static __global__ void __launch_bounds__(SWR_MOST_BLOCK_THREADS, 1)
     if (is_settled(e)) return;
     int lane = (int)threadIdx.x % e.lanes, shift = __ffs(e.lanes) - 1;
     finisher<Real> sums(e, lane);
-    for (int number = s.first_turn; number < s.end_turn; number++) {
-        const swr_turn &turn = slices.turns[number];
-        EACH_ITEM(item, (int64_t)turn.long_rows * SWR_WARP) {
-            int32_t row = turn.first_row + (int32_t)(item / SWR_WARP);
+    for (int number = s.first_colour; number < s.end_colour; number++) {
+        const swr_colour &colour = slices.colours[number];
+        EACH_ITEM(item, (int64_t)colour.long_rows * SWR_WARP) {
+            int32_t row = colour.first_row + (int32_t)(item / SWR_WARP);
             if (slices.long_rows) row = slices.long_rows[row];
-            Real sum = long_row_sum<Real>(s, turn, row);
+            Real sum = long_row_sum<Real>(s, colour, row);
             if ((int)threadIdx.x % SWR_WARP < e.lanes)
                 sums.finish(e, row, ((int64_t)row << shift) + lane, sum);
         }
-        int32_t first = turn.first_row + (slices.long_rows ? 0 : turn.long_rows);
-        EACH_ITEM(item, (int64_t)(slices.turns[number + 1].first_row - first) << shift) {
+        int32_t first = colour.first_row + (slices.long_rows ? 0 : colour.long_rows);
+        EACH_ITEM(item, (int64_t)(slices.colours[number + 1].first_row - first) << shift) {
             int32_t row = first + (int32_t)(item >> shift);
             if (slices.long_rows && slices.offsets[row + 1] - slices.offsets[row] > slices.long_limit)
                 continue;
-            sums.finish(e, row, ((int64_t)row << shift) + lane, short_row_sum<Real>(s, turn, row, lane));
+            sums.finish(e, row, ((int64_t)row << shift) + lane, short_row_sum<Real>(s, colour, row, lane));
         }
     }
-    sums.leave_partials(e, e.lanes, s.first_turn > 0);
-    if (s.end_turn < SWR_GPU_TURNS || !is_last_block(e.scalars)) return;
+    sums.leave_partials(e, e.lanes, s.first_colour > 0);
+    if (s.end_colour < SWR_GPU_COLOURS || !is_last_block(e.scalars)) return;
     add_partials(e.partials, SWR_SUMS, e.lanes, e.scalars->sums);
     if (threadIdx.x < SWR_WARP) judge_change(e);
 }

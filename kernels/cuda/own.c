@@ -46,7 +46,7 @@ static swr_status find_workspace(swr_own *own, swr_gpu_sweep *s, swr_error *erro
     if (!w->scaled) TRY(swr_card_memory(card, card->device.matrix->slots * size, NULL, &w->scaled, error));
     if (!w->sums) TRY(swr_card_memory(card, card->device.matrix->groups * team_size, NULL, &w->sums, error));
     if (!w->carries)
-        TRY(swr_card_memory(card, own->turn_shares[SWR_GPU_TURNS] * team_size, NULL, &w->carries, error));
+        TRY(swr_card_memory(card, own->colour_shares[SWR_GPU_COLOURS] * team_size, NULL, &w->carries, error));
     e->next = w->scaled;
     s->sums = w->sums;
     s->carries = w->carries;
@@ -55,19 +55,19 @@ static swr_status find_workspace(swr_own *own, swr_gpu_sweep *s, swr_error *erro
                : SWR_OK;
 }
 
-// Gauss-Seidel takes the turns one by one; otherwise they are all taken at once.
+// Gauss-Seidel takes the colours one by one; otherwise they are all taken at once.
 static swr_status queue_sweep(swr_own *own, swr_gpu_sweep *s, bool gauss_seidel, swr_error *error) {
     const swr_epilogue *e = &s->epilogue;
-    int together = gauss_seidel ? 1 : SWR_GPU_TURNS;
+    int together = gauss_seidel ? 1 : SWR_GPU_COLOURS;
     int64_t threads = MAX(e->rows * e->lanes, own->card.device.matrix->long_count * SWR_WARP);
-    swr_grid grid = swr_card_grid(&own->card, swr_divide_up(threads, SWR_GPU_TURNS));
-    for (s->first_turn = 0; s->first_turn < SWR_GPU_TURNS; s->first_turn = s->end_turn) {
-        s->end_turn = s->first_turn + together;
+    swr_grid grid = swr_card_grid(&own->card, swr_divide_up(threads, SWR_GPU_COLOURS));
+    for (s->first_colour = 0; s->first_colour < SWR_GPU_COLOURS; s->first_colour = s->end_colour) {
+        s->end_colour = s->first_colour + together;
         swr_gpu_product product = {.single = e->single,
                                    .lanes = e->lanes,
                                    .height = s->slices.height,
-                                   .first_share = own->turn_shares[s->first_turn],
-                                   .end_share = own->turn_shares[s->end_turn],
+                                   .first_share = own->colour_shares[s->first_colour],
+                                   .end_share = own->colour_shares[s->end_colour],
                                    .scaled = e->next,
                                    .offsets = s->slices.offsets,
                                    .shares = s->slices.shares,
@@ -85,28 +85,28 @@ static swr_status iterate(swr_device *device, const swr_step *step, swr_step_res
     PHASE("sweeps");
     swr_own *own = (swr_own *)device;
     swr_card *card = &own->card;
-    const swr_mixing *mixing = step->mixing;
+    const swr_anderson_passes *anderson = step->anderson;
     swr_gpu_sweep s = {.slices = own->slices};
     swr_epilogue *e = &s.epilogue;
     ON_CARD(card->number);
     TRY(swr_card_epilogue(card, step, e, error));
     TRY(find_workspace(own, &s, error));
-    if (mixing) TRY(swr_card_combine(device, &mixing->start, error));
-    if (mixing) e->threshold = swr_all_lanes(-1);
-    if (!step->resume || mixing) TRY(swr_card_prime(card, e, error));
+    if (anderson) TRY(swr_card_combine(device, &anderson->start, error));
+    if (anderson) e->threshold = swr_all_lanes(-1);
+    if (!step->resume || anderson) TRY(swr_card_prime(card, e, error));
     for (int64_t left = step->sweeps; left > 0; left--) {
-        // Mixing wants the result and the change of the last sweep alone.
-        if (mixing) e->out = left > 1 ? step->in->data : step->out->data;
-        if (mixing && mixing->change && left == 1) e->change = mixing->change->data;
+        // Anderson acceleration wants the result and the change of the last sweep alone.
+        if (anderson) e->out = left > 1 ? step->in->data : step->out->data;
+        if (anderson && anderson->change && left == 1) e->change = anderson->change->data;
         TRY(queue_sweep(own, &s, step->gauss_seidel, error));
         e->in = e->out;
         e->first = false;
         // Copies cannot return early, and a look costs nothing beside them.
-        if (!own->copies || mixing) continue;
+        if (!own->copies || anderson) continue;
         TRY(swr_card_result(card, step, result, error));
         if (swr_step_settled(step, result)) break;
     }
-    if (e->change) TRY(swr_card_queue_dots(card, mixing->change, mixing->count, mixing->others, error));
+    if (e->change) TRY(swr_card_queue_dots(card, anderson->change, anderson->count, anderson->others, error));
     return swr_card_result(card, step, result, error);
 }
 

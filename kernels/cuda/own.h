@@ -14,7 +14,7 @@ typedef struct {
 typedef struct {
     swr_card card;
     swr_slices slices;
-    int32_t turn_shares[SWR_GPU_TURNS + 1]; // where each turn's begin
+    int32_t colour_shares[SWR_GPU_COLOURS + 1]; // where each colour's begin
     int32_t resident_shares;
     int64_t resident_entries, transit_entries;
     int32_t *indices[2]; // on the card, and the rest in pinned memory
@@ -31,7 +31,7 @@ typedef struct {
 
 // The sums and carries of one lane.
 static inline int64_t swr_own_sums(const swr_own *own) {
-    return ((int64_t)own->slices.turns[SWR_GPU_TURNS].first_slice + own->turn_shares[SWR_GPU_TURNS]) *
+    return ((int64_t)own->slices.colours[SWR_GPU_COLOURS].first_slice + own->colour_shares[SWR_GPU_COLOURS]) *
            own->slices.height;
 }
 

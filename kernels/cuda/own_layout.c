@@ -35,7 +35,7 @@ static swr_status sort_rows(builder *j, int tile, swr_error *error) {
     swr_grid grid = swr_card_grid(j->card, j->b.columns);
     CUDA(swr_launch_row_keys(grid, &j->b, tile, sorting));
     CUDA(swr_launch_sort(grid.stream, sorting, j->b.rows,
-                         j->b.length_bits + swr_bit_length(SWR_GPU_TURNS - 1)));
+                         j->b.length_bits + swr_bit_length(SWR_GPU_COLOURS - 1)));
     CUDA(swr_launch_settle_rows(grid, &j->b, tile, sorting));
     return SWR_OK;
 }
@@ -45,12 +45,12 @@ static swr_status assign_slots(builder *j, const int32_t *order, swr_error *erro
     swr_gpu_building *b = &j->b;
     swr_matrix *matrix = j->matrix;
     int64_t rows = b->rows, map_bytes = 4 * (int64_t)b->columns;
-    for (int i = 0; i <= SWR_GPU_TURNS; i++)
-        b->slices.turns[i].first_row = (int32_t)swr_share_start(rows, i, SWR_GPU_TURNS);
+    for (int i = 0; i <= SWR_GPU_COLOURS; i++)
+        b->slices.colours[i].first_row = (int32_t)swr_share_start(rows, i, SWR_GPU_COLOURS);
     TRY(swr_card_memory(card, 8 * (rows + 1), matrix->borrowed->offsets, &b->in_offsets, error));
     TRY(swr_card_memory(card, 2 * map_bytes, matrix->out_weight, &b->out_weight, error));
     TRY(swr_card_memory(card, 8 * matrix->slots, NULL, &b->scale, error));
-    TRY(swr_card_memory(card, SWR_GPU_TURNS * sizeof *b->long_counts, NULL, &b->long_counts, error));
+    TRY(swr_card_memory(card, SWR_GPU_COLOURS * sizeof *b->long_counts, NULL, &b->long_counts, error));
     if (matrix->height == 1) TRY(swr_card_memory(card, 4 * rows, NULL, &b->slices.long_rows, error));
     if (b->sorts) TRY(swr_card_memory(card, map_bytes, NULL, &b->node_of_slot, error));
     if (b->sorts) TRY(swr_card_memory(card, map_bytes, NULL, &b->slot_of_node, error));
@@ -82,17 +82,17 @@ static swr_status order_tiles(builder *j, swr_error *error) {
 static swr_status measure_slices(builder *j, swr_error *error) {
     swr_card *card = j->card;
     swr_slices *s = &j->b.slices;
-    int32_t long_counts[SWR_GPU_TURNS];
+    int32_t long_counts[SWR_GPU_COLOURS];
     TRY(swr_card_read(card, long_counts, j->b.long_counts, sizeof long_counts, error));
-    for (swr_turn *turn = s->turns; turn < s->turns + SWR_GPU_TURNS; turn++) {
-        j->matrix->long_count += turn->long_rows = long_counts[turn - s->turns];
-        turn->slices =
-            turn->long_rows +
-            (int32_t)swr_divide_up(turn[1].first_row - turn->first_row - turn->long_rows, s->height);
-        j->matrix->groups += (int64_t)turn->slices * s->tiles;
+    for (swr_colour *colour = s->colours; colour < s->colours + SWR_GPU_COLOURS; colour++) {
+        j->matrix->long_count += colour->long_rows = long_counts[colour - s->colours];
+        colour->slices =
+            colour->long_rows +
+            (int32_t)swr_divide_up(colour[1].first_row - colour->first_row - colour->long_rows, s->height);
+        j->matrix->groups += (int64_t)colour->slices * s->tiles;
         if (j->matrix->groups >= INT32_MAX)
             return FAIL(SWR_ERROR_DEVICE, "the graph has too many rows for this layout on a card");
-        turn[1].first_slice = (int32_t)j->matrix->groups;
+        colour[1].first_slice = (int32_t)j->matrix->groups;
     }
     if (s->height == 1) {
         s->offsets = (int64_t *)j->b.in_offsets;
@@ -118,25 +118,25 @@ static swr_status cut_shares(builder *j, swr_error *error) {
     swr_card *card = j->card;
     swr_slices *s = &j->b.slices;
     swr_grid grid = card->grid;
-    int held = grid.blocks, parts = SWR_GPU_TURNS * s->tiles;
+    int held = grid.blocks, parts = SWR_GPU_COLOURS * s->tiles;
     if (grid.processors) CUDA(swr_product_blocks_a_processor(grid.threads, &held));
     int64_t teams =
         (int64_t)MIN(grid.blocks, MAX(held, 1) * MAX(grid.processors, 1)) * grid.threads / s->height;
-    // Each tile of each turn, and where the last ends.
+    // Each tile of each colour, and where the last ends.
     SCOPED swr_share *starts = NULL;
     SCOPED int32_t *firsts = NULL;
     NEW(starts, parts + 1);
     NEW_ZEROED(firsts, parts + 1);
     for (int i = 0; i <= parts; i++) {
-        const swr_turn *turn = &s->turns[i / s->tiles];
-        starts[i].slice = turn->first_slice + i % s->tiles * turn->slices;
+        const swr_colour *colour = &s->colours[i / s->tiles];
+        starts[i].slice = colour->first_slice + i % s->tiles * colour->slices;
         TRY(swr_card_read(card, &starts[i].step, s->offsets + starts[i].slice, sizeof starts[i].step, error));
         int64_t cost = i ? starts[i].step + starts[i].slice - starts[i - 1].step - starts[i - 1].slice : 0;
         int64_t first = i ? firsts[i - 1] + shares_for(cost, teams, card->device.piece / SWR_WARP) : 0;
         if (first >= INT32_MAX)
             return FAIL(SWR_ERROR_DEVICE, "the graph has too many arcs for this layout on a card");
         firsts[i] = (int32_t)first;
-        if (i % s->tiles == 0) j->own->turn_shares[i / s->tiles] = firsts[i];
+        if (i % s->tiles == 0) j->own->colour_shares[i / s->tiles] = firsts[i];
     }
     j->matrix->entries = starts[parts].step * s->height;
     TRY(swr_card_memory(card, (firsts[parts] + 1) * (int64_t)sizeof *s->shares, NULL, &s->shares, error));

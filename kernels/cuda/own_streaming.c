@@ -11,7 +11,7 @@ static int32_t shares_within(const swr_own *own, int32_t first, int32_t end, int
 static swr_status prepare_streaming(swr_own *own, int64_t entries, int64_t room, bool weighted,
                                     swr_error *error) {
     swr_card *card = &own->card;
-    int32_t count = own->turn_shares[SWR_GPU_TURNS];
+    int32_t count = own->colour_shares[SWR_GPU_COLOURS];
     SCOPED swr_share *shares = NULL;
     NEW(shares, count + 1);
     NEW(own->share_entries, count + 1);
@@ -42,12 +42,12 @@ swr_status swr_own_house_entries(swr_own *own, int64_t entries, bool weighted, c
     int64_t fixed = (SWR_VECTOR_BYTES_A_SLOT + 12) * card->device.matrix->slots + 12 * swr_own_sums(own);
     int64_t room = (card->device.spare_bytes - fixed) / entry_bytes;
     if (tuning->resident_entries) room = MIN(room, tuning->resident_entries);
-    own->resident_shares = own->turn_shares[SWR_GPU_TURNS];
+    own->resident_shares = own->colour_shares[SWR_GPU_COLOURS];
     own->resident_entries = entries;
     if (card->device.spare_bytes < fixed || room < entries) {
         own->transit_entries = MAX(MIN(TRANSIT_BYTES / entry_bytes, room / 4), card->device.piece);
         TRY(swr_card_require(card, fixed + 2 * own->transit_entries * entry_bytes,
-                             "arcs can be streamed, but the vectors must fit, so use --backend openmp",
+                             "arcs can be streamed, but the vectors must fit, so use `backend=openmp`",
                              error));
         TRY(prepare_streaming(own, entries, room - 2 * own->transit_entries, weighted, error));
     }

@@ -1,10 +1,10 @@
 // The matrix of the cuda back end, and the kernels that make and multiply it.
 //
 // A slice is `height` rows side by side, so that a step along it is one coalesced load. A long row is folded
-// into a slice of its own. The rows are cut into turns, for Gauss-Seidel, and the columns may be cut into
-// tiles; a turn's rows have slices in each tile. CSR is the case of a height of 1.
+// into a slice of its own. The rows are cut into colours, for Gauss-Seidel, and the columns may be cut into
+// tiles; a colour's rows have slices in each tile. CSR is the case of a height of 1.
 //
-// As in merge-based SpMV, a step and the end of a slice each cost 1, and each tile of a turn is cut into
+// As in merge-based SpMV, a step and the end of a slice each cost 1, and each tile of a colour is cut into
 // shares of equal cost, wherever that falls. A share leaves the sum of each slice that ends in it, and
 // carries what it has of the next.
 #pragma once
@@ -14,26 +14,26 @@
 extern "C" {
 #endif
 
-enum { SWR_GPU_TURNS = 4 };
+enum { SWR_GPU_COLOURS = 4 };
 
 typedef struct {
     int32_t first_row, long_rows;
     int32_t first_slice, slices; // the second in each tile
-} swr_turn;
+} swr_colour;
 
 typedef struct {
     int64_t step;
     int32_t slice;
 } swr_share;
 
-// Lists of turns, offsets and shares end in one more, which says where the last ends.
+// Lists of colours, offsets and shares end in one more, which says where the last ends.
 typedef struct {
     int height, tiles;
     int64_t long_limit;
-    swr_turn turns[SWR_GPU_TURNS + 1];
+    swr_colour colours[SWR_GPU_COLOURS + 1];
     int64_t *offsets;      // of the slices, in steps
     int32_t *places;       // of the rows in each tile, where they have an order of their own; NULL with one
-    int32_t *long_rows;    // of CSR, each turn's from its first row on. Elsewhere they are its first rows
+    int32_t *long_rows;    // of CSR, each colour's from its first row on. Elsewhere they are its first rows
     swr_share *shares;     // where each begins
     int32_t *first_shares; // the first that carries a part of each slice, or of a later one
 } swr_slices;
@@ -42,7 +42,7 @@ typedef struct {
     swr_epilogue epilogue;
     swr_slices slices;
     void *sums, *carries; // `height` times the lanes, for each slice and for each share
-    int first_turn, end_turn;
+    int first_colour, end_colour;
 } swr_gpu_sweep;
 
 typedef struct {
@@ -61,14 +61,14 @@ typedef struct {
 // Of the usual product, with blocks of so many threads.
 cudaError_t swr_product_blocks_a_processor(int threads, int *blocks);
 cudaError_t swr_launch_product(swr_grid grid, const swr_gpu_product *product);
-// Turns the sums into scores. After the last turn, it also adds the partials up and judges the change.
+// Turns the sums into scores. After the last colour, it also adds the partials up and judges the change.
 cudaError_t swr_launch_finish(swr_grid grid, const swr_gpu_sweep *sweep);
 
 typedef struct {
     swr_slices slices;
     bool sorts, weighted;
     int32_t rows, columns, tile_slots;
-    int length_bits;           // of a sorting key; the turn is above them
+    int length_bits;           // of a sorting key; the colour is above them
     const int64_t *in_offsets; // by node
     const double *out_weight;  // likewise
     int32_t *node_of_slot, *slot_of_node;
@@ -89,7 +89,7 @@ typedef struct {
     const double *weights;
 } swr_gpu_arcs;
 
-// Sorting by these puts each turn's long rows first, and the rest by falling length: in a tile, with the
+// Sorting by these puts each colour's long rows first, and the rest by falling length: in a tile, with the
 // slots as items; or, for -1, in all, with the nodes that are the items already.
 cudaError_t swr_launch_row_keys(swr_grid grid, const swr_gpu_building *b, int tile, const swr_gpu_sorting *s);
 // From the sorted rows: the places in a tile; or, for -1, the long counts, the slots and the scale.

@@ -79,7 +79,7 @@ static swr_status upload(vendor *v, swr_error *error) {
     TRY(swr_card_require(card,
                          matrix->entries * (v->width == CUSPARSE_INDEX_64I ? 20 : 16) +
                              (44 + SWR_VECTOR_BYTES_A_SLOT) * matrix->slots,
-                         "--backend cuda can stream a graph that is larger than the card", error));
+                         "`backend=cuda` can stream a graph that is larger than the card", error));
     TRY(upload_indices(v, error));
     TRY(swr_card_memory(card, 8 * matrix->entries, matrix->values, &v->values[0], error));
     TRY(swr_card_memory(card, 8 * matrix->slots, matrix->scale, &card->scale[0], error));

@@ -69,7 +69,7 @@ static void destroy(swr_device *device) {
     swr_cpu *cpu = (swr_cpu *)device;
     for (int i = 0; cpu->windows && i < cpu->threads; i++) swr_csr_window_free(&cpu->windows[i]);
     for (int64_t i = 0; cpu->runs && i < swr_block_count(device->matrix); i++) free(cpu->runs[i].items);
-    for (int i = 0; i < SWR_MOST_LEDGERS; i++) swr_ledger_free(&cpu->ledgers[i]);
+    for (int i = 0; i < SWR_MOST_TALLIES; i++) swr_tally_free(&cpu->tallies[i]);
     free(cpu->runs);
     swr_free_pages(cpu->sums);
     for (int i = 0; i < 4; i++) swr_free_pages(cpu->scaled[i / 2][i % 2]);

@@ -1,10 +1,10 @@
 // The state of the OpenMP back end.
 #pragma once
 #include "kernels/openmp/kernels.h"
-#include "kernels/reference/ledger.h"
+#include "kernels/reference/tally.h"
 
-// More threads than this share their ledgers, so that memory does not grow with them.
-enum { SWR_MOST_LEDGERS = 8 };
+// More threads than this share their tallies, so that memory does not grow with them.
+enum { SWR_MOST_TALLIES = 8 };
 
 typedef LIST(swr_column_block) swr_block_runs;
 
@@ -22,7 +22,7 @@ typedef struct {
     void *scaled[2][2];
     int current;
     swr_step_result last;
-    swr_ledger ledgers[SWR_MOST_LEDGERS];
+    swr_tally tallies[SWR_MOST_TALLIES];
 } swr_cpu;
 
 swr_status swr_find_runs(swr_cpu *cpu, swr_error *error);

@@ -86,7 +86,7 @@ static job start_job(swr_cpu *cpu, const swr_step *step, const swr_vector *in) {
     return j;
 }
 
-// Copies a block's scores to where the other blocks of its turn will read them.
+// Copies a block's scores to where the other blocks of its colour will read them.
 static void keep_stale_copy(const job *j, int64_t block) {
     const swr_matrix *matrix = j->pass.matrix;
     if (!j->pass.in_place || matrix->blocks.width == 1 || !matrix->blocks.any_stale) return;
@@ -163,14 +163,14 @@ static swr_status sweep(job *j, swr_error *error) {
 swr_status swr_cpu_iterate(swr_device *device, const swr_step *step, swr_step_result *result,
                            swr_error *error) {
     swr_cpu *cpu = (swr_cpu *)device;
-    swr_mixing *mixing = step->mixing;
+    swr_anderson_passes *anderson = step->anderson;
     int64_t blocks = swr_block_count(device->matrix);
     int lanes = step->in->lanes;
     TRY(make_room(cpu, step->in, error));
     if (!step->resume) {
         cpu->current = 0;
         job j = start_job(cpu, step, step->in);
-        j.pass.mixing = mixing;
+        j.pass.anderson = anderson;
         TRY(swr_run_tasks(cpu->threads, blocks, prime_block, &j, error));
         reduce(cpu, lanes);
     }
@@ -178,12 +178,13 @@ swr_status swr_cpu_iterate(swr_device *device, const swr_step *step, swr_step_re
         job j = start_job(cpu, step, cpu->last.sweeps ? step->out : step->in);
         bool last = ++cpu->last.sweeps == step->sweeps;
         if (last || !j.pass.in_place) j.pass.out = step->out->data;
-        if (last) j.pass.mixing = mixing;
+        if (last) j.pass.anderson = anderson;
         TRY(sweep(&j, error));
         reduce(cpu, lanes);
-        if (!j.pass.in_place && !(mixing && mixing->change) && swr_step_settled(step, &cpu->last)) break;
+        if (!j.pass.in_place && !(anderson && anderson->change) && swr_step_settled(step, &cpu->last)) break;
     }
-    if (mixing && mixing->change) swr_cpu_add_products(cpu, blocks, mixing->count, lanes, mixing->products);
+    if (anderson && anderson->change)
+        swr_cpu_add_products(cpu, blocks, anderson->count, lanes, anderson->products);
     *result = cpu->last;
     result->mass_depth = lanes > 1 ? SWR_STRIP_ROWS + 4 : device->mass_depth;
     return SWR_OK;

@@ -18,10 +18,10 @@ typedef struct {
     const void *in, *scale;
     void *out; // NULL: only the scaled scores are kept
     // Where scaled scores are read and written. Gauss-Seidel works in place, and has the scores that another
-    // thread may be changing as they were before the turn, the blocks' `stale` slots further on.
+    // thread may be changing as they were before the colour, the blocks' `stale` slots further on.
     void *scaled, *next;
     bool in_place;
-    swr_mixing *mixing; // for the first pass and the last; otherwise NULL
+    swr_anderson_passes *anderson; // for the first pass and the last; otherwise NULL
     swr_lanes factors[2];
     void *sums; // of the rows, while tiles add to them
 } swr_pass;
@@ -44,7 +44,7 @@ typedef struct {
     void (*sweep)(const swr_pass *pass, const swr_block_view *block, swr_partial *partial);
     void (*sum_tiles)(const swr_pass *pass, const swr_block_view *block, int64_t first_tile,
                       int64_t end_tile);
-    // Fills `scaled` for slots [first, end), from `in` or the mixing's start, and takes their mass and total.
+    // Fills `scaled` for slots [first, end), from `in` or Anderson's start, and takes their mass and total.
     void (*prime)(const swr_pass *pass, int64_t first, int64_t end, swr_partial *partial);
     // These two take elements [first, end), and need all their vectors in this precision.
     void (*combine)(const swr_combination *combination, int64_t first, int64_t end);

@@ -1,5 +1,5 @@
 // What becomes of a row's sum, in one fused step: the teleport is added, the score and its scaled copy are
-// stored, and the change, the dangling mass and the products that mixing needs are taken.
+// stored, and the change, the dangling mass and the dot products of Anderson acceleration are taken.
 typedef struct {
     const REAL *in, *scale, *scaled, *values, *terms[2], *residual, *relax;
     REAL *out, *next, *change;
@@ -8,7 +8,7 @@ typedef struct {
     uint32_t keep; // the bits of an index that count
     int term_count;
     bool keep_dangling, relaxes;
-    REAL damping, overshoot;
+    REAL damping, over_relaxation;
     pack factors[2], constant;
 } context;
 
@@ -51,7 +51,7 @@ ALWAYS_INLINE OWN(line) OWN(prepare)(const context *c, int64_t row, bool batch, 
         if (c->term_count > 1) y += c->factors[1].parts[part] * OWN(load)(c->terms[1], at, part);
         if (c->keep_dangling) y += OWN(if_dangling)(slope * x, scale);
         if (c->relaxes) {
-            vec relax = OWN(splat)(1 + c->overshoot);
+            vec relax = OWN(splat)(1 + c->over_relaxation);
             if (c->relax) relax *= OWN(of_row)(c->relax, row, batch, part);
             slope *= relax;
             y = relax * y + (1 - relax) * x;
@@ -73,10 +73,13 @@ ALWAYS_INLINE void OWN(commit)(const context *c, int64_t row, bool batch, pack o
             OWN(bits) live = OWN(live)(c->rows, row, part);
             y = OWN(keep)(y, live);
             change = OWN(keep)(change, live);
-            scaled = OWN(keep)(scaled, live) + OWN(keep)(OWN(load)(c->scaled, at, part), ~live);
             stored = y + OWN(keep)(OWN(load)(c->in, at, part), ~live);
+            // Other threads are reading the slot that padding points to.
+            for (int i = 0; i < VECTOR_LANES; i++)
+                if (live[i]) c->next[at + part * VECTOR_LANES + i] = scaled[i];
+        } else {
+            OWN(store)(c->next, at, part, scaled);
         }
-        OWN(store)(c->next, at, part, scaled);
         if (c->out) OWN(store)(c->out, at, part, stored);
         if (c->change) OWN(store)(c->change, at, part, change);
         t->change.parts[part] += OWN(magnitude)(change);
@@ -101,7 +104,7 @@ ALWAYS_INLINE void OWN(flush)(tally t, bool batch, swr_partial *partial) {
 }
 
 static void OWN(prime)(const swr_pass *pass, int64_t first, int64_t end, swr_partial *partial) {
-    const swr_combination *start = pass->mixing ? &pass->mixing->start : NULL;
+    const swr_combination *start = pass->anderson ? &pass->anderson->start : NULL;
     const REAL *scales = pass->scale, *terms[SWR_MOST_TERMS] = {pass->in};
     REAL *scaled = pass->scaled, *in = start && !pass->in_place ? start->out->data : NULL;
     bool batch = pass->step->in->lanes > 1;

@@ -33,7 +33,7 @@ ALWAYS_INLINE void OWN(sweep_block)(const context *shared, const swr_pass *pass,
             OWN(sweep_slices)(c, shared, matrix->offsets, &long_rows, row, stop, in_place, valued, &t);
         OWN(flush)(t, batch, partial);
         if (c->change) OWN(dots)
-        (pass->mixing->change, pass->mixing->count, pass->mixing->others, batch ? row * WIDTH : row,
+        (pass->anderson->change, pass->anderson->count, pass->anderson->others, batch ? row * WIDTH : row,
          batch ? stop * WIDTH : stop, partial->products);
     }
 }
@@ -66,14 +66,14 @@ static void OWN(sweep)(const swr_pass *pass, const swr_block_view *block, swr_pa
                  .relax = step->relax ? step->relax->data : NULL,
                  .out = pass->out,
                  .next = pass->next,
-                 .change = pass->mixing && pass->mixing->change ? pass->mixing->change->data : NULL,
+                 .change = pass->anderson && pass->anderson->change ? pass->anderson->change->data : NULL,
                  .indices = block->indices,
                  .rows = matrix->rows,
                  .keep = pass->in_place ? UINT32_MAX : (uint32_t)(matrix->blocks.stale - 1),
                  .keep_dangling = step->keep_dangling,
-                 .relaxes = step->relax || (pass->in_place && step->overshoot != 0),
+                 .relaxes = step->relax || (pass->in_place && step->over_relaxation != 0),
                  .damping = (REAL)step->damping,
-                 .overshoot = pass->in_place ? (REAL)step->overshoot : 0};
+                 .over_relaxation = pass->in_place ? (REAL)step->over_relaxation : 0};
     for (int i = 0; i < step->term_count; i++) {
         pack factor = OWN(spread)(&pass->factors[i], batch);
         if (step->terms[i].vector) {

@@ -1,4 +1,5 @@
-// Cache tiles. All the rows of a turn are summed before any is finished, so Gauss-Seidel needs no stale copy.
+// Cache tiles. All the rows of a colour are summed before any is finished, so Gauss-Seidel needs no stale
+// copy.
 ALWAYS_INLINE void OWN(add_tile_entry)(const context *c, const REAL *scores, int64_t at, bool batch,
                                        bool valued, REAL *sums) {
     uint32_t entry = (uint32_t)c->indices[at];

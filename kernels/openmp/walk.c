@@ -20,7 +20,7 @@ ALWAYS_INLINE bool give_birth(births *b, const swr_walk *walk, const swr_walk_gr
     return true;
 }
 
-ALWAYS_INLINE int64_t fly(const swr_walk *given, swr_walk_graph graph, swr_ledger *ledger, bool shared,
+ALWAYS_INLINE int64_t fly(const swr_walk *given, swr_walk_graph graph, swr_tally *tally, bool shared,
                           births b) {
     const swr_walk walk = *given;
     swr_particle flock[FLOCK];
@@ -35,10 +35,10 @@ ALWAYS_INLINE int64_t fly(const swr_walk *given, swr_walk_graph graph, swr_ledge
     for (unsigned turn = 0; living; turn++) {
         swr_particle *p = &flock[turn % FLOCK], *arriving = &flock[(turn + FLOCK / 2) % FLOCK];
         swr_particle_arrive(&graph, arriving);
-        __builtin_prefetch(ledger->halves + 2 * (int64_t)arriving->node, 1);
+        __builtin_prefetch(tally->halves + 2 * (int64_t)arriving->node, 1);
         __builtin_prefetch(graph.offsets + arriving->node);
         if (!p->kind) continue;
-        swr_ledger_deposit(ledger, &walk, p, shared);
+        swr_tally_deposit(tally, &walk, p, shared);
         steps++;
         if (!swr_particle_leave(&walk, &graph, p) && !give_birth(&b, &walk, &graph, p)) {
             p->kind = NULL;
@@ -106,19 +106,19 @@ static int64_t fly_plainly(const swr_walk *given, swr_walk_graph graph, int64_t 
 typedef struct {
     const swr_walk_graph *graph;
     const swr_walk *walk;
-    swr_ledger *ledgers;
+    swr_tally *tallies;
     bool shared;
     int64_t unclaimed;
 } flight;
 
 static swr_status fly_flock(void *context, UNUSED int64_t index, int worker, UNUSED swr_error *error) {
     flight *f = context;
-    swr_ledger *ledger = &f->ledgers[worker % SWR_MOST_LEDGERS];
+    swr_tally *tally = &f->tallies[worker % SWR_MOST_TALLIES];
     births b = {.unclaimed = &f->unclaimed};
-    swr_add_to(&ledger->steps,
-               f->shared                     ? fly(f->walk, *f->graph, ledger, true, b)
-               : is_plain(f->walk, f->graph) ? fly_plainly(f->walk, *f->graph, ledger->halves, b)
-                                             : fly(f->walk, *f->graph, ledger, false, b),
+    swr_add_to(&tally->steps,
+               f->shared                     ? fly(f->walk, *f->graph, tally, true, b)
+               : is_plain(f->walk, f->graph) ? fly_plainly(f->walk, *f->graph, tally->halves, b)
+                                             : fly(f->walk, *f->graph, tally, false, b),
                true);
     return SWR_OK;
 }
@@ -126,10 +126,10 @@ static swr_status fly_flock(void *context, UNUSED int64_t index, int worker, UNU
 swr_status swr_cpu_walk(swr_device *device, const swr_walk_graph *graph, const swr_walk *walk,
                         swr_deposits *deposits, swr_error *error) {
     swr_cpu *cpu = (swr_cpu *)device;
-    int ledgers = MIN(cpu->device.threads, SWR_MOST_LEDGERS),
+    int tallies = MIN(cpu->device.threads, SWR_MOST_TALLIES),
         threads = (int)MIN(cpu->device.threads, swr_divide_up(walk->end - walk->first, CLAIM));
-    flight f = {graph, walk, cpu->ledgers, threads > ledgers, walk->first};
-    for (int i = 0; i < ledgers; i++) TRY(swr_ledger_open(&cpu->ledgers[i], graph->nodes, walk, error));
+    flight f = {graph, walk, cpu->tallies, threads > tallies, walk->first};
+    for (int i = 0; i < tallies; i++) TRY(swr_tally_open(&cpu->tallies[i], graph->nodes, walk, error));
     TRY(swr_run_tasks(threads, threads, fly_flock, &f, error));
-    return swr_ledgers_collect(cpu->ledgers, ledgers, walk, cpu->device.threads, deposits, error);
+    return swr_tallies_collect(cpu->tallies, tallies, walk, cpu->device.threads, deposits, error);
 }

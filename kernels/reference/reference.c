@@ -1,13 +1,13 @@
 // Serial and plain, in long double: the oracle of the other back ends.
 #include "kernels/reference/host_memory.h"
-#include "kernels/reference/ledger.h"
+#include "kernels/reference/tally.h"
 #include "kernels/trail.h"
 
 typedef struct {
     swr_device device;
     long double *scaled, *sums; // for each slot
     swr_csr_window window;
-    swr_ledger ledger;
+    swr_tally tally;
 } reference;
 
 static swr_status query(int device, swr_device_info *info, swr_error *error) {
@@ -43,7 +43,7 @@ static void destroy(swr_device *device) {
     free(self->scaled);
     free(self->sums);
     swr_csr_window_free(&self->window);
-    swr_ledger_free(&self->ledger);
+    swr_tally_free(&self->tally);
     free(self);
 }
 
@@ -103,8 +103,9 @@ static swr_status sweep(reference *self, const swr_step *step, const swr_vector 
                 y += swr_term_factor(term, result->mass.lane[lane], result->total.lane[lane]) *
                      (term->vector ? swr_element(term->vector, at) : 1);
             if (step->residual) y += swr_element(step->residual, at);
-            if (step->relax || step->overshoot != 0)
-                y = x + (step->relax ? swr_element(step->relax, row) : 1) * (1 + step->overshoot) * (y - x);
+            if (step->relax || step->over_relaxation != 0)
+                y = x +
+                    (step->relax ? swr_element(step->relax, row) : 1) * (1 + step->over_relaxation) * (y - x);
             swr_set_element(step->out, at, (double)y);
             change += fabsl(swr_element(step->out, at) - x);
             if (step->gauss_seidel) self->scaled[row] = y * matrix->scale[row];
@@ -157,7 +158,7 @@ static swr_status dots(swr_device *device, const swr_vector *vector, int count,
 
 static swr_status walk(swr_device *device, const swr_walk_graph *graph, const swr_walk *particles,
                        swr_deposits *deposits, swr_error *error) {
-    return swr_walk_serially(&((reference *)device)->ledger, graph, particles, deposits, error);
+    return swr_walk_serially(&((reference *)device)->tally, graph, particles, deposits, error);
 }
 
 static swr_status trace(UNUSED swr_device *device, const swr_walk_graph *graph, const swr_trails *trails,

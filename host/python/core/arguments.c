@@ -1,6 +1,9 @@
 // Python's values as C's.
 #include "host/python/core/core.h"
 
+#include "support/escape.h"
+#include "support/number.h"
+
 void py_loans_return(py_loans *loans) {
     for (int64_t i = 0; i < loans->buffers.count; i++) PyBuffer_Release(&loans->buffers.items[i]);
     for (int64_t i = 0; i < loans->blocks.count; i++) free(loans->blocks.items[i]);
@@ -57,7 +60,7 @@ bool py_distribution(py_loans *loans, PyObject *object, swr_distribution *d) {
 
 typedef enum { FLAG, INT, INT64, REAL, CHARACTER, TEXT, TEXTS, VECTOR } field_type;
 typedef struct {
-    const char *name;
+    const char *name, *member;
     field_type type;
     size_t offset;
 } field;
@@ -98,81 +101,117 @@ static bool set_fields(py_loans *loans, PyObject *dict, const field *fields, voi
 }
 
 #define RENAMED(name, member, type)                                                                          \
-    { name, type, offsetof(options_type, member) }
+    { name, #member, type, offsetof(OPTIONS, member) }
 #define SAME(member, type) RENAMED(#member, member, type)
 
+#define OPTIONS swr_graph_options
+static const field graph_fields[] = {RENAMED("input_format", format, TEXT),
+                                     SAME(encoding, TEXT),
+                                     RENAMED("from_", from_column, TEXT),
+                                     RENAMED("to", to_column, TEXT),
+                                     RENAMED("weight", weight_column, TEXT),
+                                     RENAMED("nodes", nodes_path, TEXT),
+                                     SAME(header, INT),
+                                     SAME(comments, INT),
+                                     SAME(delimiter, CHARACTER),
+                                     SAME(unweighted, FLAG),
+                                     SAME(undirected, FLAG),
+                                     SAME(reverse, FLAG),
+                                     RENAMED("duplicates", duplicates_once, FLAG),
+                                     SAME(drop_loops, FLAG),
+                                     SAME(drop_isolated, FLAG),
+                                     SAME(id_range, FLAG),
+                                     SAME(threads, INT),
+                                     SAME(memory_limit, INT64),
+                                     SAME(where, TEXTS),
+                                     SAME(sheet, TEXT),
+                                     SAME(bipartite, FLAG),
+                                     SAME(numeric_ids, FLAG),
+                                     {0}};
+#undef OPTIONS
+
 bool py_graph_options(py_loans *loans, PyObject *dict, swr_graph_options *options) {
-    typedef swr_graph_options options_type;
-    static const field fields[] = {RENAMED("input_format", format, TEXT),
-                                   SAME(encoding, TEXT),
-                                   RENAMED("from_", from_column, TEXT),
-                                   RENAMED("to", to_column, TEXT),
-                                   RENAMED("weight", weight_column, TEXT),
-                                   RENAMED("nodes", nodes_path, TEXT),
-                                   SAME(header, INT),
-                                   SAME(comments, INT),
-                                   SAME(delimiter, CHARACTER),
-                                   SAME(unweighted, FLAG),
-                                   SAME(undirected, FLAG),
-                                   SAME(reverse, FLAG),
-                                   RENAMED("duplicates", duplicates_once, FLAG),
-                                   SAME(drop_loops, FLAG),
-                                   SAME(drop_isolated, FLAG),
-                                   SAME(id_range, FLAG),
-                                   SAME(threads, INT),
-                                   SAME(memory_limit, INT64),
-                                   SAME(where, TEXTS),
-                                   SAME(sheet, TEXT),
-                                   SAME(bipartite, FLAG),
-                                   SAME(numeric_ids, FLAG),
-                                   {0}};
-    return set_fields(loans, dict, fields, options);
+    return set_fields(loans, dict, graph_fields, options);
 }
 
+#define OPTIONS swr_solver_options
+static const field solver_fields[] = {SAME(backend, INT),
+                                      SAME(layout, INT),
+                                      SAME(precision, INT),
+                                      SAME(verify, INT),
+                                      SAME(threads, INT),
+                                      SAME(device, INT),
+                                      {0}};
+#undef OPTIONS
+
 bool py_solver_options(py_loans *loans, PyObject *dict, swr_solver_options *options) {
-    typedef swr_solver_options options_type;
-    static const field fields[] = {SAME(backend, INT),
-                                   SAME(layout, INT),
-                                   SAME(precision, INT),
-                                   SAME(verify, INT),
-                                   SAME(threads, INT),
-                                   SAME(device, INT),
-                                   {0}};
-    bool set = set_fields(loans, dict, fields, options);
+    bool set = set_fields(loans, dict, solver_fields, options);
     options->lazy = options->layout == SWR_LAYOUT_AUTO;
     return set;
 }
 
+#define OPTIONS swr_pagerank_options
+static const field pagerank_fields[] = {SAME(method, INT),
+                                        SAME(damping, REAL),
+                                        RENAMED("tol", tolerance, REAL),
+                                        SAME(max_sweeps, INT64),
+                                        SAME(iterations, INT64),
+                                        SAME(certify_top, INT),
+                                        SAME(teleport, VECTOR),
+                                        SAME(dangling, VECTOR),
+                                        SAME(start, VECTOR),
+                                        SAME(top, INT),
+                                        SAME(particles, INT64),
+                                        RENAMED("random_seed", seed, INT64),
+                                        {0}};
+#undef OPTIONS
+
 bool py_pagerank_options(py_loans *loans, PyObject *dict, swr_pagerank_options *options) {
-    typedef swr_pagerank_options options_type;
-    static const field fields[] = {SAME(method, INT),
-                                   SAME(damping, REAL),
-                                   RENAMED("tol", tolerance, REAL),
-                                   SAME(max_sweeps, INT64),
-                                   SAME(iterations, INT64),
-                                   SAME(certify_top, INT),
-                                   SAME(teleport, VECTOR),
-                                   SAME(dangling, VECTOR),
-                                   SAME(start, VECTOR),
-                                   SAME(top, INT),
-                                   SAME(particles, INT64),
-                                   RENAMED("random_seed", seed, INT64),
-                                   {0}};
-    return set_fields(loans, dict, fields, options);
+    return set_fields(loans, dict, pagerank_fields, options);
 }
 
+#define OPTIONS swr_swarm_options
+static const field swarm_fields[] = {SAME(particles, INT64),
+                                     SAME(particles_per_node, INT64),
+                                     SAME(seed_fraction, REAL),
+                                     SAME(max_steps, INT64),
+                                     SAME(decay, REAL),
+                                     SAME(return_probability, REAL),
+                                     SAME(estimator, INT),
+                                     RENAMED("random_seed", seed, INT64),
+                                     SAME(teleport, VECTOR),
+                                     SAME(dangling, VECTOR),
+                                     {0}};
+#undef OPTIONS
+
 bool py_swarm_options(py_loans *loans, PyObject *dict, swr_swarm_options *options) {
-    typedef swr_swarm_options options_type;
-    static const field fields[] = {SAME(particles, INT64),
-                                   SAME(particles_per_node, INT64),
-                                   SAME(seed_fraction, REAL),
-                                   SAME(max_steps, INT64),
-                                   SAME(decay, REAL),
-                                   SAME(return_probability, REAL),
-                                   SAME(estimator, INT),
-                                   RENAMED("random_seed", seed, INT64),
-                                   SAME(teleport, VECTOR),
-                                   SAME(dangling, VECTOR),
-                                   {0}};
-    return set_fields(loans, dict, fields, options);
+    return set_fields(loans, dict, swarm_fields, options);
+}
+
+static bool spell_as_keyword(swr_span member, swr_span value, char *out, size_t size) {
+    const field *const tables[] = {graph_fields, solver_fields, pagerank_fields, swarm_fields};
+    for (int i = 0; i < COUNT_OF(tables); i++)
+        for (const field *f = tables[i]; f->name; f++) {
+            if (!swr_span_equal(member, swr_span_of(f->member))) continue;
+            bool is_number = value.data && swr_parse_count(value, &(int64_t){0});
+            if (!value.data)
+                snprintf(out, size, "%s%s", f->name, f->type == FLAG ? "=True" : "=");
+            else if (f->type == INT && swr_span_among(value, "yes no"))
+                snprintf(out, size, "%s=%s", f->name, swr_span_is(value, "yes") ? "True" : "False");
+            else
+                snprintf(out, size, is_number ? "%s=%.*s" : "%s='%.*s'", f->name, (int)value.size,
+                         value.data);
+            return true;
+        }
+    return false;
+}
+
+PyObject *py_message(const char *text) {
+    enum { GROWTH = 3 }; // `a` may become a=True
+    size_t size = GROWTH * strlen(text) + 1;
+    SCOPED char *spelt = swr_allocate((int64_t)size, 1, NULL);
+    if (!spelt) return PyErr_NoMemory();
+    swr_respell(text, spell_as_keyword, spelt, size);
+    // It may end in half a character, or quote a path that is not UTF-8.
+    return PyUnicode_DecodeUTF8(spelt, (Py_ssize_t)strlen(spelt), "replace");
 }

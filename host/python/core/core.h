@@ -31,6 +31,8 @@ bool py_graph_options(py_loans *loans, PyObject *dict, swr_graph_options *option
 bool py_solver_options(py_loans *loans, PyObject *dict, swr_solver_options *options);
 bool py_pagerank_options(py_loans *loans, PyObject *dict, swr_pagerank_options *options);
 bool py_swarm_options(py_loans *loans, PyObject *dict, swr_swarm_options *options);
+// A message of the library's, with its options spelt as keywords.
+PyObject *py_message(const char *text);
 
 // A call into the library, during which other Python threads run.
 typedef struct {

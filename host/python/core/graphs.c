@@ -78,7 +78,8 @@ PY_FUNCTION(describe) {
     PyObject *capsule;
     const swr_graph *graph = PyArg_ParseTuple(arguments, "O", &capsule) ? graph_in(capsule) : NULL;
     const swr_graph_summary *s = swr_graph_describe(graph);
-    return s ? Py_BuildValue("iLiyy", s->nodes, (long long)s->arcs, s->integer_ids, s->first_arc, s->notes)
+    return s ? Py_BuildValue("iLiNN", s->nodes, (long long)s->arcs, s->integer_ids, py_message(s->first_arc),
+                             py_message(s->notes))
              : NULL;
 }
 

@@ -26,10 +26,8 @@ bool py_call_goes_on(UNUSED const swr_progress *progress, void *context) {
 
 bool py_call_end(py_call *call, swr_status status) {
     PyEval_RestoreThread(call->state);
-    if (call->interrupted || status <= SWR_NOT_CONVERGED) return !call->interrupted;
-    // A message may end in half a character, or quote a path that is not UTF-8.
-    PY_OWNED *message =
-        PyUnicode_DecodeUTF8(call->error.message, (Py_ssize_t)strlen(call->error.message), "replace");
+    if (call->interrupted || swr_has_result(status)) return !call->interrupted;
+    PY_OWNED *message = py_message(call->error.message);
     PyObject *kind = status == SWR_ERROR_INPUT    ? PyExc_ValueError
                      : status == SWR_ERROR_IO     ? PyExc_OSError
                      : status == SWR_ERROR_MEMORY ? PyExc_MemoryError

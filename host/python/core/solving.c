@@ -82,7 +82,10 @@ PY_FUNCTION(solve) {
         if (!result || PyList_Append(results, result) != 0) Py_CLEAR(results);
         swr_ranking_destroy(rankings[i]);
     }
-    return results ? Py_BuildValue("zO", status == SWR_OK ? NULL : call.error.message, results) : NULL;
+    return results
+               ? Py_BuildValue("NO", status == SWR_OK ? Py_NewRef(Py_None) : py_message(call.error.message),
+                               results)
+               : NULL;
 }
 
 // A ranking of a batch, kept until the interpreter can be had.
@@ -142,7 +145,10 @@ PY_FUNCTION(batch) {
         free(own->nodes);
         free(own->scores);
     }
-    return results ? Py_BuildValue("zO", status == SWR_OK ? NULL : call.error.message, results) : NULL;
+    return results
+               ? Py_BuildValue("NO", status == SWR_OK ? Py_NewRef(Py_None) : py_message(call.error.message),
+                               results)
+               : NULL;
 }
 
 // A list of whether it removes, one or two names, and a weight.

@@ -58,7 +58,7 @@ class Graph:
     @property
     def notes(self) -> list[str]:
         """The first arc as it was read, and what was assumed or passed over. One glance should expose a misreading."""
-        first, notes = (text.decode(errors="replace") for text in _core.describe(self._handle)[3:])
+        first, notes = _core.describe(self._handle)[3:]
         return [f"first arc: {first}"] * bool(first and self._nodes.objects is None) + notes.splitlines()
 
     def __len__(self) -> int:

@@ -5,7 +5,10 @@
 // So the arrays are as small as what was touched, and later pushes run in the cache.
 #pragma once
 #include "formats/graph/overlay.h"
-#include "host/pagerank/spread.h"
+#include "host/pagerank/distribution.h"
+
+// The work of pushing a node, beyond its arcs.
+enum { SWR_PUSH_WORK = 8 };
 
 typedef struct {
     const swr_overlay *overlay; // the arcs come from here,
@@ -16,7 +19,7 @@ typedef struct {
     bool keeps_dangling;
     // Where dangling score goes, through a pool whose number is `nodes`. NULL: nowhere, which for score that
     // follows the teleport changes only the scale.
-    const swr_spread *dangling;
+    const swr_probabilities *dangling;
 } swr_push_model;
 
 typedef struct {

@@ -1,12 +1,10 @@
 // A short push, and particles for the rest. With y = x + r + (damping P) r + (damping P)^2 r + ..., the first
 // two terms are known, and the others are what particles that start from r visit. So the estimate has no
 // bias, and its error is that of a swarm times the little that is left in r.
-#include "host/local/local.h"
-#include "host/swarm/plan.h"
+#include "host/pagerank/bound.h"
+#include "host/pagerank/local.h"
 #include "kernels/trail.h"
 #include "support/machine.h"
-
-#include <float.h>
 
 enum { USUAL_PARTICLES = 6000, FLIGHT_VISITS = 1 << 21, REPLAYED = 64, FOR_FLIGHT = 48 };
 // The push's work for each particle. Near this, the two halves of the method gain alike from more time.
@@ -31,7 +29,7 @@ typedef struct {
 } estimate;
 
 typedef struct {
-    const swr_local_job *job;
+    const swr_request *request;
     swr_query *queries;
     estimate *estimates;
     int count;
@@ -60,11 +58,11 @@ static void hybrid_free(hybrid *h) {
 
 static swr_status push_a_little(void *context, int64_t index, int worker, swr_error *error) {
     const hybrid *h = context;
-    swr_push *p = &h->job->solver->spaces[worker].push;
+    swr_push *p = &h->request->solver->spaces[worker].push;
     estimate *e = &h->estimates[index];
     SCOPED_RANKING *known = NULL;
     bool done;
-    TRY(swr_local_begin(h->job, p, &h->queries[index].teleport, error));
+    TRY(swr_local_begin(h->request, p, &h->queries[index].teleport, error));
     TRY(swr_push_run(p, (swr_push_goal){0, 1e-12, push_work * (double)h->particles}, &done, error));
     NEW(e->homes, p->count + 1);
     NEW(e->ends, p->count + 1);
@@ -82,7 +80,7 @@ static swr_status push_a_little(void *context, int64_t index, int worker, swr_er
     e->left = left;
     e->work = p->work;
     e->total = p->total + left - (swr_push_pool(p) < 0 ? 0 : p->r[swr_push_pool(p)]);
-    TRY(swr_local_ranking(p, p->x, 1, &known, error));
+    TRY(swr_local_ranking(p, p->x, &known, error));
     e->pushed = e->nodes.count = e->nodes.capacity = e->halves.capacity = known->count;
     e->nodes.items = TAKE(known->nodes);
     e->known = TAKE(known->scores);
@@ -113,13 +111,13 @@ static swr_status choose_homes(void *context, int64_t index, UNUSED int worker, 
 
 // Each generation has the damping's share of the one before, rounded at random.
 static swr_status plan_flight(hybrid *h, int64_t flight, int32_t particles, swr_error *error) {
-    h->draw = swr_random(h->job->options->seed, (uint64_t)flight, 0, FOR_FLIGHT);
+    h->draw = swr_random(h->request->options->seed, (uint64_t)flight, 0, FOR_FLIGHT);
     double rounding = (uint16_t)h->draw.v[3] * 0x1p-16 + 0x1p-17;
     h->starts.count = 0;
     PUSH(h->starts, 0);
-    for (double alive = particles; alive + rounding >= 1; alive *= h->job->options->damping)
+    for (double alive = particles; alive + rounding >= 1; alive *= h->request->options->damping)
         PUSH(h->starts, h->starts.items[h->starts.count - 1] + (int32_t)(alive + rounding));
-    swr_local_space *space = h->job->solver->spaces;
+    swr_local_space *space = h->request->solver->spaces;
     int64_t homes = (int64_t)h->count * particles;
     RESERVE(space->flight.items, space->flight.capacity,
             homes + (int64_t)h->count * h->starts.items[h->starts.count - 1]);
@@ -136,7 +134,7 @@ static swr_status check_trails(const hybrid *h, swr_error *error) {
     int sound = 1;
     for (int64_t at = 0; at < each * t->queries; at++)
         sound &= (uint32_t)t->visits[at] <= (uint32_t)h->graph.nodes;
-    for (int64_t i = 0; swr_solver_verifies(h->job->solver) && i < (int64_t)t->queries * REPLAYED; i++) {
+    for (int64_t i = 0; swr_solver_verifies(h->request->solver) && i < (int64_t)t->queries * REPLAYED; i++) {
         int32_t particle = (int32_t)(i % REPLAYED * t->particles / REPLAYED);
         int32_t node = t->homes[i / REPLAYED * t->particles + particle];
         for (int32_t g = 0; g < t->generations && t->starts[g] + particle < t->starts[g + 1]; g++) {
@@ -144,7 +142,7 @@ static swr_status check_trails(const hybrid *h, swr_error *error) {
             sound &= t->visits[i / REPLAYED * each + t->starts[g] + particle] == node;
         }
     }
-    return sound ? SWR_OK : swr_refuse_particles(h->job->solver, error);
+    return sound ? SWR_OK : swr_backend_is_wrong(h->request->solver, "moves particles unlike the CPU", error);
 }
 
 // Counts the visits by the two halves of the swarm, in the two halves of a word. Returns the nodes visited.
@@ -168,7 +166,7 @@ static int64_t count_visits(const swr_trails *t, int64_t index, uint64_t *counts
 
 static swr_status add_visits(void *context, int64_t index, int worker, swr_error *error) {
     const hybrid *h = context;
-    swr_local_space *space = &h->job->solver->spaces[worker];
+    swr_local_space *space = &h->request->solver->spaces[worker];
     estimate *e = &h->estimates[index];
     int32_t dead = h->graph.nodes, all = h->trails.starts[h->trails.generations];
     if (e->left == 0) return SWR_OK;
@@ -199,7 +197,7 @@ static swr_status add_visits(void *context, int64_t index, int worker, swr_error
 static swr_status conclude(void *context, int64_t index, UNUSED int worker, swr_error *error) {
     const hybrid *h = context;
     estimate *e = &h->estimates[index];
-    double damping = h->job->options->damping, energy = damping * e->left / (double)h->particles;
+    double damping = h->request->options->damping, energy = damping * e->left / (double)h->particles;
     double walked = energy * (double)e->steps, factor = 1 / (e->total + walked), chance = 0;
     TRY(swr_ranking_create((int32_t)e->nodes.count, 1, &h->queries[index].ranking, error));
     swr_ranking *ranking = h->queries[index].ranking;
@@ -211,38 +209,38 @@ static swr_status conclude(void *context, int64_t index, UNUSED int worker, swr_
     ranking->nodes = TAKE(e->nodes.items);
     // The estimate and the truth both exceed what is known, by no more than this.
     double unknown = fmax(damping * e->left / (1 - damping), walked);
-    double bound =
-        2 * unknown / (e->total + unknown) * (1 + 1e-9) + 4 * DBL_EPSILON * (e->work + 16) / (1 - damping);
+    double bound = swr_bound_of_part(damping, e->total, unknown, e->work);
     ranking->summary = (swr_ranking_summary){h->graph.nodes,
                                              SWR_METHOD_HYBRID,
                                              SWR_PRECISION_DOUBLE,
                                              .converged = true,
-                                             .verified = swr_solver_verifies(h->job->solver),
-                                             .error_bound = fmin(bound, 2),
+                                             .verified = swr_solver_verifies(h->request->solver),
+                                             .error_bound = bound,
                                              .particles = e->left > 0 ? h->particles : 0,
                                              .steps = e->steps,
                                              .error_estimate = factor * energy * chance};
-    TRY(swr_local_finish(h->job, ranking, error));
+    TRY(swr_local_finish(h->request, ranking, error));
     ranking->summary.solve_seconds = swr_seconds() - h->start_seconds;
     return SWR_OK;
 }
 
 static swr_status solve(hybrid *h, int32_t flight_size, swr_error *error) {
-    swr_solver *solver = h->job->solver;
-    const swr_pagerank_options *options = h->job->options;
+    swr_solver *solver = h->request->solver;
+    const swr_pagerank_options *options = h->request->options;
     int threads = solver->options.threads;
     TRY(swr_prepare_walks(solver, &h->graph, error));
     h->start_seconds = swr_seconds();
     h->trails.fate = options->dangling.kind == SWR_DISTRIBUTION_SELF ? SWR_DANGLING_STAYS
-                     : h->job->dangling                              ? SWR_DANGLING_JUMPS
+                     : h->request->model.dangling                    ? SWR_DANGLING_JUMPS
                                                                      : SWR_DANGLING_DIES;
-    if (h->job->dangling) TRY(swr_jump_table(h->job->dangling, &h->jump_ends, &h->trails.jumps, error));
+    if (h->request->model.dangling)
+        TRY(swr_jump_table(h->request->model.dangling, &h->jump_ends, &h->trails.jumps, error));
     NEW_ZEROED(h->estimates, h->count);
     TRY(swr_run_tasks(threads, h->count, push_a_little, h, error));
     bool any_left = false;
     for (int i = 0; i < h->count; i++) any_left |= h->estimates[i].left > 0;
     for (int64_t sent = 0; any_left && sent < h->particles; sent += flight_size) {
-        if (h->job->alone)
+        if (h->request->alone)
             TRY(swr_report_progress(options->progress, options->user_data,
                                     (swr_progress){"walking", (double)sent / (double)h->particles}, error));
         TRY(plan_flight(h, sent, (int32_t)MIN(flight_size, h->particles - sent), error));
@@ -254,13 +252,14 @@ static swr_status solve(hybrid *h, int32_t flight_size, swr_error *error) {
     return swr_run_tasks(threads, h->count, conclude, h, error);
 }
 
-swr_status swr_hybrid_queries(const swr_local_job *job, swr_query *queries, int count, swr_error *error) {
-    int64_t particles = job->options->particles ? job->options->particles : USUAL_PARTICLES;
-    double life = 1 / (1 - job->options->damping);
+swr_status swr_hybrid_queries(const swr_request *request, swr_query *queries, int count, swr_error *error) {
+    int64_t particles = request->options->particles ? request->options->particles : USUAL_PARTICLES;
+    double life = 1 / (1 - request->options->damping);
     int32_t flight_size = (int32_t)fmin((double)particles, FLIGHT_VISITS / life);
     int at_once = (int)fmin(count, 8.0 * FLIGHT_VISITS / (flight_size * life));
     for (int first = 0; first < count; first += at_once) {
-        CLEANUP(hybrid_free) hybrid h = {job, queries + first, NULL, MIN(at_once, count - first), particles};
+        CLEANUP(hybrid_free)
+        hybrid h = {request, queries + first, NULL, MIN(at_once, count - first), particles};
         TRY(solve(&h, flight_size, error));
     }
     return SWR_OK;

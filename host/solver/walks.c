@@ -1,6 +1,6 @@
 // The arcs out of each node. With weights, alias tables let a particle choose one in constant time and with
 // integers alone.
-#include "host/swarm/plan.h"
+#include "host/solver/walks.h"
 
 #include "support/machine.h"
 
@@ -55,5 +55,18 @@ swr_status swr_prepare_walks(swr_solver *solver, swr_walk_graph *graph, swr_erro
     TRY(swr_prepare_out_arcs(solver, true, error));
     *graph = (swr_walk_graph){solver->out.rows, solver->graph->summary.arcs, solver->out.offsets,
                               solver->out.columns, solver->aliases};
+    return SWR_OK;
+}
+
+swr_status swr_cumulative_ends(const double *values, int64_t count, uint64_t range, uint64_t **ends,
+                               swr_error *error) {
+    NEW(*ends, count);
+    swr_sum total = {0}, sum = {0};
+    for (int64_t i = 0; i < count; i++) swr_sum_add(&total, values[i]);
+    for (int64_t i = 0; i < count; i++) {
+        swr_sum_add(&sum, values[i]);
+        double share = swr_sum_value(sum) / swr_sum_value(total);
+        (*ends)[i] = share < 1 ? (uint64_t)(share * (double)range) : range;
+    }
     return SWR_OK;
 }

@@ -1,7 +1,7 @@
-#include "host/local/push.h"
+#include "host/pagerank/push.h"
 
-// The work of pushing a node, beyond its arcs; and of copying an arc, and giving a node its place.
-enum { PUSH_WORK = 8, COPY_WORK = 2, PLACE_WORK = 8 };
+// The work of copying an arc, and of giving a node its place.
+enum { COPY_WORK = 2, PLACE_WORK = 8 };
 // A pass pushes what has more than this share of the mean residual for its cost.
 static const double greed = 0.7;
 // The work to come is foreseen from the latest. That leaves out how the frontier grows, so it is multiplied.
@@ -66,7 +66,7 @@ static void start_places(swr_push *p, int32_t end) {
     const swr_push_model model = p->model;
     int64_t all_cost = 0;
     for (int32_t place = p->count; place < end; place++) {
-        int64_t cost = arcs_of(&model, p->nodes[place]).count + PUSH_WORK;
+        int64_t cost = arcs_of(&model, p->nodes[place]).count + SWR_PUSH_WORK;
         p->x[place] = p->r[place] = 0;
         p->arcs[place].count = -1;
         p->cost[place] = (float)cost;
@@ -91,10 +91,10 @@ swr_status swr_push_add(swr_push *p, int32_t node, double residual, swr_error *e
 swr_status swr_push_open(swr_push *p, int32_t place, swr_error *error) {
     const swr_push_model *m = &p->model;
     if (p->arcs[place].count >= 0) return SWR_OK;
-    int32_t node = p->nodes[place], sink = m->keeps_dangling ? node : m->nodes;
+    int32_t node = p->nodes[place], receiver = m->keeps_dangling ? node : m->nodes;
     swr_out_arcs arcs = arcs_of(m, node);
     if (arcs.count == 0 && (m->keeps_dangling || m->dangling)) {
-        arcs = (swr_out_arcs){1, &sink, NULL, 1};
+        arcs = (swr_out_arcs){1, &receiver, NULL, 1};
         p->dangling_node = node;
     }
     TRY(make_room(p, arcs.count, error));
@@ -144,7 +144,7 @@ ALWAYS_INLINE void push_one(swr_push *p, int32_t place) {
         for (int64_t i = 0; i < arcs.count; i++) r[targets[i]] += each;
     }
     r[place] = 0;
-    p->work += (double)(arcs.count + PUSH_WORK);
+    p->work += (double)(arcs.count + SWR_PUSH_WORK);
 }
 
 // Goes on from `cursor` until the end, or until the work reaches `limit`.

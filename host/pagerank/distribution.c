@@ -1,4 +1,4 @@
-#include "host/pagerank/spread.h"
+#include "host/pagerank/distribution.h"
 
 // A list of more than this share of the nodes is kept as a value for each.
 enum { SPARSE_SHARE = 16 };
@@ -8,10 +8,10 @@ typedef struct {
     double value;
 } entry;
 
-void swr_spread_free(swr_spread *spread) {
-    free(spread->nodes);
-    free(spread->values);
-    *spread = (swr_spread){0};
+void swr_probabilities_free(swr_probabilities *p) {
+    free(p->nodes);
+    free(p->values);
+    *p = (swr_probabilities){0};
 }
 
 static int by_node(const void *a, const void *b) {
@@ -42,50 +42,49 @@ static swr_status check_values(const swr_graph *graph, const swr_distribution *g
 
 // Values are first divided by the largest, so that no sum overflows.
 static swr_status from_values(const swr_graph *graph, const swr_distribution *given, const char *role,
-                              swr_spread *spread, swr_error *error) {
+                              swr_probabilities *p, swr_error *error) {
     double largest = 0;
     TRY(check_values(graph, given, role, &largest, error));
     if (largest == 0) return REFUSE("the %s vector is all zero; at least one value must be positive", role);
-    if (!given->nodes || given->count > spread->count / SPARSE_SHARE) {
+    if (!given->nodes || given->count > p->count / SPARSE_SHARE) {
         SCOPED double *lost = NULL;
-        NEW_ZEROED(spread->values, spread->count);
+        NEW_ZEROED(p->values, p->count);
         for (int64_t i = 0; i < given->count; i++) {
             int64_t node = given->nodes ? given->nodes[i] : i;
-            if (given->nodes)
-                __builtin_prefetch(spread->values + given->nodes[MIN(i + 32, given->count - 1)], 1);
-            swr_sum sum = {spread->values[node], 0};
+            if (given->nodes) __builtin_prefetch(p->values + given->nodes[MIN(i + 32, given->count - 1)], 1);
+            swr_sum sum = {p->values[node], 0};
             swr_sum_add(&sum, (given->values ? given->values[i] : 1) / largest);
-            spread->values[node] = sum.sum;
+            p->values[node] = sum.sum;
             // Only a node that is given twice loses anything.
-            if (sum.lost != 0 && !lost) NEW_ZEROED(lost, spread->count);
+            if (sum.lost != 0 && !lost) NEW_ZEROED(lost, p->count);
             if (lost) lost[node] += sum.lost;
         }
-        for (int64_t node = 0; lost && node < spread->count; node++) spread->values[node] += lost[node];
+        for (int64_t node = 0; lost && node < p->count; node++) p->values[node] += lost[node];
         return SWR_OK;
     }
     SCOPED entry *entries = NULL;
     NEW(entries, given->count);
-    NEW(spread->nodes, given->count);
-    NEW(spread->values, given->count);
+    NEW(p->nodes, given->count);
+    NEW(p->values, given->count);
     for (int64_t i = 0; i < given->count; i++)
         entries[i] = (entry){given->nodes[i], (given->values ? given->values[i] : 1) / largest};
     qsort(entries, (size_t)given->count, sizeof *entries, by_node);
-    spread->count = 0;
+    p->count = 0;
     for (int64_t i = 0; i < given->count;) {
         swr_sum sum = {0};
-        int32_t node = spread->nodes[spread->count] = entries[i].node;
+        int32_t node = p->nodes[p->count] = entries[i].node;
         for (; i < given->count && entries[i].node == node; i++) swr_sum_add(&sum, entries[i].value);
-        spread->values[spread->count++] = swr_sum_value(sum);
+        p->values[p->count++] = swr_sum_value(sum);
     }
     return SWR_OK;
 }
 
-static swr_status from_degrees(const swr_graph *graph, bool inward, const char *role, swr_spread *spread,
+static swr_status from_degrees(const swr_graph *graph, bool inward, const char *role, swr_probabilities *p,
                                swr_error *error) {
     const swr_csr *in = &graph->in;
     if (graph->summary.arcs == 0)
         return REFUSE("the graph has no arcs, so a %s vector by degree would be all zero", role);
-    NEW(spread->values, in->rows);
+    NEW(p->values, in->rows);
     double largest = 0;
     for (int32_t node = 0; node < in->rows; node++) largest = MAX(largest, graph->out_weight[node]);
     CLEANUP(swr_csr_window_free) swr_csr_window window = {0};
@@ -97,25 +96,26 @@ static swr_status from_degrees(const swr_graph *graph, bool inward, const char *
             for (int64_t at = in->offsets[node]; at < in->offsets[node + 1]; at++)
                 swr_sum_add(&sum, window.weights[at] / largest);
         }
-        spread->values[node] = swr_sum_value(sum);
+        p->values[node] = swr_sum_value(sum);
     }
     return SWR_OK;
 }
 
-swr_status swr_spread_make(const swr_graph *graph, const swr_distribution *given, const char *role,
-                           swr_spread *spread, swr_error *error) {
-    *spread = (swr_spread){.count = graph->summary.nodes};
+swr_status swr_probabilities_make(const swr_graph *graph, const swr_distribution *given, const char *role,
+                                  swr_probabilities *p, swr_error *error) {
+    *p = (swr_probabilities){.count = graph->summary.nodes};
     if (given->kind == SWR_DISTRIBUTION_DEFAULT && (given->nodes || given->values))
         return REFUSE("the %s vector has values, so its kind must be SWR_DISTRIBUTION_VALUES", role);
     if (given->kind == SWR_DISTRIBUTION_DEFAULT || given->kind == SWR_DISTRIBUTION_UNIFORM) return SWR_OK;
-    if ((unsigned)given->kind > SWR_DISTRIBUTION_VALUES)
+    if (given->kind != SWR_DISTRIBUTION_VALUES && given->kind != SWR_DISTRIBUTION_IN_DEGREE &&
+        given->kind != SWR_DISTRIBUTION_OUT_DEGREE)
         return REFUSE("%d is not a kind of %s vector", (int)given->kind, role);
     TRY(given->kind == SWR_DISTRIBUTION_VALUES
-            ? from_values(graph, given, role, spread, error)
-            : from_degrees(graph, given->kind == SWR_DISTRIBUTION_IN_DEGREE, role, spread, error));
+            ? from_values(graph, given, role, p, error)
+            : from_degrees(graph, given->kind == SWR_DISTRIBUTION_IN_DEGREE, role, p, error));
     swr_sum total = {0};
-    for (int64_t i = 0; i < spread->count; i++) swr_sum_add(&total, spread->values[i]);
-    for (int64_t i = 0; i < spread->count; i++) spread->values[i] /= swr_sum_value(total);
+    for (int64_t i = 0; i < p->count; i++) swr_sum_add(&total, p->values[i]);
+    for (int64_t i = 0; i < p->count; i++) p->values[i] /= swr_sum_value(total);
     return SWR_OK;
 }
 
@@ -133,25 +133,23 @@ void swr_normalise(double *scores, int64_t count) {
     for (int64_t i = 0; isfinite(factor) && i < count; i++) scores[i] *= factor;
 }
 
-void swr_spread_add(const swr_spread *spread, double factor, double *scores) {
-    double even = factor / (double)spread->count;
-    for (int64_t i = 0; i < spread->count; i++)
-        scores[spread->nodes ? spread->nodes[i] : i] += spread->values ? factor * spread->values[i] : even;
+void swr_probabilities_add(const swr_probabilities *p, double factor, double *scores) {
+    double even = factor / (double)p->count;
+    for (int64_t i = 0; i < p->count; i++)
+        scores[p->nodes ? p->nodes[i] : i] += p->values ? factor * p->values[i] : even;
 }
 
-swr_status swr_spread_load(swr_solver *solver, const swr_spread *const *spreads, const swr_vector *vector,
-                           swr_error *error) {
-    swr_combination reset = {.out = vector, .vectors = {vector}};
+swr_status swr_probabilities_load(swr_solver *solver, const swr_probabilities *const *lanes,
+                                  const swr_vector *vector, swr_error *error) {
+    swr_combination reset = {.out = vector};
     SCOPED LIST(int64_t) elements = {0};
     SCOPED LIST(double) values = {0};
     for (int lane = 0; lane < vector->lanes; lane++) {
-        const swr_spread *spread = spreads[lane];
-        reset.factors[0].lane[lane] = !spread;
-        reset.count |= !spread;
-        if (spread && !spread->values) reset.constant.lane[lane] = 1 / (double)spread->count;
-        for (int64_t i = 0; spread && spread->nodes && i < spread->count; i++) {
-            PUSH(elements, (int64_t)swr_slot_of(&solver->matrix, spread->nodes[i]) * vector->lanes + lane);
-            PUSH(values, spread->values[i]);
+        const swr_probabilities *p = lanes[lane];
+        if (!p->values) reset.constant.lane[lane] = 1 / (double)p->count;
+        for (int64_t i = 0; p->nodes && i < p->count; i++) {
+            PUSH(elements, (int64_t)swr_slot_of(&solver->matrix, p->nodes[i]) * vector->lanes + lane);
+            PUSH(values, p->values[i]);
         }
     }
     TRY(solver->table->combine(solver->device, &reset, error));
@@ -159,20 +157,26 @@ swr_status swr_spread_load(swr_solver *solver, const swr_spread *const *spreads,
         TRY(solver->table->scatter(solver->device, vector, elements.count, elements.items, values.items,
                                    error));
     for (int lane = 0; lane < vector->lanes; lane++)
-        if (spreads[lane] && spreads[lane]->values && !spreads[lane]->nodes)
-            TRY(swr_fill(solver, vector, lane, swr_array_value, spreads[lane]->values, error));
+        if (lanes[lane]->values && !lanes[lane]->nodes)
+            TRY(swr_fill(solver, vector, lane, swr_array_value, lanes[lane]->values, error));
     return SWR_OK;
 }
 
-swr_status swr_model_make(const swr_graph *graph, double damping, const swr_spread *teleport,
-                          const swr_distribution *dangling, swr_spread *own, swr_model *model,
+swr_status swr_model_make(const swr_graph *graph, double damping, const swr_probabilities *teleport,
+                          const swr_distribution *dangling, swr_probabilities *own, swr_model *model,
                           swr_error *error) {
     if (!(damping >= 0 && damping < 1))
         return REFUSE("the damping is %g, and must be at least 0 and less than 1", damping);
     *model = (swr_model){damping, teleport, dangling->kind == SWR_DISTRIBUTION_SELF ? NULL : teleport};
-    if (!model->dangling ||
-        (dangling->kind == SWR_DISTRIBUTION_DEFAULT && !dangling->nodes && !dangling->values))
-        return SWR_OK;
+    if (dangling->kind == SWR_DISTRIBUTION_SELF || !swr_is_given(dangling)) return SWR_OK;
     model->dangling = own;
-    return swr_spread_make(graph, dangling, "dangling", own, error);
+    return swr_probabilities_make(graph, dangling, "dangling", own, error);
+}
+
+swr_status swr_jump_table(const swr_probabilities *dangling, uint64_t **ends, swr_node_table *table,
+                          swr_error *error) {
+    if (!dangling->values) return SWR_OK;
+    TRY(swr_cumulative_ends(dangling->values, dangling->count, (uint64_t)1 << 63, ends, error));
+    *table = (swr_node_table){dangling->count, *ends, dangling->nodes};
+    return SWR_OK;
 }
