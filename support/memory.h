@@ -10,6 +10,8 @@ void *swr_allocate_zeroed(int64_t count, size_t size, swr_error *error);
 // Zeroed, but touched only when used, so a large block costs nothing until then.
 void *swr_allocate_pages(int64_t count, size_t size, swr_error *error);
 void swr_free_pages(void *memory);
+// Gives a large block's pages back. It can still be read, and holds what it did or zeros.
+void swr_discard_pages(void *memory);
 // Grows *(T **)array geometrically; on failure the array is unchanged.
 swr_status swr_grow(void *array, int64_t *capacity, int64_t needed, size_t size, swr_error *error);
 // Refuses work that cannot fit, before any of it is allocated.

@@ -7,6 +7,7 @@
 enum { FIRST_SLAB_ARCS = 1 << 10, LARGEST_SLAB_ARCS = 1 << 22 };
 // The graph and the least that any use of it needs.
 enum { BYTES_A_NODE = 48 };
+enum { NAMES_A_TASK = 1 << 15 };
 
 swr_status swr_builder_create(const swr_graph_options *options, swr_builder **created, swr_error *error) {
     swr_graph_options adopted = SWR_GRAPH_OPTIONS_INIT;
@@ -41,6 +42,7 @@ static void release_arcs(void *owner) {
 
 static void release_names(swr_builder *builder) {
     swr_name_set_empty(&builder->texts);
+    swr_name_arena_free(&builder->texts.arena);
     swr_strings_free(&builder->labels);
     free(TAKE(builder->declared.items));
 }
@@ -91,6 +93,24 @@ swr_status swr_builder_text_key(swr_builder *builder, swr_span name, swr_key *ke
     return SWR_OK;
 }
 
+int swr_builder_keys(swr_builder *builder, swr_name_batch *b, swr_key *keys) {
+    int fresh[SWR_NAME_BATCH], fresh_count = 0, known = 0;
+    bool as_they_stand = !builder->options.numeric_ids && !builder->options.id_range;
+    swr_name_set_find(&builder->texts, b);
+    for (; known < b->count; known++) {
+        swr_span name = b->names[known];
+        keys[known] = b->numbers[known] | SWR_TEXT_KEY;
+        if (b->numbers[known] != UINT32_MAX || swr_plain_integer(name, &keys[known])) continue;
+        if (as_they_stand && name.size && name.size <= SWR_LONGEST_NAME)
+            fresh[fresh_count++] = known;
+        else if (swr_builder_text_key(builder, name, &keys[known], NULL) != SWR_OK)
+            break;
+    }
+    if (swr_name_set_add_some(&builder->texts, b, fresh_count, fresh, NULL) != SWR_OK) return 0;
+    for (int i = 0; i < fresh_count; i++) keys[fresh[i]] = b->numbers[fresh[i]] | SWR_TEXT_KEY;
+    return known;
+}
+
 swr_status swr_builder_integer_key(swr_builder *builder, uint64_t size, bool negative, swr_key *key,
                                    swr_error *error) {
     char digits[SWR_NUMBER_BYTES] = "-";
@@ -107,7 +127,8 @@ swr_status swr_builder_progress(const swr_builder *builder, double fraction, swr
 
 swr_span swr_builder_key_name(const swr_builder *builder, swr_key key, char buffer[SWR_NAME_BUFFER]) {
     if (key < SWR_TEXT_KEY) return swr_span_between(buffer, swr_put_count(buffer, key));
-    return swr_name_set_at(&builder->texts, key - SWR_TEXT_KEY);
+    const swr_name_record *record = swr_name_record_at(&builder->texts.arena, swr_name_set_place(&builder->texts, key - SWR_TEXT_KEY));
+    return (swr_span){record->text, record->size};
 }
 
 swr_status swr_builder_declare_range(swr_builder *builder, int64_t first, int64_t count, swr_error *error) {
@@ -186,10 +207,12 @@ swr_status swr_builder_runs(swr_builder *builder, swr_arc_runs *runs, swr_error 
     return SWR_OK;
 }
 
-static swr_status refuse_two_spellings(const swr_names *names, swr_error *error) {
-    for (int32_t node = 0, other; swr_names_are_text(names) && node < names->count; node++) {
+static swr_status check_spellings(void *context, int64_t block, UNUSED int worker, swr_error *error) {
+    const swr_names *names = context;
+    for (int64_t node = block * NAMES_A_TASK; node < MIN((block + 1) * NAMES_A_TASK, names->count); node++) {
         char digits[SWR_NUMBER_BYTES];
-        swr_span name = swr_strings_at(&names->text, node), plain = whole_number(name, digits);
+        int32_t other;
+        swr_span name = swr_names_text(names, (int32_t)node), plain = whole_number(name, digits);
         if (plain.data == name.data) continue;
         TRY(swr_names_find(names, plain, &other, error));
         if (other >= 0)
@@ -221,7 +244,8 @@ static swr_status build_rows(swr_builder *builder, swr_graph *graph, swr_error *
     release_names(builder);
     TRY(swr_builder_progress(builder, 1, error));
     if (graph->names.count == 0) return REFUSE("the graph has no nodes");
-    if (builder->names_in_doubt) TRY(refuse_two_spellings(&graph->names, error));
+    if (builder->names_in_doubt && swr_names_are_text(&graph->names))
+ TRY(swr_run_tasks(options->threads, swr_divide_up(graph->names.count, NAMES_A_TASK), check_spellings, &graph->names, error));
     if (runs.count) describe_first_arc(builder, runs.items[0], graph);
     swr_csr_source source = {.runs = runs.items,
                              .run_count = runs.count,

@@ -1,47 +1,52 @@
 // Names that many threads add at once. Finding one that is there takes no lock and writes nothing.
 #pragma once
-#include "formats/graph/dictionary.h"
+#include "formats/graph/names.h"
 
 #include <pthread.h>
 
-enum { SWR_SHARD_BITS = 6, SWR_SHARDS = 1 << SWR_SHARD_BITS };
+enum { SWR_NAME_WRITERS = 48 };
+// So many names are looked up together, so that their cache misses overlap.
+enum { SWR_NAME_BATCH = 256 };
 
-typedef struct {
-    uint32_t hash, number, size;
-    char text[];
-} swr_name_record;
-
+// Where a thread puts new names. Threads seldom share one, so its lock is seldom contended.
 typedef struct {
     _Alignas(64) pthread_mutex_t lock;
-    LIST(const swr_name_record *) records;
-    LIST(void *) blocks; // of records and tables. They stay until the end, since a reader may be in any
-    char *room;
-    size_t room_left;
-} swr_shard;
+    uint32_t room, room_left, block_words; // in words of the arena
+    uint32_t next_number, numbers_left, *places;
+    int64_t count;
+} swr_name_writer;
 
 typedef struct {
     uint64_t seed;
-    _Atomic(struct swr_name_table *) tables[SWR_SHARDS];
-    swr_shard shards[SWR_SHARDS];
+    _Atomic(struct swr_name_table *) table;
+    swr_name_arena arena;
+    _Alignas(64) pthread_mutex_t lock; // for the arena's blocks, and what follows
+    LIST(uint32_t *) places;           // in the arena, for each run of numbers
+    swr_name_writer writers[SWR_NAME_WRITERS];
 } swr_name_set;
 
 // For a zeroed set.
 void swr_name_set_start(swr_name_set *set);
+// Frees all but the arena, which the caller takes or frees.
 void swr_name_set_empty(swr_name_set *set);
-// A name's number is below 2^31, and depends on the threads' timing.
+
+// Up to SWR_NAME_BATCH names. A name's number is below 2^31, and depends on the threads' timing.
+typedef struct {
+    int count;
+    bool have_slack; // SWR_SCAN_SLACK bytes after each name may be read
+    swr_span names[SWR_NAME_BATCH];
+    uint32_t hashes[SWR_NAME_BATCH], numbers[SWR_NAME_BATCH];
+} swr_name_batch;
+
+// Sets the hashes and the numbers. A name that is absent gets UINT32_MAX, and so may one that another thread is
+// adding.
+void swr_name_set_find(swr_name_set *set, swr_name_batch *batch);
+// After that, adds the listed ones, and sets their numbers.
+swr_status swr_name_set_add_some(swr_name_set *set, swr_name_batch *batch, int count, const int *listed,
+                                 swr_error *error);
 swr_status swr_name_set_add(swr_name_set *set, swr_span name, uint32_t *number, swr_error *error);
-// Finds up to SWR_NAMES_AT_ONCE names, with their cache misses side by side. One that is absent gets
-// UINT32_MAX. With `have_slack`, SWR_SCAN_SLACK bytes after each name may be read.
-void swr_name_set_find(swr_name_set *set, int count, const swr_span *names, bool have_slack,
-                       uint32_t *numbers);
 
 // These need all adding to be over. The second is one past the largest number.
 int64_t swr_name_set_count(const swr_name_set *set);
 int64_t swr_name_set_end(const swr_name_set *set);
-static inline const swr_name_record *swr_name_set_record(const swr_name_set *set, uint32_t number) {
-    return set->shards[number % SWR_SHARDS].records.items[number >> SWR_SHARD_BITS];
-}
-static inline swr_span swr_name_set_at(const swr_name_set *set, uint32_t number) {
-    const swr_name_record *record = swr_name_set_record(set, number);
-    return (swr_span){record->text, record->size};
-}
+uint32_t swr_name_set_place(const swr_name_set *set, uint32_t number);

@@ -11,8 +11,21 @@ struct swr_name_index {
     uint32_t slots[]; // a node plus 1; 0 when empty
 };
 
+swr_status swr_name_arena_extend(swr_name_arena *arena, uint32_t words, uint32_t *place, swr_error *error) {
+    if (arena->count == SWR_ARENA_BLOCKS) return REFUSE("the nodes' names take more than the limit of 30 GiB");
+    if (!arena->blocks) NEW(arena->blocks, SWR_ARENA_BLOCKS);
+    NEW(arena->blocks[arena->count], words);
+    *place = arena->count++ * (uint32_t)SWR_ARENA_BLOCK_WORDS;
+    return SWR_OK;
+}
+
+void swr_name_arena_free(swr_name_arena *arena) {
+    while (arena->count) free(arena->blocks[--arena->count]);
+    free(TAKE(arena->blocks));
+}
+
 swr_span swr_names_at(const swr_names *names, int32_t node, char buffer[SWR_NAME_BUFFER]) {
-    if (swr_names_are_text(names)) return swr_strings_at(&names->text, node);
+    if (swr_names_are_text(names)) return swr_names_text(names, node);
     char *end = swr_put_count(buffer, swr_names_number(names, node));
     *end = 0;
     return swr_span_between(buffer, end);
@@ -27,7 +40,7 @@ const char *swr_names_label(const swr_names *names, int32_t node) {
 static uint64_t first_slot(const swr_names *names, const swr_name_index *index, int32_t node) {
     return (index->direct    ? names->numbers[node]
             : names->numbers ? swr_hash_number(names->numbers[node], index->seed)
-                             : swr_hash_text(swr_strings_at(&names->text, node), index->seed)) &
+                             : swr_hash_text(swr_names_text(names, node), index->seed)) &
            index->mask;
 }
 
@@ -79,7 +92,7 @@ static int32_t finish_search(const swr_names *names, const swr_name_index *index
         int32_t node = (int32_t)(index->slots[s.slot & index->mask] - 1);
         if (node < 0 || index->direct ||
             (names->numbers ? names->numbers[node] == s.number
-                            : swr_span_equal(swr_strings_at(&names->text, node), name)))
+                            : swr_span_equal(swr_names_text(names, node), name)))
             return node;
     }
     return -1;
@@ -105,9 +118,9 @@ swr_status swr_names_find_some(const swr_names *names, int count, const swr_span
         __builtin_prefetch(index->slots + (searches[i] = start_search(names, index, wanted[i])).slot);
     for (int i = 0; !index->direct && i < count; i++) {
         nodes[i] = MAX((int32_t)(index->slots[searches[i].slot] - 1), 0);
-        __builtin_prefetch(text ? (void *)(names->text.offsets.items + nodes[i]) : names->numbers + nodes[i]);
+        text ? swr_names_prefetch_place(names, nodes[i]) : __builtin_prefetch(names->numbers + nodes[i]);
     }
-    for (int i = 0; text && i < count; i++) __builtin_prefetch(swr_strings_at(&names->text, nodes[i]).data);
+    for (int i = 0; text && i < count; i++) swr_names_prefetch_text(names, nodes[i]);
     for (int i = 0; i < count; i++) nodes[i] = finish_search(names, index, wanted[i], searches[i]);
     return SWR_OK;
 }
@@ -121,7 +134,7 @@ swr_status swr_names_select(const swr_names *names, const int32_t *nodes, int32_
         if (selected->numbers)
             selected->numbers[i] = swr_names_number(names, node);
         else
-            TRY(swr_strings_add(&selected->text, swr_strings_at(&names->text, node), error));
+            TRY(swr_strings_add(&selected->text, swr_names_text(names, node), error));
         if (names->labels.offsets.count)
             TRY(swr_strings_add(&selected->labels, swr_strings_at(&names->labels, node), error));
     }
@@ -131,6 +144,8 @@ swr_status swr_names_select(const swr_names *names, const int32_t *nodes, int32_
 void swr_names_free(swr_names *names) {
     if (names->owner) *names = (swr_names){0};
     free(names->numbers);
+    free(names->places);
+    swr_name_arena_free(&names->arena);
     swr_strings_free(&names->text);
     swr_strings_free(&names->labels);
     free(atomic_load(&names->index));

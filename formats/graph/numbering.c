@@ -5,8 +5,8 @@
 #include "formats/graph/builder.h"
 
 enum { PREFETCH_AHEAD = 16, SPARE_CELLS = 1 << 16, CELLS_AN_ARC = 4, CACHED_CELLS = 1 << 17 };
-// Each share has a set of its own, and adds to the work that one thread must do.
-enum { MOST_SHARES = 6 };
+// Each share has a set of its own. Sparse ids are merged by one thread, whose work grows with the shares.
+enum { MOST_SHARES = 64, MOST_SPARSE_SHARES = 6 };
 
 typedef struct {
     _Alignas(64) uint32_t id_end; // cells below this are integer ids
@@ -104,16 +104,19 @@ static swr_status start(numbering *n, const swr_builder *builder, int64_t arcs, 
     return SWR_OK;
 }
 
-// The first share of the arcs is met at once. Meanwhile each other share lists its keys in the order that
-// they appear, so that only those lists are left to be met.
+// Each share of the arcs lists its keys in the order that they appear. Those that no earlier share has are then
+// numbered, share after share.
 typedef struct {
-    numbering *all, others[MOST_SHARES - 1];
+    numbering *all, *shares;
+    int count;
     const swr_arc_run *runs;
     int64_t starts[MOST_SHARES + 1]; // in runs
+    int64_t firsts[MOST_SHARES];     // of each share's new keys, among all
 } sharing;
 
 static void sharing_free(sharing *s) {
-    for (int i = 0; i < COUNT_OF(s->others); i++) numbering_free(&s->others[i]);
+    for (int i = 0; s->shares && i < s->count; i++) numbering_free(&s->shares[i]);
+    free(s->shares);
 }
 
 ALWAYS_INLINE swr_status meet_run(numbering *n, swr_arc_run run, bool sparse, swr_error *error) {
@@ -130,8 +133,8 @@ ALWAYS_INLINE swr_status meet_run(numbering *n, swr_arc_run run, bool sparse, sw
 
 static swr_status meet_share(void *context, int64_t share, UNUSED int worker, swr_error *error) {
     sharing *s = context;
-    numbering *n = share ? &s->others[share - 1] : s->all;
-    if (share) NEW_ZEROED(n->seen, n->cells / 64 + 1);
+    numbering *n = &s->shares[share];
+    NEW_ZEROED(n->seen, n->cells / 64 + 1);
     for (const swr_arc_run *run = s->runs + s->starts[share]; run < s->runs + s->starts[share + 1]; run++)
         TRY(n->has_sparse ? meet_run(n, *run, true, error) : meet_run(n, *run, false, error));
     return SWR_OK;
@@ -160,21 +163,68 @@ static void rewrite_runs(void *context, int64_t first, int64_t end) {
     }
 }
 
+// Leaves in each share's set what was seen before it.
+static void accumulate_sets(void *context, int64_t first, int64_t end) {
+    const sharing *s = context;
+    for (const numbering *share = s->shares; share < s->shares + s->count; share++)
+        for (int64_t word = first; word < end; word++) {
+            uint64_t before = s->all->seen[word];
+            s->all->seen[word] |= share->seen[word];
+            share->seen[word] = before;
+        }
+}
+
+static swr_status keep_new_keys(void *context, int64_t share, UNUSED int worker, UNUSED swr_error *error) {
+    numbering *n = &((sharing *)context)->shares[share];
+    int64_t kept = 0;
+    for (int64_t i = 0; i < n->keys.count; i++) kept += !is_known(n, n->keys.items[kept] = n->keys.items[i], false);
+    n->keys.count = kept;
+    return SWR_OK;
+}
+
+static swr_status number_new_keys(void *context, int64_t share, UNUSED int worker, UNUSED swr_error *error) {
+    const sharing *s = context;
+    const numbering all = *s->all, own = s->shares[share];
+    for (int64_t i = 0, at = s->firsts[share]; i < own.keys.count; i++, at++)
+        all.nodes[cell_of(&all, all.keys.items[at] = own.keys.items[i])] = (uint32_t)(all.range_count + at);
+    return SWR_OK;
+}
+
+static swr_status merge_dense(sharing *s, swr_error *error) {
+    numbering *n = s->all;
+    int64_t count = n->keys.count;
+    swr_run_ranges(s->count, n->cells / 64 + 1, accumulate_sets, s);
+    TRY(swr_run_tasks(s->count, s->count, keep_new_keys, s, error));
+    for (int i = 0; i < s->count; count += s->shares[i++].keys.count) s->firsts[i] = count;
+    if (n->range_count + count > INT32_MAX) return REFUSE("there are too many nodes; the limit is %d", INT32_MAX);
+    swr_key *keys;
+    NEW(keys, count);
+    if (n->keys.count) memcpy(keys, n->keys.items, (size_t)n->keys.count * sizeof *keys);
+    free(n->keys.items);
+    n->keys.items = keys;
+    n->keys.count = n->keys.capacity = count;
+    return swr_run_tasks(s->count, s->count, number_new_keys, s, error);
+}
+
+static swr_status merge_sparse(sharing *s, swr_error *error) {
+    for (const numbering *share = s->shares; share < s->shares + s->count; share++)
+        for (int64_t i = 0; i < share->keys.count; i++) {
+            if (i + PREFETCH_AHEAD < share->keys.count)
+                prefetch(s->all, share->keys.items[i + PREFETCH_AHEAD], true, true);
+            TRY(meet(s->all, share->keys.items[i], true, error));
+        }
+    return SWR_OK;
+}
+
 static swr_status number_arcs(numbering *n, const swr_arc_run *runs, int64_t run_count, int threads,
                               swr_error *error) {
-    CLEANUP(sharing_free) sharing s = {n, .runs = runs};
-    int shares = MIN(threads, MOST_SHARES);
+    CLEANUP(sharing_free) sharing s = {n, .count = MIN(threads, n->has_sparse ? MOST_SPARSE_SHARES : MOST_SHARES), runs};
     if (run_count == 0) return SWR_OK;
-    swr_share_runs(runs, run_count, shares, s.starts);
-    for (int i = 0; i < shares - 1; i++)
-        s.others[i] = (numbering){n->id_end, n->cells, n->has_sparse, .seed = n->seed};
-    TRY(swr_run_tasks(shares, shares, meet_share, &s, error));
-    for (const numbering *other = s.others; other < s.others + shares - 1; other++)
-        for (int64_t i = 0; i < other->keys.count; i++) {
-            if (i + PREFETCH_AHEAD < other->keys.count)
-                prefetch(n, other->keys.items[i + PREFETCH_AHEAD], true, true);
-            TRY(meet(n, other->keys.items[i], true, error));
-        }
+    swr_share_runs(runs, run_count, s.count, s.starts);
+    NEW(s.shares, s.count);
+    for (int i = 0; i < s.count; i++) s.shares[i] = (numbering){n->id_end, n->cells, n->has_sparse, .seed = n->seed};
+    TRY(swr_run_tasks(s.count, s.count, meet_share, &s, error));
+    TRY(n->has_sparse ? merge_sparse(&s, error) : merge_dense(&s, error));
     swr_run_ranges(threads, run_count, rewrite_runs, &s);
     return SWR_OK;
 }
@@ -196,23 +246,39 @@ static swr_status meet_all(numbering *n, swr_builder *builder, const swr_arc_run
     return SWR_OK;
 }
 
-static swr_status make_names(const numbering *n, const swr_builder *builder, swr_names *names,
-                             swr_error *error) {
-    bool text = false;
-    for (int64_t i = 0; i < n->keys.count; i++) text |= n->keys.items[i] >= SWR_TEXT_KEY;
-    if (!text) NEW(names->numbers, names->count);
-    for (int64_t node = 0; node < names->count; node++) {
-        char buffer[SWR_NAME_BUFFER];
-        swr_key key =
-            node < n->range_count ? (swr_key)(n->range_first + node) : n->keys.items[node - n->range_count];
-        swr_key later = n->keys.items[MIN(MAX(node - n->range_count, 0) + PREFETCH_AHEAD, n->keys.count - 1)];
-        if (later >= SWR_TEXT_KEY)
-            __builtin_prefetch(swr_name_set_record(&builder->texts, later - SWR_TEXT_KEY));
-        if (text)
-            TRY(swr_strings_add(&names->text, swr_builder_key_name(builder, key, buffer), error));
-        else
-            names->numbers[node] = key;
+typedef struct {
+    const swr_name_set *texts;
+    uint32_t *keys;
+} placing;
+
+static void find_places(void *context, int64_t first, int64_t end) {
+    const placing *p = context;
+    for (int64_t node = first; node < end; node++) p->keys[node] = swr_name_set_place(p->texts, p->keys[node] - SWR_TEXT_KEY);
+}
+
+// The keys become the names: as they are if all are integers, and otherwise as places in the arena.
+static swr_status make_names(numbering *n, swr_builder *builder, swr_names *names, swr_error *error) {
+    RESERVE(n->keys.items, n->keys.capacity, names->count);
+    SCOPED swr_key *keys = TAKE(n->keys.items);
+    if (n->range_count) memmove(keys + n->range_count, keys, (size_t)n->keys.count * sizeof *keys);
+    for (int64_t node = 0; node < n->range_count; node++) keys[node] = (swr_key)(n->range_first + node);
+    swr_key any = 0, all = SWR_TEXT_KEY;
+    for (int32_t node = 0; node < names->count; node++) any |= keys[node], all &= keys[node];
+    if (any < SWR_TEXT_KEY) {
+        names->numbers = TAKE(keys);
+        return SWR_OK;
     }
+    for (int32_t node = 0; !all && node < names->count; node++) {
+        char buffer[SWR_NAME_BUFFER];
+        if (keys[node] >= SWR_TEXT_KEY) continue;
+        TRY(swr_name_set_add(&builder->texts, swr_builder_key_name(builder, keys[node], buffer), &keys[node], error));
+        keys[node] |= SWR_TEXT_KEY;
+    }
+    swr_run_ranges(swr_threads_for(names->count, builder->options.threads), names->count, find_places,
+                   &(placing){&builder->texts, keys});
+    names->places = TAKE(keys);
+    names->arena = builder->texts.arena;
+    builder->texts.arena = (swr_name_arena){0};
     return SWR_OK;
 }
 

@@ -45,7 +45,7 @@ static swr_status start_graph(const swr_overlay *o, int32_t count, bool shares, 
     if (!shares || count != names->count || swr_overlay_id(o, count - 1) >= count)
         return make_names(o, count, &(*made)->names, error);
     (*made)->names = (swr_names){names->count, names->first,  names->numbers,
-                                 names->text,  names->labels, .owner = names->owner ? names->owner : names};
+                                 names->text, names->places, names->arena, names->labels, .owner = names->owner ? names->owner : names};
     return SWR_OK;
 }
 

@@ -1,6 +1,5 @@
-// Threads take turns to read a block, and parse their blocks side by side, so reading and
-// decompressing overlap with parsing. Simple lines take a short cut; any other line goes the
-// general way.
+// Threads parse blocks of lines side by side. Those of a regular file they also read so; otherwise they take
+// turns to read or decompress. Simple lines take a short cut; any other line goes the general way.
 #include "formats/readers/arc_rows.h"
 
 #include "formats/readers/simple_rows.h"
@@ -9,12 +8,13 @@
 #include <pthread.h>
 
 typedef struct {
-    swr_builder *builder;
+    _Alignas(64) swr_builder *builder;
     bool comments;
     const swr_arc_plan *plan;
     swr_arc_buffer *arc_buffer;
     swr_row row;
     swr_arc_tally tally;
+    swr_block block;
 } worker;
 
 static swr_status node_key(worker *w, int column, swr_key *key, swr_error *error) {
@@ -132,9 +132,11 @@ swr_status swr_parse_arc_lines(swr_reader *reader, const swr_arc_plan *plan, swr
 
 typedef struct {
     swr_reader *reader;
-    const swr_arc_plan *plan;
-    swr_arc_tally *tally;
+    worker *workers;
+    swr_stretch stretch;
     pthread_mutex_t lock;
+    pthread_cond_t turn_ended;
+    int64_t turn;    // the block of the stretch that is to be accepted next
     swr_error error; // of the earliest block that failed, so that the threads' timing has no say
     int64_t failed_sequence, failed_line;
 } team;
@@ -146,59 +148,100 @@ static void record_failure(team *t, const swr_error *error, int64_t sequence, in
     t->failed_line = line;
 }
 
+static void parse_block(team *t, worker *w, swr_span lines, int64_t sequence) {
+    swr_span rest = lines;
+    swr_error own;
+    if (swr_arc_buffer_begin(w->arc_buffer, sequence, &own) == SWR_OK && parse_lines(w, &rest, &own) == SWR_OK) return;
+    pthread_mutex_lock(&t->lock);
+    record_failure(t, &own, sequence, w->block.first_line + swr_count_lines(swr_span_between(lines.data, rest.data)));
+    pthread_mutex_unlock(&t->lock);
+}
+
+// Under the lock. Gives the next block its place in the input, unless reading has failed or been cancelled.
+static bool may_go_on(team *t, double fraction, int64_t *sequence) {
+    swr_error own;
+    *sequence = t->reader->builder->next_sequence++;
+    if (t->error.status == SWR_OK && swr_builder_progress(t->reader->builder, fraction, &own) != SWR_OK)
+        record_failure(t, &own, *sequence, 0);
+    return t->error.status == SWR_OK;
+}
+
+static swr_status fetch_and_parse(void *context, int64_t index, int thread, UNUSED swr_error *error) {
+    team *t = context;
+    worker *w = &t->workers[thread];
+    int64_t sequence;
+    pthread_mutex_lock(&t->lock);
+    bool wanted = !t->stretch.has_ended && t->error.status == SWR_OK;
+    pthread_mutex_unlock(&t->lock);
+    swr_fetched fetched = wanted ? swr_text_fetch(t->reader->text, &t->stretch, index, &w->block) : (swr_fetched){0};
+    pthread_mutex_lock(&t->lock);
+    while (t->turn != index) pthread_cond_wait(&t->turn_ended, &t->lock);
+    bool accepted = swr_text_accept(t->reader->text, &t->stretch, fetched, &w->block) &&
+                    may_go_on(t, (double)index / (double)t->stretch.count, &sequence);
+    t->turn++;
+    pthread_mutex_unlock(&t->lock);
+    pthread_cond_broadcast(&t->turn_ended);
+    if (accepted) parse_block(t, w, fetched.lines, sequence);
+    return SWR_OK;
+}
+
 static bool take_block(team *t, swr_block *block, int64_t *sequence) {
-    swr_reader *reader = t->reader;
+    swr_text *text = t->reader->text;
     swr_error own;
     pthread_mutex_lock(&t->lock);
-    *sequence = reader->builder->next_sequence++;
-    if (t->error.status == SWR_OK &&
-        (swr_builder_progress(reader->builder, swr_bytes_fraction(reader->text->bytes), &own) != SWR_OK ||
-         swr_text_take_block(reader->text, block, &own) != SWR_OK))
-        record_failure(t, &own, *sequence, reader->text->line);
+    if (may_go_on(t, swr_bytes_fraction(text->bytes), sequence) && swr_text_take_block(text, block, &own) != SWR_OK)
+        record_failure(t, &own, *sequence, text->line);
     bool taken = t->error.status == SWR_OK && block->size > 0;
     pthread_mutex_unlock(&t->lock);
     return taken;
 }
 
-static swr_status parse_blocks(void *context, int64_t index, UNUSED int thread, UNUSED swr_error *error) {
+static bool take_and_parse(team *t, worker *w) {
+    int64_t sequence;
+    if (!take_block(t, &w->block, &sequence)) return false;
+    parse_block(t, w, (swr_span){w->block.data, (size_t)w->block.size}, sequence);
+    return true;
+}
+
+static swr_status parse_the_rest(void *context, UNUSED int64_t index, int thread, UNUSED swr_error *error) {
     team *t = context;
-    worker w = {.builder = t->reader->builder,
-                .comments = t->reader->options->comments != SWR_NO,
-                .plan = t->plan,
-                .arc_buffer = &t->reader->builder->arc_buffers[index]};
-    swr_block block = {0};
-    swr_error own;
-    for (int64_t sequence; take_block(t, &block, &sequence);) {
-        swr_span rest = {block.data, (size_t)block.size};
-        if (swr_arc_buffer_begin(w.arc_buffer, sequence, &own) == SWR_OK &&
-            parse_lines(&w, &rest, &own) == SWR_OK)
-            continue;
-        pthread_mutex_lock(&t->lock);
-        record_failure(t, &own, sequence,
-                       block.first_line + swr_count_lines(swr_span_between(block.data, rest.data)));
-        pthread_mutex_unlock(&t->lock);
+    while (take_and_parse(t, &t->workers[thread])) {
     }
-    free(block.data);
-    swr_row_free(&w.row);
-    pthread_mutex_lock(&t->lock);
-    t->tally->rows += w.tally.rows;
-    t->tally->left_out += w.tally.left_out;
-    t->tally->doubtful_comments += w.tally.doubtful_comments;
-    t->tally->marked_names |= w.tally.marked_names;
-    t->tally->undirected |= w.tally.undirected;
-    t->tally->saw_zero |= w.tally.saw_zero;
-    pthread_mutex_unlock(&t->lock);
     return SWR_OK;
+}
+
+static swr_status parse_all(team *t, int threads, swr_error *error) {
+    swr_text *text = t->reader->text;
+    if (text->rest.size) take_and_parse(t, t->workers);
+    t->stretch = swr_text_stretch(text);
+    TRY(swr_run_tasks(threads, t->stretch.count, fetch_and_parse, t, error));
+    TRY(swr_text_end_stretch(text, &t->stretch, error));
+    TRY(swr_run_tasks(threads, threads, parse_the_rest, t, error));
+    text->line = t->failed_line;
+    return swr_error_forward(&t->error, error);
 }
 
 swr_status swr_parse_arc_rows(swr_reader *reader, const swr_arc_plan *plan, swr_arc_tally *tally,
                               swr_error *error) {
     swr_builder *builder = reader->builder;
-    team t = {reader, plan, tally, PTHREAD_MUTEX_INITIALIZER};
-    *tally = (swr_arc_tally){0};
     int threads = reader->text->ended ? 1 : builder->options.threads;
-    TRY(swr_run_tasks(threads, threads, parse_blocks, &t, error));
-    reader->text->line = t.failed_line;
+    SCOPED worker *workers = NULL;
+    NEW(workers, threads);
+    for (int i = 0; i < threads; i++)
+        workers[i] = (worker){builder, reader->options->comments != SWR_NO, plan, &builder->arc_buffers[i]};
+    team t = {reader, workers, .lock = PTHREAD_MUTEX_INITIALIZER, .turn_ended = PTHREAD_COND_INITIALIZER};
+    swr_status status = parse_all(&t, threads, error);
+    *tally = (swr_arc_tally){0};
+    for (worker *w = workers; w < workers + threads; w++) {
+        free(w->block.data);
+        swr_row_free(&w->row);
+        tally->rows += w->tally.rows;
+        tally->left_out += w->tally.left_out;
+        tally->doubtful_comments += w->tally.doubtful_comments;
+        tally->marked_names |= w->tally.marked_names;
+        tally->undirected |= w->tally.undirected;
+        tally->saw_zero |= w->tally.saw_zero;
+    }
     builder->undirected |= plan->undirected || tally->undirected;
-    return swr_error_forward(&t.error, error);
+    return status;
 }

@@ -28,6 +28,6 @@ typedef struct {
 
 swr_status swr_parse_arc_rows(swr_reader *reader, const swr_arc_plan *plan, swr_arc_tally *tally,
                               swr_error *error);
-// Parses some whole lines into the first arc_buffer.
+// Parses some whole lines into the first arc buffer.
 swr_status swr_parse_arc_lines(swr_reader *reader, const swr_arc_plan *plan, swr_span lines,
                                swr_error *error);

@@ -4,7 +4,7 @@
 #include "formats/readers/columns.h"
 #include "formats/source/arrow.h"
 
-enum { PIECE_ROWS = 1 << 14, AT_ONCE = SWR_NAMES_AT_ONCE / 2, SAMPLED_BYTES = 200 };
+enum { PIECE_ROWS = 1 << 14, AT_ONCE = SWR_NAME_BATCH / 2, SAMPLED_BYTES = 200 };
 
 typedef struct {
     struct ArrowArrayStream *stream;
@@ -187,15 +187,15 @@ static swr_status add_piece(const void *context, int64_t piece, swr_arc_buffer *
     int64_t left_out = 0, end = MIN((piece + 1) * PIECE_ROWS, t->batch.length);
     for (int64_t first = piece * PIECE_ROWS; first < end; first += AT_ONCE) {
         int count = (int)MIN(end - first, AT_ONCE);
-        swr_span names[2 * AT_ONCE];
-        swr_key found[2 * AT_ONCE];
-        memset(found, 0xff, sizeof found);
-        for (int i = 0; named && i < 2 * count; i++)
-            names[i] = swr_arrow_cell_at(ends[i % 2], first + i / 2).text;
-        if (named) swr_name_set_find(&t->builder->texts, 2 * count, names, false, found);
+        swr_name_batch b;
+        b.count = 2 * count;
+        b.have_slack = false;
+        memset(b.numbers, 0xff, sizeof b.numbers);
+        for (int i = 0; named && i < b.count; i++) b.names[i] = swr_arrow_cell_at(ends[i % 2], first + i / 2).text;
+        if (named) swr_name_set_find(&t->builder->texts, &b);
         for (int64_t i = 0; i < count; i++) {
             bool wanted = is_wanted(t, first + i);
-            swr_status status = wanted ? add_row(t, first + i, found + 2 * i, arc_buffer, error) : SWR_OK;
+            swr_status status = wanted ? add_row(t, first + i, b.numbers + 2 * i, arc_buffer, error) : SWR_OK;
             if (status != SWR_OK)
                 swr_error_prefix(error, "row %" PRId64 ", counted from 0: ", t->builder->rows + first + i);
             TRY(status);

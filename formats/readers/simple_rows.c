@@ -79,16 +79,16 @@ typedef struct {
 
 // Some lines whose names are looked up together.
 typedef struct {
-    int count, name_count;
-    line lines[SWR_NAMES_AT_ONCE];
-    swr_span names[SWR_NAMES_AT_ONCE];
+    int count;
+    line lines[SWR_NAME_BATCH];
+    swr_name_batch ends;
 } batch;
 
 static const char *scan_names(const parser *p, const char *at, bool two_fields, bool three_fields, batch *b) {
     swr_stops stops = swr_find_stops(at, p->delimiter);
     swr_span before = {at, 0}, header = p->plan->header;
     int count = 0, name_count = 0, from = 0;
-    for (const char *next; name_count + 2 <= SWR_NAMES_AT_ONCE; at = next + 1) {
+    for (const char *next; name_count + 2 <= SWR_NAME_BATCH; at = next + 1) {
         swr_span source = swr_span_between(at, next = swr_next_stop(&stops));
         if (!separates(p, *next)) break;
         swr_span target = swr_span_between(next + 1, swr_next_stop(&stops));
@@ -105,32 +105,25 @@ static const char *scan_names(const parser *p, const char *at, bool two_fields, 
             break;
         // Lists are mostly sorted by their first column.
         bool again = swr_scan_equal(source, before);
-        b->names[name_count] = before = source;
+        b->ends.names[name_count] = before = source;
         from = again ? from : name_count;
         name_count += !again;
         b->lines[count++] = (line){at, from, name_count, weight};
-        b->names[name_count++] = target;
+        b->ends.names[name_count++] = target;
     }
     b->count = count;
-    b->name_count = name_count;
+    b->ends.count = name_count;
     return at;
-}
-
-static bool complete_key(const parser *p, swr_span name, swr_key *key) {
-    if (*key == UINT32_MAX) return swr_builder_key(p->builder, name, key, NULL) == SWR_OK;
-    *key |= SWR_TEXT_KEY;
-    return true;
 }
 
 // A failure is left for the general way to meet and report, and so is a full slab.
 static const char *parse_names(const parser *p, const char *at, bool two_fields, bool three_fields) {
     batch b;
-    swr_key keys[SWR_NAMES_AT_ONCE];
+    b.ends.have_slack = true;
+    swr_key keys[SWR_NAME_BATCH];
     do {
         at = scan_names(p, at, two_fields, three_fields, &b);
-        swr_name_set_find(&p->builder->texts, b.name_count, b.names, true, keys);
-        int known = 0;
-        while (known < b.name_count && complete_key(p, b.names[known], &keys[known])) known++;
+        int known = swr_builder_keys(p->builder, &b.ends, keys);
         for (const line *l = b.lines; l < b.lines + b.count; l++) {
             swr_key from = keys[l->from], to = keys[l->to];
             if (l->to >= known || p->arc_buffer->used + 2 > p->arc_buffer->capacity ||
@@ -139,7 +132,7 @@ static const char *parse_names(const parser *p, const char *at, bool two_fields,
             p->tally->rows++;
             p->tally->saw_zero |= from == 0 || to == 0;
         }
-    } while (b.name_count + 2 > SWR_NAMES_AT_ONCE);
+    } while (b.ends.count + 2 > SWR_NAME_BATCH);
     return at;
 }
 

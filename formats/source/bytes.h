@@ -31,6 +31,13 @@ swr_status swr_bytes_decompress(swr_bytes **bytes, swr_error *error);
 // Adds a layer that turns the named encoding into UTF-8.
 swr_status swr_bytes_recode(swr_bytes **bytes, const char *encoding, swr_error *error);
 
+// Where the bytes are those of a regular file, any thread may read any part. This is the place in that file of
+// the next byte to read; otherwise -1.
+int64_t swr_bytes_offset(const swr_bytes *bytes);
+// Whether it got all `size` of them.
+bool swr_bytes_read_at(const swr_bytes *bytes, int64_t offset, char *out, int64_t size);
+swr_status swr_bytes_seek(swr_bytes *bytes, int64_t offset, swr_error *error);
+
 // Gives fewer than `size` bytes only at the end.
 swr_status swr_bytes_read(swr_bytes *bytes, void *out, size_t size, size_t *got, swr_error *error);
 // The first kilobyte, still unread.

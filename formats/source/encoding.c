@@ -96,8 +96,38 @@ static void drop_marks(swr_block *block, int64_t start) {
     block->size = kept;
 }
 
+// Each byte is judged beside the three before it, which say whether it must continue a character, and how.
+ALWAYS_INLINE swr_sixteen find_odd_bytes(const char *at) {
+    swr_sixteen own = swr_load_sixteen(at), one = swr_load_sixteen(at - 1), two = swr_load_sixteen(at - 2),
+                three = swr_load_sixteen(at - 3);
+    return (swr_sixteen)((((one >= 0xc0) | (two >= 0xe0) | (three >= 0xf0)) ^ ((own & 0xc0) == 0x80)) |
+                         ((own & 0xfe) == 0xc0) | (own > 0xf4) | ((one == 0xe0) & (own < 0xa0)) |
+                         ((one == 0xed) & (own > 0x9f)) | ((one == 0xf0) & (own < 0x90)) |
+                         ((one == 0xf4) & (own > 0x8f)) | ((two == 0xef) & (one == 0xbb) & (own == 0xbf)));
+}
+
+bool swr_is_plain_utf8(swr_span text) {
+    enum { BEFORE = 3, STEP = sizeof(swr_sixteen) };
+    swr_sixteen odd = {0};
+    for (size_t at = 0; at <= text.size; at += STEP) {
+        if (at && at + STEP <= text.size) {
+            odd |= find_odd_bytes(text.data + at);
+            continue;
+        }
+        char edge[BEFORE + STEP] = {0};
+        size_t before = MIN(at, BEFORE);
+        memcpy(edge + BEFORE - before, text.data + at - before, before + MIN(text.size - at, STEP));
+        odd |= find_odd_bytes(edge + BEFORE);
+    }
+    return !swr_bits_of(odd);
+}
+
 swr_status swr_make_utf8(swr_text *text, swr_block *block, int64_t start, swr_error *error) {
     if (text->windows) return convert_windows(block, start, error);
+    if (swr_is_plain_utf8((swr_span){block->data + start, (size_t)(block->size - start)})) {
+        text->surely_utf8 = true;
+        return SWR_OK;
+    }
     int64_t valid = 0, invalid = 0, first_invalid = 0;
     for (int64_t at = start; at < block->size; at++) {
         if ((uint8_t)block->data[at] < 0x80) continue;

@@ -8,3 +8,5 @@ swr_status swr_choose_encoding(swr_text *text, const char *given, swr_error *err
 swr_status swr_make_utf8(swr_text *text, swr_block *block, int64_t start, swr_error *error);
 // Writes at most 4 bytes, and returns their end.
 char *swr_put_utf8(char *out, uint32_t code);
+// Whether it is valid, and has no byte-order mark.
+bool swr_is_plain_utf8(swr_span text);

@@ -4,6 +4,8 @@
 #include "support/scan.h"
 
 enum { BLOCK_BYTES = 256 << 10, FEWEST_FIRST_LINES = 6 };
+// A block that is fetched on its own reads so much further, for the end of its last line.
+enum { OVERLAP_BYTES = 4096 };
 // A census costs too much to take for a single row.
 enum { SHORT_TEXT = 256 };
 
@@ -237,6 +239,52 @@ swr_status swr_text_take_block(swr_text *text, swr_block *block, swr_error *erro
     block->first_line = text->next_line;
     text->rest = swr_span_after(text->rest, text->rest.size);
     return SWR_OK;
+}
+
+swr_stretch swr_text_stretch(const swr_text *text) {
+    int64_t offset = swr_bytes_offset(text->bytes) - text->carry.count;
+    if (offset <= 0 || text->ended || text->windows || text->markup || text->json) return (swr_stretch){0};
+    return (swr_stretch){offset, MAX(text->bytes->size - offset - OVERLAP_BYTES, 0) / BLOCK_BYTES, offset};
+}
+
+// A block has the lines that begin within its part of the file.
+swr_fetched swr_text_fetch(const swr_text *text, const swr_stretch *stretch, int64_t index, swr_block *block) {
+    const swr_fetched none = {0};
+    int64_t offset = stretch->offset + index * BLOCK_BYTES - 1, size = BLOCK_BYTES + OVERLAP_BYTES;
+    if (block->capacity < size + SWR_BLOCK_SLACK &&
+        swr_grow(&block->data, &block->capacity, size + SWR_BLOCK_SLACK, 1, NULL) != SWR_OK)
+        return none;
+    if (!swr_bytes_read_at(text->bytes, offset, block->data, size)) return none;
+    const char *before = index ? memchr(block->data, '\n', OVERLAP_BYTES) : block->data,
+               *last = memchr(block->data + BLOCK_BYTES, '\n', OVERLAP_BYTES);
+    if (!before || !last) return none;
+    int64_t start = before + 1 - block->data, end = offset + (block->size = last + 1 - block->data);
+    census found = take_census(block_from(block, start));
+    if (found.returns_or_zeros) {
+        if (swr_span_has(block_from(block, start), 0)) return none;
+        unify_line_ends(block, start);
+        found.lines = swr_count_lines(block_from(block, start));
+    }
+    if (found.beyond_ascii && !swr_is_plain_utf8(block_from(block, start))) return none;
+    block->data[start - 1] = '\n';
+    memset(block->data + block->size, 0, SWR_BLOCK_SLACK);
+    if (text->quoting && follow_quotes(block, start, text->quoting, false)) return none;
+    return (swr_fetched){block_from(block, start), found.lines, end, found.beyond_ascii};
+}
+
+bool swr_text_accept(swr_text *text, swr_stretch *stretch, swr_fetched fetched, swr_block *block) {
+    if ((stretch->has_ended |= !fetched.lines.data)) return false;
+    block->first_line = text->lines_made + 1;
+    text->lines_made += fetched.line_count;
+    text->surely_utf8 |= fetched.beyond_ascii;
+    stretch->accepted_end = fetched.end;
+    return true;
+}
+
+swr_status swr_text_end_stretch(swr_text *text, const swr_stretch *stretch, swr_error *error) {
+    if (stretch->accepted_end == stretch->offset) return SWR_OK;
+    text->carry.count = 0;
+    return swr_bytes_seek(text->bytes, stretch->accepted_end, error);
 }
 
 swr_status swr_text_locate(const swr_text *text, const char *name, swr_status status, swr_error *error) {

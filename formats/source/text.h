@@ -45,6 +45,27 @@ swr_status swr_text_line(swr_text *text, swr_span *line, swr_error *error);
 swr_status swr_text_content_line(swr_text *text, const char *marks, swr_span *line, swr_error *error);
 // Moves the next unread lines into the caller's block; it is empty at the end.
 swr_status swr_text_take_block(swr_text *text, swr_block *block, swr_error *error);
+
+// In a regular file, threads can fetch the blocks that follow `rest` side by side. They must then be accepted in
+// order, and the first that cannot be ends that: it and the others are taken in the usual way.
+typedef struct {
+    int64_t offset, count; // where in the file they begin, and how many there are
+    int64_t accepted_end;
+    bool has_ended;
+} swr_stretch;
+
+typedef struct {
+    swr_span lines; // in the block; NULL if they need more than a look
+    int64_t line_count, end;
+    bool beyond_ascii;
+} swr_fetched;
+
+swr_stretch swr_text_stretch(const swr_text *text);
+swr_fetched swr_text_fetch(const swr_text *text, const swr_stretch *stretch, int64_t index, swr_block *block);
+bool swr_text_accept(swr_text *text, swr_stretch *stretch, swr_fetched fetched, swr_block *block);
+// Goes on after the last that was accepted.
+swr_status swr_text_end_stretch(swr_text *text, const swr_stretch *stretch, swr_error *error);
+
 // From here on, and for `rest` too, a quoted field may hold line ends.
 swr_status swr_text_respect_quotes(swr_text *text, char delimiter, swr_error *error);
 

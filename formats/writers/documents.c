@@ -36,8 +36,8 @@ static void put_xml_edges(const void *context, int64_t first, int64_t end, swr_o
 
 static swr_status refuse_names(const swr_graph *graph, const char *forbidden, bool padding,
                                const char *format, swr_error *error) {
-    for (int64_t node = 0; node < swr_strings_count(&graph->names.text); node++) {
-        swr_span name = swr_strings_at(&graph->names.text, node);
+    for (int32_t node = 0; swr_names_are_text(&graph->names) && node < graph->names.count; node++) {
+        swr_span name = swr_names_text(&graph->names, node);
         if (strpbrk(name.data, forbidden) || (!padding && swr_span_trim(name).size != name.size))
             return REFUSE("%s cannot hold the name \"%.*s\"; write .swr or CSV", format, SHOWN(name));
     }

@@ -7,7 +7,7 @@ ALWAYS_INLINE void put_node(const swr_graph *graph, int32_t node, char delimiter
     if (delimiter == ' ')
         swr_put_integer(output, (int64_t)node + 1);
     else if (swr_names_are_text(&graph->names))
-        swr_put_cell(output, swr_strings_at(&graph->names.text, node).data, delimiter);
+        swr_put_cell(output, swr_names_text(&graph->names, node).data, delimiter);
     else
         swr_put_integer(output, swr_names_number(&graph->names, node));
 }

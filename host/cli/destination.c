@@ -127,7 +127,7 @@ typedef struct {
 static void put_line(swr_destination *destination, const swr_names *names, int32_t node, swr_span score) {
     char line[2 * SWR_NUMBER_BYTES + 2], *end = line;
     if (swr_names_are_text(names)) {
-        swr_put_field(destination, swr_strings_at(&names->text, node).data, 0, false);
+        swr_put_field(destination, swr_names_text(names, node).data, 0, false);
     } else {
         end = swr_put_count(end, swr_names_number(names, node));
         *end++ = destination->style == SWR_AS_CSV ? ',' : '\t';
@@ -151,9 +151,8 @@ static void put_lines(const void *context, int64_t first, int64_t end, swr_outpu
         if (!listing->ranking->nodes) __builtin_prefetch(listing->ranking->scores + later);
         if (names->numbers) __builtin_prefetch(names->numbers + later);
         if (swr_names_are_text(names)) {
-            __builtin_prefetch(names->text.offsets.items + later);
-            __builtin_prefetch(
-                swr_strings_at(&names->text, listing->nodes[MIN(place + LOOK_AHEAD / 2, end - 1)]).data);
+            swr_names_prefetch_place(names, later);
+            swr_names_prefetch_text(names, listing->nodes[MIN(place + LOOK_AHEAD / 2, end - 1)]);
         }
         double score = listing->factor * swr_ranking_score(listing->ranking, node);
         if (score != shown) text = swr_span_between(number, swr_put_real(number, shown = score));
