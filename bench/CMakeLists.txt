@@ -8,3 +8,8 @@ foreach(name ${programs})
   target_link_libraries(${name} PRIVATE swarmrank_commands)
   target_include_directories(${name} SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
 endforeach()
+
+add_executable(schedule schedule.c)
+swarmrank_configure(schedule)
+target_link_libraries(schedule PRIVATE swarmrank_commands)
+target_link_options(schedule PRIVATE LINKER:--wrap=swr_run_tasks)

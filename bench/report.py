@@ -11,6 +11,7 @@ from card import on_a_card, without_a_card
 from from_python import against_libraries
 from graphs import Graph, graphs_in
 from harness import ROOT, Harness, output_of, seconds_of, table
+from large import against_other_ways, by_stage, linux_identifiers
 from local import queries, updates
 from real import against_peers, against_plain_loop, on_a_busy_machine, plain_seconds
 
@@ -21,6 +22,7 @@ class Report:
     def __init__(self, options: argparse.Namespace) -> None:
         self.h = Harness(options.build.resolve(), options.build.resolve() / "bench/data")
         self.h.work.mkdir(parents=True, exist_ok=True)
+        self.more_large: list[Path] = options.large
         self.scale, self.peer_scale = options.scale, options.peer_scale
         paths = options.graphs or [ROOT / "datasets/debian-packages.tsv.gz"]
         self.graphs = [graph for path in paths for graph in graphs_in(self.h, path)]
@@ -33,6 +35,12 @@ class Report:
             "machine"
         ]
         return f"Measured on {machine['cpu']}; {machine['build']}. GPU: {machine['gpu'] or 'none'}."
+
+    def job(self) -> str:
+        return against_other_ways(self.h)
+
+    def large(self) -> str:
+        return by_stage(self.h, [linux_identifiers(self.h), *self.more_large])
 
     def real(self) -> str:
         return against_plain_loop(self.h, self.graphs)
@@ -196,6 +204,7 @@ def main() -> None:
     parser.add_argument("--build", type=Path, default=ROOT / "build")
     parser.add_argument("--scale", type=int, default=22, help="of the generated graphs")
     parser.add_argument("--peer-scale", type=int, default=20, help="of the one that each method and the swarm get")
+    parser.add_argument("--large", type=Path, action="append", default=[], help="another large edge list")
     parser.add_argument("--only", help="the parts to measure, between commas")
     options = parser.parse_args()
     report = Report(options)

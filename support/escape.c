@@ -115,6 +115,17 @@ bool swr_would_run(swr_span text) {
            swr_span_has(text, '!');
 }
 
+// Most names have nothing that could need quotes, which one look at each byte shows.
+bool swr_is_plain_cell(swr_span cell) {
+    uint8_t odd = 0;
+#pragma omp simd reduction(| : odd)
+    for (size_t i = 0; i < cell.size; i++) {
+        uint8_t byte = (uint8_t)cell.data[i];
+        odd |= (uint8_t)((byte <= '"') | (byte == ',') | (byte == ';'));
+    }
+    return !odd && cell.size && !memchr("#%'=+-@\xef", cell.data[0], 8);
+}
+
 void swr_put_cell(swr_output *output, const char *text, char delimiter) {
     swr_span cell = swr_span_of(text);
     bool formula = delimiter == ',' ? swr_looks_like_formula(cell) : swr_would_run(cell);

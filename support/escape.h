@@ -15,6 +15,8 @@ void swr_put_terminal(swr_output *output, const char *text);
 void swr_put_json(swr_output *output, const char *text);
 // For content and for attributes alike.
 void swr_put_xml(swr_output *output, const char *text);
+// If so, swr_put_cell would write it as it stands.
+bool swr_is_plain_cell(swr_span cell);
 // A table cell, quoted where a reader could take it for anything else. What a spreadsheet would run as a
 // formula also gets an apostrophe, which our reader takes off again. Between tabs, a space after the closing
 // quote tells that apostrophe from a name's own.

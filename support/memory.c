@@ -97,7 +97,8 @@ void swr_discard_pages(void *memory) {
     page_header header = ((page_header *)memory)[-1];
     // The first huge page holds the header.
     char *second = (char *)memory + -(uintptr_t)memory % HUGE_PAGE;
-    if (header.mapped) madvise(second, (size_t)((char *)header.block + header.mapped - second), MADV_DONTNEED);
+    if (header.mapped)
+        madvise(second, (size_t)((char *)header.block + header.mapped - second), MADV_DONTNEED);
 }
 
 swr_status swr_grow(void *array, int64_t *capacity, int64_t needed, size_t size, swr_error *error) {

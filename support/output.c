@@ -4,6 +4,7 @@
 #include "support/machine.h"
 #include "support/number.h"
 
+#include <endian.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
@@ -14,7 +15,7 @@
 #define ZLIB_CONST
 #include <zlib.h>
 
-enum { BUFFER_BYTES = 1 << 16, SYNC_BYTES = 2 << 20, GZIP_WINDOW = 15 + 16, IN_MEMORY = -1 };
+enum { BUFFER_BYTES = 1 << 16, SYNC_BYTES = 2 << 20, RAW_DEFLATE = -15, IN_MEMORY = -1 };
 
 static swr_status copy_text(const char *text, char **copy, swr_error *error) {
     NEW(*copy, (int64_t)strlen(text) + 1);
@@ -79,11 +80,7 @@ swr_status swr_output_open(swr_output *output, const char *path, swr_error *erro
     if (output->file < 0) return cannot_write(path, errno, error);
     output->owned = true;
     if (exists && output->target) fchmod(output->file, old.st_mode & 0777);
-    if (swr_span_ends(swr_span_of(path), ".gz")) {
-        NEW_ZEROED(output->gzip, 1);
-        if (deflateInit2(output->gzip, 3, Z_DEFLATED, GZIP_WINDOW, 8, Z_DEFAULT_STRATEGY) != Z_OK)
-            return cannot_write(path, ENOMEM, error);
-    }
+    output->gzip = swr_span_ends(swr_span_of(path), ".gz");
     return SWR_OK;
 }
 
@@ -105,24 +102,62 @@ static void write_all(swr_output *output, swr_span bytes) {
     }
 }
 
-static void compress_some(swr_output *output, swr_span bytes, int flush) {
-    z_stream *gzip = output->gzip;
+// A piece of a deflate stream that refers to nothing before it and ends on a byte, so threads can each make
+// one.
+static void deflate_piece(swr_span bytes, swr_output *piece) {
+    z_stream stream = {.next_in = (const Bytef *)bytes.data, .avail_in = (uInt)bytes.size};
     char packed[BUFFER_BYTES / 4];
-    gzip->next_in = (const Bytef *)bytes.data;
-    gzip->avail_in = (uInt)bytes.size;
+    if (deflateInit2(&stream, 3, Z_DEFLATED, RAW_DEFLATE, 8, Z_DEFAULT_STRATEGY) != Z_OK) {
+        piece->failure = ENOMEM;
+        return;
+    }
     do {
-        gzip->next_out = (Bytef *)packed;
-        gzip->avail_out = sizeof packed;
-        deflate(gzip, flush);
-        write_all(output, (swr_span){packed, sizeof packed - gzip->avail_out});
-    } while (gzip->avail_out == 0);
-    gzip->next_out = NULL;
+        stream.next_out = (Bytef *)packed;
+        stream.avail_out = sizeof packed;
+        deflate(&stream, Z_SYNC_FLUSH);
+        swr_put_span(piece, (swr_span){packed, sizeof packed - stream.avail_out});
+    } while (stream.avail_out == 0);
+    deflateEnd(&stream);
+    piece->crc = crc32(0, (const Bytef *)bytes.data, (uInt)bytes.size);
+    piece->unpacked = bytes.size;
+}
+
+// Replaces what is in memory by its compressed form.
+static void compress_in_memory(swr_output *text, swr_span bytes) {
+    swr_output piece = {0};
+    if (swr_output_to_memory(&piece, NULL) == SWR_OK)
+        deflate_piece(bytes, &piece);
+    else
+        piece.failure = ENOMEM;
+    if (text->failure) piece.failure = text->failure;
+    swr_output_close(text);
+    *text = piece;
+}
+
+static void write_piece(swr_output *output, const swr_output *piece) {
+    if (!output->failure) output->failure = piece->failure;
+    if (!output->started) write_all(output, (swr_span){"\x1f\x8b\x08\0\0\0\0\0\0\x03", 10});
+    output->started = true;
+    write_all(output, (swr_span){piece->buffer, piece->used});
+    output->crc = crc32_combine(output->crc, piece->crc, (z_off_t)piece->unpacked);
+    output->unpacked += piece->unpacked;
+}
+
+// An empty last block, and gzip's trailer.
+static void end_gzip(swr_output *output) {
+    uint32_t trailer[] = {htole32((uint32_t)output->crc), htole32((uint32_t)output->unpacked)};
+    write_piece(output, &(swr_output){.buffer = "\x03", .used = 2});
+    write_all(output, (swr_span){(const char *)trailer, sizeof trailer});
 }
 
 static void send_on(swr_output *output, swr_span bytes) {
     if (!output->gzip) write_all(output, bytes);
-    for (size_t size; output->gzip && (size = MIN(bytes.size, 1u << 30)); bytes = swr_span_after(bytes, size))
-        compress_some(output, (swr_span){bytes.data, size}, Z_NO_FLUSH);
+    for (size_t size; output->gzip && (size = MIN(bytes.size, SYNC_BYTES));
+         bytes = swr_span_after(bytes, size)) {
+        CLEANUP(swr_output_close) swr_output piece = {0};
+        compress_in_memory(&piece, (swr_span){bytes.data, size});
+        write_piece(output, &piece);
+    }
 }
 
 void swr_output_flush(swr_output *output) {
@@ -149,7 +184,7 @@ void swr_put_large(swr_output *output, swr_span text) {
 
 swr_status swr_output_commit(swr_output *output, swr_error *error) {
     swr_output_flush(output);
-    if (output->gzip) compress_some(output, swr_span_of(""), Z_FINISH);
+    if (output->gzip) end_gzip(output);
     if (output->failure) return cannot_write(output->name, output->failure, error);
     if (!output->target) return SWR_OK;
     if (fdatasync(output->file) != 0 && errno != EINVAL) return cannot_write(output->name, errno, error);
@@ -168,8 +203,6 @@ swr_status swr_output_commit(swr_output *output, swr_error *error) {
 void swr_output_close(swr_output *output) {
     if (output->owned) close(output->file);
     if (output->temporary) unlink(output->temporary);
-    if (output->gzip) deflateEnd(output->gzip);
-    free(output->gzip);
     free(output->buffer);
     free(output->name);
     free(output->target);
@@ -220,13 +253,19 @@ static swr_status format_or_write(void *context, int64_t index, UNUSED int worke
     int64_t first = w->first + (index - 1) * w->batch;
     for (swr_output *own = w->made; index == 0 && own < w->made + w->wave; own++) {
         if (!w->output->failure) w->output->failure = own->failure;
-        swr_put_span(w->output, (swr_span){own->buffer, own->used});
-        own->used = 0;
+        if (own->unpacked) swr_output_flush(w->output);
+        if (own->unpacked)
+            write_piece(w->output, own);
+        else
+            swr_put_span(w->output, (swr_span){own->buffer, own->used});
+        own->used = own->unpacked = 0;
     }
     if (index == 0 || first >= w->count) return SWR_OK;
     swr_output *own = &w->making[index - 1];
     if (!own->buffer) TRY(swr_output_to_memory(own, error));
     w->format(w->context, first, MIN(first + w->batch, w->count), own);
+    if (w->output->gzip && own->used && own->used <= UINT_MAX)
+        compress_in_memory(own, (swr_span){own->buffer, own->used});
     return SWR_OK;
 }
 

@@ -14,7 +14,8 @@ typedef struct {
     char *name;      // for messages
     char *target;    // where the finished file goes; NULL when writing in place
     char *temporary; // NULL while the file has no name
-    struct z_stream_s *gzip;
+    bool gzip, started;
+    uint64_t crc, unpacked; // of what has been compressed
 } swr_output;
 
 // "-" is standard output. A name that ends in .gz is compressed.

@@ -18,7 +18,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-enum { TASK_BITS = 48, RANGES_A_THREAD = 8, SPINS = 128 };
+enum { TASK_BITS = 48, SPINS = 128 };
 // Under a cap on the address space, the stacks may take one part in so many of it.
 enum { STACK_BYTES = 1 << 20, STACK_SHARE = 16 };
 // Waking a sleeper takes about 50 microseconds. A thread that waits gives its core to any other that wants
@@ -223,24 +223,6 @@ swr_status swr_run_tasks(int threads, int64_t count, swr_task task, void *contex
         if (atomic_load(&b->unfinished)) sleep_on(&b->caller_sleeps, 1);
     }
     return atomic_load(&b->failed_index) < count ? swr_error_forward(&b->failure, error) : SWR_OK;
-}
-
-typedef struct {
-    swr_range_work work;
-    void *context;
-    int64_t count, ranges;
-} range_job;
-
-static swr_status run_range(void *context, int64_t index, UNUSED int worker, UNUSED swr_error *error) {
-    const range_job *job = context;
-    job->work(job->context, swr_share_start(job->count, index, job->ranges),
-              swr_share_start(job->count, index + 1, job->ranges));
-    return SWR_OK;
-}
-
-void swr_run_ranges(int threads, int64_t count, swr_range_work work, void *context) {
-    range_job job = {work, context, count, MIN(count, threads > 1 ? threads * RANGES_A_THREAD : 1)};
-    swr_run_tasks(threads, job.ranges, run_range, &job, NULL);
 }
 
 void swr_aside_start(swr_aside *aside, void *(*work)(void *context), void *context) {

@@ -18,7 +18,8 @@ static int32_t count_texts(const swr_names *names) { return swr_names_are_text(n
 swr_binary_header swr_binary_describe(const swr_graph *graph) {
     const swr_names *names = &graph->names;
     int64_t nodes = graph->summary.nodes, arcs = graph->summary.arcs, text_bytes = 0;
-    for (int32_t node = 0; node < count_texts(names); node++) text_bytes += (int64_t)swr_names_text(names, node).size + 1;
+    for (int32_t node = 0; node < count_texts(names); node++)
+        text_bytes += (int64_t)swr_names_text(names, node).size + 1;
     swr_binary_header header = {.flags = (graph->summary.weighted ? SWR_FLAG_WEIGHTED : 0) |
                                          (graph->summary.undirected ? SWR_FLAG_UNDIRECTED : 0),
                                 .nodes = nodes,
@@ -66,20 +67,26 @@ static void put_names(hashing_output *out, const swr_names *names, int section) 
 void swr_binary_write(const swr_graph *graph, uint64_t *checksums, swr_output *output) {
     static const char zeros[SWR_BINARY_ALIGNMENT];
     const swr_names *names = &graph->names;
-    const void *sections[SWR_SECTIONS] = {
-        graph->in.offsets,         graph->out_weight,      names->numbers,
-        NULL, NULL, names->labels.offsets.items,
-        names->labels.text.items,  graph->in.columns,      graph->in.weights};
+    const void *sections[SWR_SECTIONS] = {graph->in.offsets,
+                                          graph->out_weight,
+                                          names->numbers,
+                                          NULL,
+                                          NULL,
+                                          names->labels.offsets.items,
+                                          names->labels.text.items,
+                                          graph->in.columns,
+                                          graph->in.weights};
     swr_binary_header header = swr_binary_describe(graph);
     hashing_output out = {.checksums = checksums, .output = output};
     put(&out, (const char *)&header, sizeof header);
     for (int i = 0; i < SWR_SECTIONS; i++) {
         if (i == SWR_NAME_OFFSETS || i == SWR_NAME_TEXT)
- put_names(&out, names, i);
- else
- put(&out, sections[i], header.sizes[i]);
+            put_names(&out, names, i);
+        else
+            put(&out, sections[i], header.sizes[i]);
         put(&out, zeros, swr_section_start(&header, i + 1) - out.position);
     }
-    if (out.position % SWR_BINARY_BLOCK) checksums[out.position / SWR_BINARY_BLOCK] = XXH3_64bits_digest(&out.state);
+    if (out.position % SWR_BINARY_BLOCK)
+        checksums[out.position / SWR_BINARY_BLOCK] = XXH3_64bits_digest(&out.state);
     swr_put_span(output, (swr_span){(const char *)checksums, 8 * (size_t)swr_binary_blocks(&header)});
 }

@@ -127,7 +127,8 @@ swr_status swr_builder_progress(const swr_builder *builder, double fraction, swr
 
 swr_span swr_builder_key_name(const swr_builder *builder, swr_key key, char buffer[SWR_NAME_BUFFER]) {
     if (key < SWR_TEXT_KEY) return swr_span_between(buffer, swr_put_count(buffer, key));
-    const swr_name_record *record = swr_name_record_at(&builder->texts.arena, swr_name_set_place(&builder->texts, key - SWR_TEXT_KEY));
+    const swr_name_record *record =
+        swr_name_record_at(&builder->texts.arena, swr_name_set_place(&builder->texts, key - SWR_TEXT_KEY));
     return (swr_span){record->text, record->size};
 }
 
@@ -245,7 +246,8 @@ static swr_status build_rows(swr_builder *builder, swr_graph *graph, swr_error *
     TRY(swr_builder_progress(builder, 1, error));
     if (graph->names.count == 0) return REFUSE("the graph has no nodes");
     if (builder->names_in_doubt && swr_names_are_text(&graph->names))
- TRY(swr_run_tasks(options->threads, swr_divide_up(graph->names.count, NAMES_A_TASK), check_spellings, &graph->names, error));
+        TRY(swr_run_tasks(options->threads, swr_divide_up(graph->names.count, NAMES_A_TASK), check_spellings,
+                          &graph->names, error));
     if (runs.count) describe_first_arc(builder, runs.items[0], graph);
     swr_csr_source source = {.runs = runs.items,
                              .run_count = runs.count,

@@ -54,7 +54,8 @@ static inline swr_status swr_builder_key(swr_builder *builder, swr_span name, sw
                                          swr_error *error) {
     return swr_plain_integer(name, key) ? SWR_OK : swr_builder_text_key(builder, name, key, error);
 }
-// Returns how many of the first names it gave keys. For the next one, swr_builder_key reports what went wrong.
+// Returns how many of the first names it gave keys. For the next one, swr_builder_key reports what went
+// wrong.
 int swr_builder_keys(swr_builder *builder, swr_name_batch *batch, swr_key *keys);
 swr_status swr_builder_integer_key(swr_builder *builder, uint64_t size, bool negative, swr_key *key,
                                    swr_error *error);

@@ -11,8 +11,8 @@ typedef struct {
     LIST(swr_component) cycles; // the components of more than one node, in that order
 } swr_components;
 
-// Gives up, and leaves `order` NULL, once components of more than `small` nodes are known to take in more
-// than `most_arcs`.
-swr_status swr_find_components(const swr_csr *in, int32_t small, int64_t most_arcs, swr_components *found,
-                               swr_error *error);
+// The dangling nodes come last. It gives up, and leaves `order` NULL, at the first sign of a component of
+// more than `largest` nodes.
+swr_status swr_find_components(const swr_csr *in, const double *out_weight, int32_t largest,
+                               swr_components *found, swr_error *error);
 void swr_components_free(swr_components *components);

@@ -66,8 +66,8 @@ ALWAYS_INLINE uint64_t next_candidate(const table *t, uint32_t hash, uint64_t *a
 }
 
 // The name's number; or UINT32_MAX, with `at` where it belongs.
-ALWAYS_INLINE uint32_t probe(const swr_name_set *set, const table *t, swr_span name, uint32_t hash, bool has_slack,
-                             uint64_t *at) {
+ALWAYS_INLINE uint32_t probe(const swr_name_set *set, const table *t, swr_span name, uint32_t hash,
+                             bool has_slack, uint64_t *at) {
     for (uint64_t slot; (slot = next_candidate(t, hash, at)); *at = (*at + 1) & mask_of(t)) {
         const swr_name_record *record = swr_name_record_at(&set->arena, (uint32_t)slot);
         if (holds(record, name, has_slack)) return record->number;
@@ -107,7 +107,8 @@ static swr_status replace_table(swr_name_set *set, table *old, swr_error *error)
     *t = (table){!old ? FIRST_BITS : old->bits + (old->bits <= MOST_BITS_TO_QUADRUPLE ? 2 : 1), .older = old};
     NEW_PAGES(t->slots, (int64_t)mask_of(t) + 1);
     for (uint64_t i = 0, end = old ? mask_of(old) + 1 : 0; i < end; i++) {
-        uint64_t slot = atomic_load_explicit(&old->slots[i], memory_order_relaxed), at = home_of(t, slot >> 32);
+        uint64_t slot = atomic_load_explicit(&old->slots[i], memory_order_relaxed),
+                 at = home_of(t, slot >> 32);
         if (!slot) continue;
         while (atomic_load_explicit(&t->slots[at], memory_order_relaxed)) at = (at + 1) & mask_of(t);
         atomic_store_explicit(&t->slots[at], slot, memory_order_relaxed);
@@ -163,11 +164,13 @@ ALWAYS_INLINE swr_status insert(swr_name_set *set, swr_name_writer *w, swr_span 
     }
     const table *t = atomic_load_explicit(&set->table, memory_order_relaxed);
     swr_name_record *record = swr_name_record_at(&set->arena, w->room);
-    for (uint64_t at = home_of(t, hash); (*number = probe(set, t, name, hash, has_slack, &at)) == UINT32_MAX;) {
+    for (uint64_t at = home_of(t, hash);
+         (*number = probe(set, t, name, hash, has_slack, &at)) == UINT32_MAX;) {
         memset((uint64_t *)record + words - 1, 0, sizeof(uint64_t));
         *record = (swr_name_record){w->next_number, (uint32_t)name.size};
         memcpy(record->text, name.data, name.size);
-        if (!atomic_compare_exchange_strong(&t->slots[at], &(uint64_t){0}, (uint64_t)hash << 32 | w->room)) continue;
+        if (!atomic_compare_exchange_strong(&t->slots[at], &(uint64_t){0}, (uint64_t)hash << 32 | w->room))
+            continue;
         *w->places++ = w->room;
         *number = w->next_number++;
         w->numbers_left--;
@@ -186,8 +189,8 @@ static swr_name_writer *own_writer(swr_name_set *set) {
     return &set->writers[own % SWR_NAME_WRITERS];
 }
 
-static swr_status add(swr_name_set *set, const swr_span *names, const uint32_t *hashes, bool have_slack, int count,
-                      const int *listed, uint32_t *numbers, swr_error *error) {
+static swr_status add(swr_name_set *set, const swr_span *names, const uint32_t *hashes, bool have_slack,
+                      int count, const int *listed, uint32_t *numbers, swr_error *error) {
     swr_name_writer *w = own_writer(set);
     for (int done = 0; done < count;) {
         swr_status status = SWR_OK;

@@ -38,8 +38,8 @@ typedef struct {
     uint32_t hashes[SWR_NAME_BATCH], numbers[SWR_NAME_BATCH];
 } swr_name_batch;
 
-// Sets the hashes and the numbers. A name that is absent gets UINT32_MAX, and so may one that another thread is
-// adding.
+// Sets the hashes and the numbers. A name that is absent gets UINT32_MAX, and so may one that another thread
+// is adding.
 void swr_name_set_find(swr_name_set *set, swr_name_batch *batch);
 // After that, adds the listed ones, and sets their numbers.
 swr_status swr_name_set_add_some(swr_name_set *set, swr_name_batch *batch, int count, const int *listed,

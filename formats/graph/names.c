@@ -12,7 +12,8 @@ struct swr_name_index {
 };
 
 swr_status swr_name_arena_extend(swr_name_arena *arena, uint32_t words, uint32_t *place, swr_error *error) {
-    if (arena->count == SWR_ARENA_BLOCKS) return REFUSE("the nodes' names take more than the limit of 30 GiB");
+    if (arena->count == SWR_ARENA_BLOCKS)
+        return REFUSE("the nodes' names take more than the limit of 30 GiB");
     if (!arena->blocks) NEW(arena->blocks, SWR_ARENA_BLOCKS);
     NEW(arena->blocks[arena->count], words);
     *place = arena->count++ * (uint32_t)SWR_ARENA_BLOCK_WORDS;

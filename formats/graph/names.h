@@ -50,18 +50,22 @@ static inline bool swr_plain_integer(swr_span text, uint32_t *number) {
     return value < INT32_MAX;
 }
 
-static inline bool swr_names_are_text(const swr_names *names) { return names->places || names->text.offsets.count > 0; }
+static inline bool swr_names_are_text(const swr_names *names) {
+    return names->places || names->text.offsets.count > 0;
+}
 static inline swr_span swr_names_text(const swr_names *names, int32_t node) {
     if (!names->places) return swr_strings_at(&names->text, node);
     const swr_name_record *record = swr_name_record_at(&names->arena, names->places[node]);
     return (swr_span){record->text, record->size};
 }
-// The two steps in fetching a name that is text: where it is, and then the name.
-static inline void swr_names_prefetch_place(const swr_names *names, int32_t node) {
+// The two steps in fetching a name that is text: where it is, and then the name. GCC drops a call that only
+// prefetches, unless it is inlined.
+ALWAYS_INLINE void swr_names_prefetch_place(const swr_names *names, int32_t node) {
     __builtin_prefetch(names->places ? (void *)(names->places + node) : names->text.offsets.items + node);
 }
-static inline void swr_names_prefetch_text(const swr_names *names, int32_t node) {
-    const char *start = names->places ? (char *)swr_name_record_at(&names->arena, names->places[node]) : swr_strings_at(&names->text, node).data;
+ALWAYS_INLINE void swr_names_prefetch_text(const swr_names *names, int32_t node) {
+    const char *start = names->places ? (char *)swr_name_record_at(&names->arena, names->places[node])
+                                      : swr_strings_at(&names->text, node).data;
     __builtin_prefetch(start);
     __builtin_prefetch(start + 48);
 }

@@ -104,8 +104,8 @@ static swr_status start(numbering *n, const swr_builder *builder, int64_t arcs, 
     return SWR_OK;
 }
 
-// Each share of the arcs lists its keys in the order that they appear. Those that no earlier share has are then
-// numbered, share after share.
+// Each share of the arcs lists its keys in the order that they appear. Those that no earlier share has are
+// then numbered, share after share.
 typedef struct {
     numbering *all, *shares;
     int count;
@@ -177,7 +177,8 @@ static void accumulate_sets(void *context, int64_t first, int64_t end) {
 static swr_status keep_new_keys(void *context, int64_t share, UNUSED int worker, UNUSED swr_error *error) {
     numbering *n = &((sharing *)context)->shares[share];
     int64_t kept = 0;
-    for (int64_t i = 0; i < n->keys.count; i++) kept += !is_known(n, n->keys.items[kept] = n->keys.items[i], false);
+    for (int64_t i = 0; i < n->keys.count; i++)
+        kept += !is_known(n, n->keys.items[kept] = n->keys.items[i], false);
     n->keys.count = kept;
     return SWR_OK;
 }
@@ -196,7 +197,8 @@ static swr_status merge_dense(sharing *s, swr_error *error) {
     swr_run_ranges(s->count, n->cells / 64 + 1, accumulate_sets, s);
     TRY(swr_run_tasks(s->count, s->count, keep_new_keys, s, error));
     for (int i = 0; i < s->count; count += s->shares[i++].keys.count) s->firsts[i] = count;
-    if (n->range_count + count > INT32_MAX) return REFUSE("there are too many nodes; the limit is %d", INT32_MAX);
+    if (n->range_count + count > INT32_MAX)
+        return REFUSE("there are too many nodes; the limit is %d", INT32_MAX);
     swr_key *keys;
     NEW(keys, count);
     if (n->keys.count) memcpy(keys, n->keys.items, (size_t)n->keys.count * sizeof *keys);
@@ -218,11 +220,13 @@ static swr_status merge_sparse(sharing *s, swr_error *error) {
 
 static swr_status number_arcs(numbering *n, const swr_arc_run *runs, int64_t run_count, int threads,
                               swr_error *error) {
-    CLEANUP(sharing_free) sharing s = {n, .count = MIN(threads, n->has_sparse ? MOST_SPARSE_SHARES : MOST_SHARES), runs};
+    CLEANUP(sharing_free)
+    sharing s = {n, .count = MIN(threads, n->has_sparse ? MOST_SPARSE_SHARES : MOST_SHARES), runs};
     if (run_count == 0) return SWR_OK;
     swr_share_runs(runs, run_count, s.count, s.starts);
     NEW(s.shares, s.count);
-    for (int i = 0; i < s.count; i++) s.shares[i] = (numbering){n->id_end, n->cells, n->has_sparse, .seed = n->seed};
+    for (int i = 0; i < s.count; i++)
+        s.shares[i] = (numbering){n->id_end, n->cells, n->has_sparse, .seed = n->seed};
     TRY(swr_run_tasks(s.count, s.count, meet_share, &s, error));
     TRY(n->has_sparse ? merge_sparse(&s, error) : merge_dense(&s, error));
     swr_run_ranges(threads, run_count, rewrite_runs, &s);
@@ -253,7 +257,8 @@ typedef struct {
 
 static void find_places(void *context, int64_t first, int64_t end) {
     const placing *p = context;
-    for (int64_t node = first; node < end; node++) p->keys[node] = swr_name_set_place(p->texts, p->keys[node] - SWR_TEXT_KEY);
+    for (int64_t node = first; node < end; node++)
+        p->keys[node] = swr_name_set_place(p->texts, p->keys[node] - SWR_TEXT_KEY);
 }
 
 // The keys become the names: as they are if all are integers, and otherwise as places in the arena.
@@ -271,7 +276,8 @@ static swr_status make_names(numbering *n, swr_builder *builder, swr_names *name
     for (int32_t node = 0; !all && node < names->count; node++) {
         char buffer[SWR_NAME_BUFFER];
         if (keys[node] >= SWR_TEXT_KEY) continue;
-        TRY(swr_name_set_add(&builder->texts, swr_builder_key_name(builder, keys[node], buffer), &keys[node], error));
+        TRY(swr_name_set_add(&builder->texts, swr_builder_key_name(builder, keys[node], buffer), &keys[node],
+                             error));
         keys[node] |= SWR_TEXT_KEY;
     }
     swr_run_ranges(swr_threads_for(names->count, builder->options.threads), names->count, find_places,

@@ -1,7 +1,7 @@
 #include "formats/graph/shape.h"
 
 enum { STRETCHES = 64, STRETCH_ARCS = 2048, SCORES_A_LINE = 16, SEEN_LINES = 8192 };
-enum { SAMPLED_ARCS = 256, LONGEST_SEARCH = 4096 };
+enum { SAMPLED_ARCS = 256, SAMPLED_NODES = 2048, LONGEST_SEARCH = 4096 };
 
 static int64_t place_of(const swr_csr *in, const uint32_t *ids, int32_t node) {
     return ids && node < in->rows ? ids[node] : (uint32_t)node;
@@ -84,4 +84,17 @@ bool swr_is_skewed(const swr_graph *graph) {
     for (int64_t node = 0; node < columns; node += step)
         if (graph->out_weight[node] > 4 * all / (double)count) heavy += graph->out_weight[node];
     return heavy > 0.4 * all;
+}
+
+static bool follows_alone(const swr_csr *in, int64_t node) {
+    return node > 0 && swr_csr_length(in, node) == 1 && in->columns[in->offsets[node]] == node - 1;
+}
+
+double swr_chain_share(const swr_csr *in) {
+    int chained = 0;
+    for (int sample = 0; sample < SAMPLED_NODES; sample++) {
+        int64_t node = MIN(swr_share_start(in->rows, sample, SAMPLED_NODES), in->rows - 1);
+        chained += follows_alone(in, node) && follows_alone(in, node - 1);
+    }
+    return chained / (double)SAMPLED_NODES;
 }

@@ -18,3 +18,5 @@ swr_locality swr_sample_locality(const swr_csr *in, const uint32_t *ids);
 double swr_reciprocity(const swr_csr *in);
 // Whether a few nodes send so many of the arcs that it pays to put them side by side.
 bool swr_is_skewed(const swr_graph *graph);
+// The share of nodes that only the node before leads to, when the same holds for that node.
+double swr_chain_share(const swr_csr *in);

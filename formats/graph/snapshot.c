@@ -44,8 +44,9 @@ static swr_status start_graph(const swr_overlay *o, int32_t count, bool shares, 
     const swr_names *names = &base->names;
     if (!shares || count != names->count || swr_overlay_id(o, count - 1) >= count)
         return make_names(o, count, &(*made)->names, error);
-    (*made)->names = (swr_names){names->count, names->first,  names->numbers,
-                                 names->text, names->places, names->arena, names->labels, .owner = names->owner ? names->owner : names};
+    (*made)->names = (swr_names){
+        names->count,  names->first, names->numbers, names->text,
+        names->places, names->arena, names->labels,  .owner = names->owner ? names->owner : names};
     return SWR_OK;
 }
 

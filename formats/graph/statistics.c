@@ -58,11 +58,11 @@ static swr_status measure_weak_components(const swr_csr *in, swr_graph_statistic
     return SWR_OK;
 }
 
-static swr_status measure_strong_components(const swr_csr *in, swr_graph_statistics *result,
+static swr_status measure_strong_components(const swr_graph *graph, swr_graph_statistics *result,
                                             swr_error *error) {
     CLEANUP(swr_components_free) swr_components found = {0};
-    TRY(swr_find_components(in, 1, INT64_MAX, &found, error));
-    result->strong_components = in->rows;
+    TRY(swr_find_components(&graph->in, graph->out_weight, INT32_MAX, &found, error));
+    result->strong_components = graph->in.rows;
     result->largest_strong_component = 1;
     for (int64_t i = 0; i < found.cycles.count; i++) {
         int32_t size = found.cycles.items[i].end - found.cycles.items[i].first;
@@ -77,6 +77,6 @@ swr_status swr_graph_measure(const swr_graph *graph, swr_graph_statistics *stati
     swr_graph_statistics result = SWR_GRAPH_STATISTICS_INIT;
     TRY(measure_degrees(&graph->in, &result, error));
     TRY(measure_weak_components(&graph->in, &result, error));
-    TRY(measure_strong_components(&graph->in, &result, error));
+    TRY(measure_strong_components(graph, &result, error));
     return swr_struct_deliver(&result, statistics, error);
 }

@@ -3,7 +3,10 @@
 #include "formats/layouts/building.h"
 
 // A block must be worth handing out, and small enough to stream.
-enum { ROW_COST = 4, LEAST_COST = 1 << 13, AMPLE_COST = 1 << 16, MOST_COST = 1 << 17, FEWEST_COLOURS = 8 };
+enum { ROW_COST = 4, LEAST_COST = 1 << 13, AMPLE_COST = 1 << 16, MOST_COST = 1 << 17, FEWEST_PHASES = 8 };
+// Each cut makes some arcs see old scores. With blocks that could stream, linux-symbols takes 38 sweeps
+// for 31.
+enum { MOST_RESIDENT_COST = 1 << 20 };
 
 // The work in all groups before this one.
 static int64_t cost_before(const swr_matrix *matrix, int64_t group) {
@@ -54,13 +57,15 @@ swr_status swr_cut_blocks(const swr_layout_job *job, swr_error *error) {
     bool tiles = matrix->kind == SWR_LAYOUT_TILES;
     int64_t total = cost_before(matrix, matrix->groups),
             least = job->request.block_cost ? job->request.block_cost : LEAST_COST,
-            wanted = tiles ? matrix->groups : swr_divide_up(total, MOST_COST);
-    b->colours =
-        job->request.colours ? job->request.colours
-        : tiles              ? FEWEST_COLOURS
-                : MIN(MAX(total / job->request.threads / AMPLE_COST, FEWEST_COLOURS), 2 * FEWEST_COLOURS);
-    b->threads = (int)MAX(MIN(job->request.threads, total / b->colours / least), 1);
-    b->width = b->threads == 1 && !tiles ? 1 : swr_round_up(swr_divide_up(wanted, b->colours), b->threads);
+            wanted =
+                tiles ? matrix->groups : swr_divide_up(total, job->in->file ? MOST_COST : MOST_RESIDENT_COST);
+    // The even and the odd blocks of a colour are a phase each, and each has a block for every thread.
+    int64_t phases = MIN(MAX(total / job->request.threads / AMPLE_COST, FEWEST_PHASES), 2 * FEWEST_PHASES);
+    b->colours = job->request.colours ? job->request.colours : tiles ? FEWEST_PHASES : phases / 2;
+    b->threads = (int)MAX(MIN(job->request.threads, total / b->colours / least / (tiles ? 1 : 2)), 1);
+    b->width = b->threads == 1 && !tiles
+                   ? 1
+                   : swr_round_up(swr_divide_up(wanted, b->colours), b->threads * (tiles ? 1 : 2));
     if (b->width == 1 && !job->request.colours) b->colours = wanted;
     b->stale = (int64_t)1 << swr_bit_length((uint64_t)matrix->slots - 1);
     int64_t count = swr_block_count(matrix);

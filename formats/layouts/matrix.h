@@ -18,8 +18,9 @@ typedef struct {
     int32_t row;
 } swr_long_row;
 
-// How threads share the rows. Gauss-Seidel takes the colours in order, and the blocks of a colour side by
-// side. So a row can use the latest score of any node, except in the other blocks of its own colour.
+// How threads share the rows. Gauss-Seidel takes the colours in order. Of a colour it takes the even blocks
+// side by side, and then the odd ones, so that neighbours never run at once. A row can then use the latest
+// score of any node, except in the blocks of its colour that are not next to its own.
 typedef struct {
     int64_t colours, width; // the second counts the blocks of a colour
     int threads;            // that are worth waking
@@ -112,22 +113,24 @@ static inline int64_t swr_block_row(const swr_matrix *matrix, int64_t block) {
     return swr_group_row(matrix, matrix->blocks.groups[block]);
 }
 
-// The rows of a block, and of its colour.
+// The rows of a block; of it and its neighbours; and of its colour.
 typedef struct {
-    uint32_t first, count, colour_first, colour_count;
+    uint32_t first, count, near_first, near_count, colour_first, colour_count;
 } swr_block_rows;
 
 static inline swr_block_rows swr_rows_of_block(const swr_matrix *matrix, int64_t block) {
-    int64_t colour = block - block % matrix->blocks.width, first = swr_block_row(matrix, block),
-            colour_first = swr_block_row(matrix, colour);
-    return (swr_block_rows){(uint32_t)first, (uint32_t)(swr_block_row(matrix, block + 1) - first),
-                            (uint32_t)colour_first,
-                            (uint32_t)(swr_block_row(matrix, colour + matrix->blocks.width) - colour_first)};
+    int64_t colour = block - block % matrix->blocks.width, end = colour + matrix->blocks.width;
+    uint32_t first = (uint32_t)swr_block_row(matrix, block),
+             near = (uint32_t)swr_block_row(matrix, MAX(block - 1, colour)),
+             colour_first = (uint32_t)swr_block_row(matrix, colour);
+    return (swr_block_rows){first,        (uint32_t)swr_block_row(matrix, block + 1) - first,
+                            near,         (uint32_t)swr_block_row(matrix, MIN(block + 2, end)) - near,
+                            colour_first, (uint32_t)swr_block_row(matrix, end) - colour_first};
 }
 // Whether another thread may be changing this slot while the block is swept.
 static inline bool swr_is_stale(swr_block_rows rows, int32_t slot) {
     return ((uint32_t)slot - rows.colour_first < rows.colour_count) &
-           ((uint32_t)slot - rows.first >= rows.count);
+           ((uint32_t)slot - rows.near_first >= rows.near_count);
 }
 
 // The first long row at or after `row`.

@@ -151,9 +151,12 @@ static void record_failure(team *t, const swr_error *error, int64_t sequence, in
 static void parse_block(team *t, worker *w, swr_span lines, int64_t sequence) {
     swr_span rest = lines;
     swr_error own;
-    if (swr_arc_buffer_begin(w->arc_buffer, sequence, &own) == SWR_OK && parse_lines(w, &rest, &own) == SWR_OK) return;
+    if (swr_arc_buffer_begin(w->arc_buffer, sequence, &own) == SWR_OK &&
+        parse_lines(w, &rest, &own) == SWR_OK)
+        return;
     pthread_mutex_lock(&t->lock);
-    record_failure(t, &own, sequence, w->block.first_line + swr_count_lines(swr_span_between(lines.data, rest.data)));
+    record_failure(t, &own, sequence,
+                   w->block.first_line + swr_count_lines(swr_span_between(lines.data, rest.data)));
     pthread_mutex_unlock(&t->lock);
 }
 
@@ -173,7 +176,8 @@ static swr_status fetch_and_parse(void *context, int64_t index, int thread, UNUS
     pthread_mutex_lock(&t->lock);
     bool wanted = !t->stretch.has_ended && t->error.status == SWR_OK;
     pthread_mutex_unlock(&t->lock);
-    swr_fetched fetched = wanted ? swr_text_fetch(t->reader->text, &t->stretch, index, &w->block) : (swr_fetched){0};
+    swr_fetched fetched =
+        wanted ? swr_text_fetch(t->reader->text, &t->stretch, index, &w->block) : (swr_fetched){0};
     pthread_mutex_lock(&t->lock);
     while (t->turn != index) pthread_cond_wait(&t->turn_ended, &t->lock);
     bool accepted = swr_text_accept(t->reader->text, &t->stretch, fetched, &w->block) &&
@@ -189,7 +193,8 @@ static bool take_block(team *t, swr_block *block, int64_t *sequence) {
     swr_text *text = t->reader->text;
     swr_error own;
     pthread_mutex_lock(&t->lock);
-    if (may_go_on(t, swr_bytes_fraction(text->bytes), sequence) && swr_text_take_block(text, block, &own) != SWR_OK)
+    if (may_go_on(t, swr_bytes_fraction(text->bytes), sequence) &&
+        swr_text_take_block(text, block, &own) != SWR_OK)
         record_failure(t, &own, *sequence, text->line);
     bool taken = t->error.status == SWR_OK && block->size > 0;
     pthread_mutex_unlock(&t->lock);

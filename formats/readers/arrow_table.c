@@ -191,7 +191,8 @@ static swr_status add_piece(const void *context, int64_t piece, swr_arc_buffer *
         b.count = 2 * count;
         b.have_slack = false;
         memset(b.numbers, 0xff, sizeof b.numbers);
-        for (int i = 0; named && i < b.count; i++) b.names[i] = swr_arrow_cell_at(ends[i % 2], first + i / 2).text;
+        for (int i = 0; named && i < b.count; i++)
+            b.names[i] = swr_arrow_cell_at(ends[i % 2], first + i / 2).text;
         if (named) swr_name_set_find(&t->builder->texts, &b);
         for (int64_t i = 0; i < count; i++) {
             bool wanted = is_wanted(t, first + i);

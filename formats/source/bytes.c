@@ -18,7 +18,9 @@ static swr_status pull_file(swr_bytes *self, char *out, size_t size, size_t *got
                         strerror(errno));
     self->position += count;
     if (count == 0 && self->position < self->size)
-        return FAIL(SWR_ERROR_IO, "it had %" PRId64 " bytes when it was opened, and has shrunk while it was read", self->size);
+        return FAIL(SWR_ERROR_IO,
+                    "it had %" PRId64 " bytes when it was opened, and has shrunk while it was read",
+                    self->size);
     *got = (size_t)count;
     return SWR_OK;
 }
@@ -47,14 +49,17 @@ swr_status swr_bytes_open(const char *path, swr_bytes **bytes, swr_error *error)
     layer->bytes.release = release_file;
     struct stat status;
     // The files of /sys claim a size that they do not have, and have no blocks.
-    if (fstat(layer->file, &status) != 0 || !S_ISREG(status.st_mode) || (!status.st_blocks && status.st_size == 4096)) return SWR_OK;
+    if (fstat(layer->file, &status) != 0 || !S_ISREG(status.st_mode) ||
+        (!status.st_blocks && status.st_size == 4096))
+        return SWR_OK;
     layer->bytes.size = status.st_size;
     layer->bytes.position = MAX(lseek(layer->file, 0, SEEK_CUR), 0);
     return SWR_OK;
 }
 
 int64_t swr_bytes_offset(const swr_bytes *bytes) {
-    return bytes->pull == pull_file && bytes->size && bytes->ahead_at == bytes->ahead_size ? bytes->position : -1;
+    return bytes->pull == pull_file && bytes->size && bytes->ahead_at == bytes->ahead_size ? bytes->position
+                                                                                           : -1;
 }
 
 bool swr_bytes_read_at(const swr_bytes *bytes, int64_t offset, char *out, int64_t size) {

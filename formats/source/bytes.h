@@ -31,8 +31,8 @@ swr_status swr_bytes_decompress(swr_bytes **bytes, swr_error *error);
 // Adds a layer that turns the named encoding into UTF-8.
 swr_status swr_bytes_recode(swr_bytes **bytes, const char *encoding, swr_error *error);
 
-// Where the bytes are those of a regular file, any thread may read any part. This is the place in that file of
-// the next byte to read; otherwise -1.
+// Where the bytes are those of a regular file, any thread may read any part. This is the place in that file
+// of the next byte to read; otherwise -1.
 int64_t swr_bytes_offset(const swr_bytes *bytes);
 // Whether it got all `size` of them.
 bool swr_bytes_read_at(const swr_bytes *bytes, int64_t offset, char *out, int64_t size);

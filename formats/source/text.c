@@ -248,7 +248,8 @@ swr_stretch swr_text_stretch(const swr_text *text) {
 }
 
 // A block has the lines that begin within its part of the file.
-swr_fetched swr_text_fetch(const swr_text *text, const swr_stretch *stretch, int64_t index, swr_block *block) {
+swr_fetched swr_text_fetch(const swr_text *text, const swr_stretch *stretch, int64_t index,
+                           swr_block *block) {
     const swr_fetched none = {0};
     int64_t offset = stretch->offset + index * BLOCK_BYTES - 1, size = BLOCK_BYTES + OVERLAP_BYTES;
     if (block->capacity < size + SWR_BLOCK_SLACK &&

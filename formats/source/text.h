@@ -46,8 +46,8 @@ swr_status swr_text_content_line(swr_text *text, const char *marks, swr_span *li
 // Moves the next unread lines into the caller's block; it is empty at the end.
 swr_status swr_text_take_block(swr_text *text, swr_block *block, swr_error *error);
 
-// In a regular file, threads can fetch the blocks that follow `rest` side by side. They must then be accepted in
-// order, and the first that cannot be ends that: it and the others are taken in the usual way.
+// In a regular file, threads can fetch the blocks that follow `rest` side by side. They must then be accepted
+// in order, and the first that cannot be ends that: it and the others are taken in the usual way.
 typedef struct {
     int64_t offset, count; // where in the file they begin, and how many there are
     int64_t accepted_end;

@@ -127,7 +127,13 @@ typedef struct {
 static void put_line(swr_destination *destination, const swr_names *names, int32_t node, swr_span score) {
     char line[2 * SWR_NUMBER_BYTES + 2], *end = line;
     if (swr_names_are_text(names)) {
-        swr_put_field(destination, swr_names_text(names, node).data, 0, false);
+        swr_span name = swr_names_text(names, node);
+        if (swr_is_for_people(destination->style) || !swr_is_plain_cell(name)) {
+            swr_put_field(destination, name.data, 0, false);
+        } else {
+            swr_put_span(&destination->output, name);
+            *end++ = destination->style == SWR_AS_CSV ? ',' : '\t';
+        }
     } else {
         end = swr_put_count(end, swr_names_number(names, node));
         *end++ = destination->style == SWR_AS_CSV ? ',' : '\t';

@@ -76,6 +76,7 @@ static swr_status solve_and_write(swr_session *session, swr_destinations *destin
     swr_status status = solve(session, ranking, error);
     session->pagerank.preview = NULL;
     if (!swr_has_result(status)) return status;
+    swr_session_dismiss_solver(session);
     if (h.backend && h.backend != session->machine->backend) {
         swr_destinations_close(destinations);
         *destinations = (swr_destinations){0};

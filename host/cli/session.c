@@ -130,6 +130,17 @@ swr_status swr_session_prepare(swr_session *session, swr_error *error) {
     return SWR_OK;
 }
 
+void swr_session_dismiss_solver(swr_session *session) {
+    swr_solver_summary *kept = &session->last_machine;
+    *kept = *session->machine;
+    snprintf(session->device, sizeof session->device, "%s", kept->device);
+    snprintf(session->fallback, sizeof session->fallback, "%s", kept->fallback);
+    kept->device = session->device;
+    kept->fallback = session->fallback;
+    session->machine = kept;
+    swr_solver_destroy(TAKE(session->solver));
+}
+
 swr_status swr_session_swarm(swr_session *session, swr_swarm_options *swarm, swr_error *error) {
     const swr_settings *settings = session->settings;
     double damping = session->pagerank.damping;

@@ -8,6 +8,9 @@ typedef struct {
     swr_solver *solver;
     const swr_graph *shown; // what names and counts come from: the graph, unless it has been changed
     const swr_solver_summary *machine;
+    // What `machine` points to once the solver has gone.
+    swr_solver_summary last_machine;
+    char device[256], fallback[sizeof(swr_error)];
     double load_seconds;
     swr_pagerank_options pagerank; // with its vectors in place
     swr_distribution *files[3];
@@ -29,7 +32,9 @@ swr_status swr_session_teleport(swr_session *session, const char *where, swr_err
 // The swarm's options, once the model is resolved.
 swr_status swr_session_swarm(swr_session *session, swr_swarm_options *swarm, swr_error *error);
 swr_status swr_session_prepare(swr_session *session, swr_error *error);
-// All of the above.
+// Frees the solver, to make room for sorting and writing.
+void swr_session_dismiss_solver(swr_session *session);
+// All of the above but that.
 swr_status swr_session_open(swr_session *session, const swr_settings *settings, swr_error *error);
 
 static inline void swr_release_ranking(swr_ranking **ranking) { swr_ranking_destroy(*ranking); }

@@ -7,6 +7,7 @@
 typedef struct {
     const swr_graph *graph;
     const swr_model *model;
+    const int32_t *order;
     double *scores; // of a node that is not solved yet: what it gets from teleporting
     double *shares; // what a solved node sends along an arc of weight 1, or with weights in all; otherwise 0
 } pass;
@@ -37,10 +38,12 @@ static void settle(const pass *p, int32_t node, double score) {
     p->shares[node] = p->graph->in.weights ? score : score / MAX(p->graph->out_weight[node], 1);
 }
 
-static void solve_alone(const pass *p, const int32_t *nodes, const int32_t *end) {
-    for (double stays; nodes < end; nodes++) {
-        double score = inflow(p, *nodes, &stays);
-        settle(p, *nodes, stays > 0 ? score / (1 - p->model->damping * fmin(stays, 1)) : score);
+// Solves the nodes at these places of the order, each of which is a component of its own.
+static void solve_alone(void *context, int64_t first, int64_t end) {
+    const pass *p = context;
+    for (double stays; first < end; first++) {
+        double score = inflow(p, p->order[first], &stays);
+        settle(p, p->order[first], stays > 0 ? score / (1 - p->model->damping * fmin(stays, 1)) : score);
     }
 }
 
@@ -70,18 +73,21 @@ static void solve_small(const pass *p, const int32_t *nodes, int size, uint8_t *
     }
 }
 
-static swr_status solve_in_order(const pass *p, const swr_components *components, swr_error *error) {
-    const int32_t *order = components->order;
+static swr_status solve_in_order(pass p, const swr_components *components, int threads, swr_error *error) {
+    const swr_graph_summary *graph = &p.graph->summary;
     SCOPED uint8_t *places = NULL;
-    if (components->cycles.count) NEW_ZEROED(places, p->graph->in.rows);
+    if (components->cycles.count) NEW_ZEROED(places, graph->nodes);
     int32_t done = 0;
     for (int64_t i = 0; i < components->cycles.count; i++) {
         swr_component next = components->cycles.items[i];
-        solve_alone(p, order + done, order + next.first);
-        solve_small(p, order + next.first, next.end - next.first, places);
+        solve_alone(&p, done, next.first);
+        solve_small(&p, p.order + next.first, next.end - next.first, places);
         done = next.end;
     }
-    solve_alone(p, order + done, order + p->graph->in.rows);
+    solve_alone(&p, done, graph->nodes - graph->dangling);
+    // No node waits for a dangling one.
+    p.order += graph->nodes - graph->dangling;
+    swr_run_ranges(swr_threads_for(graph->dangling, threads), graph->dangling, solve_alone, &p);
     return SWR_OK;
 }
 
@@ -103,7 +109,8 @@ swr_status swr_solve_directly(const swr_request *request, swr_query *query, swr_
     double *scores = query->guess.values,
            *shares = memset(ranking->scores, 0, (size_t)nodes * sizeof *shares);
     swr_probabilities_add(&query->teleport, 1, scores);
-    TRY(solve_in_order(&(pass){solver->graph, &query->model, scores, shares}, &solver->components, error));
+    TRY(solve_in_order((pass){solver->graph, &query->model, solver->components.order, scores, shares},
+                       &solver->components, solver->options.threads, error));
     swr_normalise(scores, nodes);
     query->sweeps = 1;
     // The sweep that proves it here is the verifier's own.

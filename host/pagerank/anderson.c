@@ -6,13 +6,14 @@ enum { DEPTH = SWR_ANDERSON_DEPTH };
 static const double largest_weight = 1e4;
 
 typedef struct {
+    int depth;
     int64_t count; // of results so far
     const swr_vector *results[DEPTH], *changes[DEPTH];
     swr_lanes products[DEPTH][DEPTH]; // of the changes
     swr_lanes weights[DEPTH];
 } history;
 
-static int held(const history *h) { return (int)MIN(h->count, DEPTH); }
+static int held(const history *h) { return (int)MIN(h->count, h->depth); }
 
 // With no result yet, it is the iterate itself.
 static swr_combination best_combination(const history *h, const swr_vector *iterate) {
@@ -49,7 +50,7 @@ static bool find_weights(const history *h, int lane, double ridge, double weight
 }
 
 static void learn(history *h, const swr_correction *c, const swr_lanes *products) {
-    int newest = (int)(h->count++ % DEPTH);
+    int newest = (int)(h->count++ % h->depth);
     for (int i = 0; i < held(h); i++) h->products[i][newest] = h->products[newest][i] = products[i];
     for (int lane = 0; lane < c->run->lanes; lane++) {
         double weights[DEPTH];
@@ -73,12 +74,13 @@ static swr_status settle(void *state, swr_correction *c, swr_error *error) {
 
 static swr_status advance(void *state, swr_correction *c, swr_pace pace, swr_error *error) {
     history *h = state;
+    h->depth = c->plan.depth;
     if (c->plan.automatic && h->count <= 1 && pace.rate < swr_fast_rate) {
         TRY(settle(h, c, error));
         h->count = 0;
         return swr_correction_sweep(c, c->iterate, 1, error);
     }
-    int next = (int)(h->count % DEPTH);
+    int next = (int)(h->count % h->depth);
     if (!h->results[next]) {
         TRY(swr_correction_borrow(c, &h->results[next], error));
         TRY(swr_correction_borrow(c, &h->changes[next], error));

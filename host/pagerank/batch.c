@@ -4,7 +4,7 @@
 
 // Rankings that end early wait for their turn, so only so many may be under way, and in all they may hold
 // only about as much as a few whole rankings do.
-enum { MOST_WAITING = 1024, MOST_WHOLE_RANKINGS = 3 * SWR_MOST_LANES, QUERIES_A_THREAD = 16 };
+enum { MOST_WAITING = 1024, MOST_WHOLE_RANKINGS = SWR_MOST_LANES, QUERIES_A_THREAD = 16 };
 
 // What outlives a fall back to the CPU.
 typedef struct {

@@ -14,6 +14,9 @@ enum { FEWEST_TO_ACCELERATE = 1 << 12, FEWEST_TO_REORDER = 1 << 16 };
 // With fewer arcs a node, Anderson's passes weigh as much as a sweep, so it takes two sweeps to each: that is
 // a fifth quicker on linux-symbols. With more, ego-twitter would take 28 sweeps for 25.
 enum { DENSE_DEGREE = 12, DENSE_DEGREE_IN_BATCH = 80 };
+// With so many scores in a vector, a shorter history is as quick on linux-symbols, and saves 16 bytes for
+// each.
+enum { MANY_SCORES = 1 << 21, SHORT_DEPTH = 3 };
 // A float cannot tell a higher damping from 1 well enough.
 static const double most_single_damping = 0.9999;
 
@@ -45,6 +48,9 @@ swr_status swr_choose_plan(const swr_solver *solver, const swr_pagerank_options 
     bool may_choose = has_room && options->iterations < 0;
     *plan = plan_named(options->method);
     plan->stride = mean_degree(graph) >= (lanes > 1 ? DENSE_DEGREE_IN_BATCH : DENSE_DEGREE) ? 1 : 2;
+    plan->depth = plan->stride > 1 && (int64_t)graph->summary.nodes * lanes >= MANY_SCORES
+                      ? SHORT_DEPTH
+                      : SWR_ANDERSON_DEPTH;
     // Single precision is a fifth to a third quicker on every large graph.
     plan->single = solver->options.precision == SWR_PRECISION_AUTO
                        ? may_choose && is_large(graph) && options->damping < most_single_damping &&
@@ -98,7 +104,8 @@ swr_status swr_choose_components(const swr_solver *solver, swr_components *compo
     if (graph->in.file || graph->ghosts || solver->options.layout != SWR_LAYOUT_AUTO ||
         solver->options.precision == SWR_PRECISION_SINGLE || solver->tuning.whole)
         return SWR_OK;
-    return swr_find_components(&graph->in, is_large(graph) ? SWR_SMALL_COMPONENT : 1, 0, components, error);
+    return swr_find_components(&graph->in, graph->out_weight, is_large(graph) ? SWR_SMALL_COMPONENT : 1,
+                               components, error);
 }
 
 bool swr_solves_directly(const swr_solver *solver, const swr_pagerank_options *options) {
@@ -185,6 +192,9 @@ enum { MOST_COLUMN_TILES = 8, LONGEST_TILED_ROW = 1 << 14 };
 enum { MOST_COLOURED_DEGREE = 8 };
 // Tiles pay where more reads than this miss the cache: on uniform-22 all do, and on road-fla few.
 static const double tiled_miss_rate = 0.4;
+// But they move a score only one step along a chain of nodes in each sweep, and CSR to its end. In
+// korean-words, where two nodes in a hundred lie on chains, that is 18 sweeps for 51.
+static const double chained_share = 0.005;
 
 // The tiles must leave room in the cache for the arcs that stream through it.
 static int column_tiles(const swr_graph *graph, const swr_matrix_request *request) {
@@ -209,7 +219,8 @@ static swr_layout cpu_layout(const swr_graph *graph, const swr_tuning *tuning, c
     // Misses that the last-level cache serves are cheap enough up to about twice a core's own.
     int64_t cache = tuning->cache_bytes ? tuning->cache_bytes : swr_core_cache_bytes();
     bool fits = columns * (int64_t)sizeof(float) <= 2 * cache;
-    return fits || swr_miss_rate(&graph->in, ids) < tiled_miss_rate ? SWR_LAYOUT_SELL : SWR_LAYOUT_TILES;
+    if (fits || swr_miss_rate(&graph->in, ids) < tiled_miss_rate) return SWR_LAYOUT_SELL;
+    return swr_chain_share(&graph->in) > chained_share ? SWR_LAYOUT_CSR : SWR_LAYOUT_TILES;
 }
 
 // Integer ids often carry a locality that the order of first appearance has lost. In a directed graph they
@@ -245,10 +256,7 @@ swr_status swr_choose_layout(const swr_graph *graph, const swr_tuning *tuning, s
     if (request->kind == SWR_LAYOUT_CSR || request->kind == SWR_LAYOUT_ELL) return SWR_OK;
     if (request->outline && request->kind == SWR_LAYOUT_TILES)
         request->column_tiles = MAX(column_tiles(graph, request), 2);
-    if (request->kind == SWR_LAYOUT_TILES && !request->outline && swr_is_skewed(graph)) {
-        chosen->words = "by out-degree";
-        TRY(swr_order_by_out_degree(graph, order, error));
-    } else if (ids) {
+    if (ids) {
         chosen->words = "by id";
         TRY(swr_order_by_id(graph, order, error));
     }

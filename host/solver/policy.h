@@ -18,7 +18,8 @@ typedef struct {
     swr_acceleration acceleration;
     bool single;    // corrections are found in single precision
     bool automatic; // it was guessed, so it must beat power iteration
-    int stride;     // the sweeps between two of Anderson's extrapolations
+    int stride,
+        depth; // the sweeps between two of Anderson's extrapolations, and the results that each combines
 } swr_plan;
 
 static inline bool swr_plan_refines(swr_plan plan) {
@@ -33,7 +34,7 @@ swr_plan swr_weaker_plan(swr_plan plan);
 double swr_refinement_reach(swr_plan plan, double damping);
 
 enum {
-    // Anderson's history. With 3, ego-twitter takes 32 sweeps for 25, and linux-symbols 50 for 42.
+    // Anderson's longest history. With 3, ego-twitter takes 32 sweeps for 25.
     SWR_ANDERSON_DEPTH = 5,
     // An accelerator is judged over this many sweeps, which fill that history twice.
     SWR_TRIAL_SWEEPS = 20,

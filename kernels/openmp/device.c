@@ -8,14 +8,15 @@ enum { SEGMENT_CACHES = 8 };
 
 const swr_cpu_kernels *swr_cpu_kernels_at(int index) {
 #ifdef __x86_64__
-    if (__builtin_cpu_supports("avx512f") && index-- == 0) return &swr_avx512_kernels;
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && index-- == 0)
         return &swr_avx2_kernels;
+    // On Zen 5 these take 1.1 to 1.2 times as long.
+    if (__builtin_cpu_supports("avx512f") && index-- == 0) return &swr_avx512_kernels;
 #endif
     return index == 0 ? &swr_portable_kernels : NULL;
 }
 
-// SWARMRANK_ISA names a lesser set than the best.
+// SWARMRANK_ISA names another set than the best.
 static swr_status choose_kernels(const swr_device_settings *settings, const swr_cpu_kernels **kernels,
                                  swr_error *error) {
     if ((*kernels = settings ? settings->tuning.cpu_kernels : NULL)) return SWR_OK;

@@ -59,7 +59,7 @@ typedef struct {
     swr_cpu *cpu;
     const swr_real_kernels *kernels;
     swr_pass pass;
-    int64_t slot_bytes, first_block, first_tile, end_tile;
+    int64_t slot_bytes, first_block, block_step, first_tile, end_tile;
 } job;
 
 static job start_job(swr_cpu *cpu, const swr_step *step, const swr_vector *in) {
@@ -131,7 +131,7 @@ static swr_status sum_block(void *context, int64_t index, int worker, swr_error 
 static swr_status sweep_block(void *context, int64_t index, int worker, swr_error *error) {
     const job *j = context;
     const swr_matrix *matrix = j->pass.matrix;
-    int64_t block = j->first_block + index;
+    int64_t block = j->first_block + index * j->block_step;
     swr_block_view view;
     // Weights may be subnormal until they are divided.
     TRY(view_block(j, block, worker, &view, error));
@@ -149,12 +149,15 @@ static swr_status sweep(job *j, swr_error *error) {
     int64_t tiles = matrix->tiles_across,
             segment =
                 MAX(j->cpu->segment_bytes / (j->slot_bytes << SWR_TILE_BITS), tiles / MOST_SEGMENTS + 1);
-    for (j->first_block = 0; j->first_block < blocks; j->first_block += width) {
+    j->block_step = j->pass.in_place && matrix->kind != SWR_LAYOUT_TILES && width > 1 ? 2 : 1;
+    for (int64_t colour = 0; colour < blocks; colour += width) {
+        j->first_block = colour;
         for (j->first_tile = 0; j->first_tile < tiles; j->first_tile = j->end_tile) {
             j->end_tile = MIN(j->first_tile + segment, tiles);
             TRY(swr_run_tasks(j->cpu->threads, width, sum_block, j, error));
         }
-        TRY(swr_run_tasks(j->cpu->threads, width, sweep_block, j, error));
+        for (; j->first_block < colour + j->block_step; j->first_block++)
+            TRY(swr_run_tasks(j->cpu->threads, width / j->block_step, sweep_block, j, error));
     }
     if (!j->pass.in_place) j->cpu->current = !j->cpu->current;
     return SWR_OK;
