@@ -2,6 +2,8 @@
 BUILD ?= build
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 CMAKE_FLAGS ?=
+CONDA ?= micromamba
+CONDA_ENV ?= $(abspath $(BUILD)-conda)
 CTEST = ctest --test-dir $(BUILD) --output-on-failure --no-tests=error -j $(JOBS)
 MAKEFLAGS += --no-print-directory
 
@@ -10,21 +12,21 @@ define compile
 	cmake --build $(BUILD) -j $(JOBS)
 endef
 
-.PHONY: all command run test test-all test-races test-python bench package wheel install-wheel clean
+.PHONY: all command run test test-all test-races test-arm test-python bench package wheel portable-wheel install-wheel clean
 
 all:
 	scripts/setup.sh build
 	$(compile)
 
-# Without the GPU plug-ins and the tests, which take most of a whole build.
+# Without the tests and the code for other cards, which take most of a whole build.
 command:
 	@scripts/setup.sh build
-	@echo "Building $(BUILD)/swarmrank for the CPU; 'make' adds the GPU back ends."
-	@cmake -S . -B $(BUILD) $(CMAKE_FLAGS) >/dev/null
-	@cmake --build $(BUILD) -j $(JOBS) --target swarmrank >$(BUILD)/command.log 2>&1 || { cat $(BUILD)/command.log; false; }
+	@scripts/build-command.sh $(BUILD) $(CMAKE_FLAGS)
 
+# This graph is too small for `auto` to take a card, so a card that works is asked for.
 run: command
-	$(BUILD)/swarmrank rank datasets/debian-packages.tsv.gz --top 5
+	$(BUILD)/swarmrank rank datasets/debian-packages.tsv.gz --top 5 \
+	    $$($(BUILD)/swarmrank devices | grep -Eq '^ *cuda +0 +yes' && echo --backend cuda)
 
 test:
 	scripts/setup.sh build test
@@ -41,6 +43,14 @@ test-races:
 	cmake -S . -B $(BUILD)-races $(CMAKE_FLAGS) -DSWARMRANK_RACES=ON -DSWARMRANK_CUDA=OFF -DSWARMRANK_MPI=OFF
 	cmake --build $(BUILD)-races -j $(JOBS) --target swarmrank
 	cd tests && SWARMRANK_BUILD=$(abspath $(BUILD)-races) setarch -R python3 -B test_threads.py
+
+# The CPU kernels for aarch64, under QEMU, with none of the optional libraries.
+test-arm:
+	scripts/setup.sh build arm
+	PKG_CONFIG_LIBDIR=/usr/lib/aarch64-linux-gnu/pkgconfig cmake -S . -B $(BUILD)-arm --toolchain cmake/aarch64.cmake \
+	    -DSWARMRANK_CUDA=OFF -DSWARMRANK_MPI=OFF -DSWARMRANK_TESTS=OFF
+	cmake --build $(BUILD)-arm -j $(JOBS) --target swarmrank
+	qemu-aarch64 -L /usr/aarch64-linux-gnu $(BUILD)-arm/swarmrank selftest
 
 test-python: install-wheel
 	scripts/setup.sh python
@@ -64,8 +74,13 @@ wheel:
 	    --exclude 'libcusparse.so*' --exclude 'libcublas.so*' dist/plain/*.whl
 	rm -r dist/plain
 
+# A wheel for glibc 2.28, with CUDA 12. CONDA may also be conda or mamba.
+portable-wheel:
+	[ -d $(CONDA_ENV) ] || $(CONDA) env create --yes --prefix $(CONDA_ENV) --file environment.yml
+	$(CONDA) run --prefix $(CONDA_ENV) scripts/portable-wheel.sh $(BUILD)-portable
+
 install-wheel: wheel
 	.venv/bin/pip install --quiet --disable-pip-version-check --no-deps --force-reinstall dist/*.whl
 
 clean:
-	rm -rf $(BUILD) $(BUILD)-wheel $(BUILD)-races dist
+	rm -rf $(BUILD) $(addprefix $(BUILD)-,wheel races arm portable conda) dist

@@ -22,12 +22,8 @@ def without_a_card(h: Harness, graphs: list[Graph], scale: int) -> str:
 
 
 def on_a_card(h: Harness, graphs: list[Graph]) -> str:
-    cards = [
-        row
-        for row in json.loads(output_of(h.command, "devices", "--json"))["devices"]
-        if row["backend"] == "cuda" and row["available"]
-    ]
-    if not cards or cards[0]["emulated"]:
+    card = h.card()
+    if not card:
         return "This machine has no card."
     rows: list[list[object]] = []
     for graph in graphs:
@@ -35,4 +31,4 @@ def on_a_card(h: Harness, graphs: list[Graph]) -> str:
         times = [1e3 * run["seconds"][phase] for run in runs for phase in ("prepare", "solve")]
         rows.append([graph.name, *times, times[3] / times[1]])
     header = ["cuda: prepare, ms", "solve", "cusparse: prepare, ms", "solve", "Its solve over ours"]
-    return table([f"On {cards[0]['name']}", *header], rows)
+    return table([f"On {card}", *header], rows)

@@ -41,6 +41,11 @@ class Harness:
     def run(self, *words: object) -> Any:
         return json.loads(output_of(self.command, *words, "--json", "--quiet"))
 
+    def card(self) -> str | None:
+        """Its name, if the machine has a real one."""
+        first = json.loads(output_of(self.command, "devices", "--json"))["devices"][0]
+        return str(first["name"]) if first["available"] and not first["emulated"] else None
+
     def best(self, *words: object) -> Any:
         """The quickest of a few runs."""
         runs = [self.run(*words, "--top", 0) for _ in range(REPEATS)]

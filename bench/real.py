@@ -60,8 +60,8 @@ def against_peers(h: Harness, graphs: list[Graph]) -> str:
         arcs, truth = graph.numbered[1], graph.truth
         np.savez(h.work / "peer.npz", sources=arcs[:, 0], targets=arcs[:, 1], truth=truth)
 
-        def own(tolerance: float, graph: Graph = graph) -> float:
-            return seconds_of(h.best("rank", *graph.words, "--tol", tolerance))
+        def own(tolerance: float, backend: str = "openmp", graph: Graph = graph) -> float:
+            return seconds_of(h.best("rank", *graph.words, "--tol", tolerance, "--backend", backend))
 
         row: list[object] = [graph.name, f"{1e3 * own(tolerance):.3g} ms ({np.abs(graph.scores() - truth).sum():.0e})"]
         for peer in PEERS:
@@ -70,7 +70,10 @@ def against_peers(h: Harness, graphs: list[Graph]) -> str:
             if "missing" in result:
                 row.append(result["missing"])
                 continue
-            ratio = result["seconds"] / own(max(result["error"], 1e-11) if peer == "igraph" else tolerance)
+            ratio = result["seconds"] / own(
+                max(result["error"], 1e-11) if peer == "igraph" else tolerance,
+                "cuda" if peer == "cuGraph" else "openmp",
+            )
             row.append(f"{ratio:.1f}× ({result['error']:.0e})")
             bars += f"{peer}\t{graph.name}: {peer}\t{ratio}\n" * (peer not in ("NetworkX", "SciPy"))
         rows.append(row)

@@ -1,5 +1,16 @@
 # scripts/setup.sh installs these.
 include(${CMAKE_CURRENT_LIST_DIR}/libraries.cmake)
-find_path(SWARMRANK_RANDOM123 Random123/philox.h REQUIRED)
 find_path(SWARMRANK_XXHASH xxhash.h REQUIRED)
-include_directories(SYSTEM ${SWARMRANK_RANDOM123} ${SWARMRANK_XXHASH})
+include_directories(SYSTEM ${SWARMRANK_XXHASH})
+
+# The sources that need each optional library; formats/source/absent.c stands in for them.
+set(needs_libarchive formats/source/archive.c formats/source/unpack.c)
+set(needs_expat formats/source/workbook.c formats/readers/xml.c)
+set(swarmrank_left_out)
+foreach(module ${swarmrank_absent})
+  message(STATUS "swarmrank: without ${module}, the formats that need it are refused")
+  string(TOUPPER ${module} name)
+  add_compile_definitions(SWR_WITHOUT_${name})
+  list(APPEND swarmrank_left_out ${needs_${module}})
+endforeach()
+list(TRANSFORM swarmrank_left_out PREPEND "${PROJECT_SOURCE_DIR}/")

@@ -28,6 +28,9 @@ install(FILES cmake/swarmrank-config.cmake cmake/libraries.cmake "${PROJECT_BINA
 
 file(RELATIVE_PATH pkgconfig_to_include "${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig" "${CMAKE_INSTALL_FULL_INCLUDEDIR}")
 list(TRANSFORM swarmrank_needs_LIBRARIES PREPEND -l OUTPUT_VARIABLE private_libraries)
+if(NOT bzip2 IN_LIST swarmrank_absent)
+  list(APPEND private_libraries -lbz2)
+endif()
 list(JOIN private_libraries " " private_libraries)
 configure_file(cmake/swarmrank.pc.in swarmrank.pc @ONLY)
 install(FILES "${PROJECT_BINARY_DIR}/swarmrank.pc" DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)

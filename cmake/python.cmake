@@ -1,9 +1,9 @@
 # Python's module. In a wheel, it and the plug-ins are all that is installed; otherwise it is only compiled, so
 # that the warnings and the linters see it.
 if(SKBUILD)
-  find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+  find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 elseif(SWARMRANK_WERROR)
-  find_package(Python 3.11 QUIET COMPONENTS Interpreter Development.Module)
+  find_package(Python 3.10 QUIET COMPONENTS Interpreter Development.Module)
 endif()
 if(NOT Python_Development.Module_FOUND)
   return()

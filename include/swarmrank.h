@@ -284,6 +284,7 @@ typedef struct {
     int threads;       /* 0: all */
     int device;
     bool lazy; /* on the CPU, lay the graph out only once a solve needs sweeps, which a push may never do */
+    int64_t solves; /* about how many will follow; 0: one. The more, the sooner a GPU repays its start */
 } swr_solver_options;
 #define SWR_SOLVER_OPTIONS_INIT                                                                              \
     { .size = sizeof(swr_solver_options) }
@@ -559,10 +560,10 @@ SWR_API swr_status swr_benchmark(swr_solver *solver, const swr_ranking *truth, b
 
 typedef struct {
     size_t size;
-    int block_threads, blocks_a_processor;
-    int longest_short_row, piece; /* the arcs that one thread, and one warp, may sum */
-    double speedup;               /* over the defaults; NaN on an emulated device */
-    char path[1024];              /* where it is stored */
+    int block_threads, blocks_a_processor; /* the second is 0 for as many as the card can hold */
+    int longest_short_row, piece;          /* the arcs that one thread, and one warp, may sum */
+    double speedup;                        /* over the defaults; NaN on an emulated device */
+    char path[1024];                       /* where it is stored */
 } swr_tuning_result;
 #define SWR_TUNING_RESULT_INIT                                                                               \
     { .size = sizeof(swr_tuning_result) }

@@ -62,6 +62,7 @@ typedef struct {
     int device, threads;
     swr_tuning tuning;
     const int32_t *order; // of the rows, for a back end that lays them out itself; may be NULL
+    int64_t reserve;      // the bytes that a card must keep free for the leanest solve
 } swr_device_settings;
 
 typedef double (*swr_node_value)(const void *context, int32_t node);

@@ -1,6 +1,6 @@
 #!/bin/sh
-# Installs what is missing for each named group: build, test, engines, wheel, python, lint or bench.
-# It uses apt where there is one; elsewhere it names what is needed.
+# Installs what is missing for each named group: build, test, engines, wheel, python, lint, bench or arm.
+# It uses apt where it can; elsewhere it names what is needed, and points to environment.yml.
 set -eu
 cd "$(dirname "$0")/.."
 
@@ -20,7 +20,6 @@ libarchive-dev pkg-config libarchive
 libexpat1-dev pkg-config expat
 libjansson-dev pkg-config jansson
 libxxhash-dev header xxhash.h
-librandom123-dev header Random123/philox.h
 END
     test) cat <<'END' ;;
 libcmocka-dev pkg-config cmocka
@@ -55,11 +54,17 @@ hyperfine hyperfine --version
 time env time --version
 python3-venv python3 -m ensurepip --version
 END
+    arm) cat <<'END' ;;
+gcc-aarch64-linux-gnu aarch64-linux-gnu-gcc --version
+libc6-dev-arm64-cross test -f /usr/aarch64-linux-gnu/include/stdio.h
+zlib1g-dev:arm64 test -f /usr/lib/aarch64-linux-gnu/libz.so
+qemu-user qemu-aarch64 --version
+END
     *) echo "setup.sh: there is no group $1" >&2; exit 2 ;;
     esac
 }
 
-header() { echo "#include <$1>" | cc -E -; }
+header() { echo "#include <$1>" | cc ${CONDA_PREFIX:+"-I$CONDA_PREFIX/include"} -E -; }
 python_header() { test -f "$(python3 -c 'import sysconfig; print(sysconfig.get_path("include"))')/Python.h"; }
 clang_links() { echo 'int main(void) { return 0; }' | clang "$1" -x c - -o /dev/null; }
 
@@ -79,13 +84,15 @@ apt_get() {
 missing=$(for group in "$@"; do needs "$group"; done | while read -r package probe; do
     $probe </dev/null >/dev/null 2>&1 || printf '%s ' "$package"
 done)
-if [ -n "$missing" ]; then
-    if ! command -v apt-get >/dev/null; then
-        echo "Please install what Debian calls: $missing" >&2
-        exit 1
-    fi
+sudo=$([ "$(id -u)" = 0 ] || echo sudo)
+if [ -n "$missing" ] && ! { command -v apt-get >/dev/null && $sudo true 2>/dev/null; }; then
+    echo "These are missing, by Debian's names, and cannot be installed without apt and root: $missing" >&2
+    echo "conda-forge has all that the build needs: conda env create --file environment.yml && conda activate swarmrank" >&2
+    # The rest serve only some formats, or some tests.
+    case " $missing" in *" build-essential "* | *" cmake "* | *" pkg-config "* | *" zlib1g-dev "* | *" libxxhash-dev "*) exit 1 ;; esac
+elif [ -n "$missing" ]; then
     echo "Installing $missing"
-    sudo=$([ "$(id -u)" = 0 ] || echo sudo)
+    case $missing in *:arm64*) $sudo dpkg --add-architecture arm64 ;; esac
     apt_get update
     # shellcheck disable=SC2086
     apt_get install -y --no-install-recommends $missing

@@ -1,7 +1,6 @@
 // Counter-based random numbers (Philox): a draw depends only on its seed and its address, so work can
 // be shared out in any way, on any device, and give the same bits.
 #pragma once
-#include <Random123/philox.h>
 #include <stdint.h>
 
 #ifdef __CUDACC__
@@ -10,13 +9,22 @@
 #define SWR_SHARED static inline __attribute__((always_inline))
 #endif
 
-typedef philox4x32_ctr_t swr_draw;
+typedef struct {
+    uint32_t v[4];
+} swr_draw;
 
-// Seven rounds are the fewest that pass BigCrush.
+// Philox4x32 (Salmon and others, 2011), with seven rounds, the fewest that pass BigCrush.
 SWR_SHARED swr_draw swr_random(uint64_t seed, uint64_t item, uint32_t step, uint32_t purpose) {
-    philox4x32_ctr_t counter = {{(uint32_t)item, (uint32_t)(item >> 32), step, purpose}};
-    philox4x32_key_t key = {{(uint32_t)seed, (uint32_t)(seed >> 32)}};
-    return philox4x32_R(7, counter, key);
+    swr_draw x = {{(uint32_t)item, (uint32_t)(item >> 32), step, purpose}};
+    uint32_t low_key = (uint32_t)seed, high_key = (uint32_t)(seed >> 32);
+    for (int round = 0; round < 7; round++, low_key += 0x9e3779b9u, high_key += 0xbb67ae85u) {
+        uint64_t first = (uint64_t)0xd2511f53u * x.v[0], second = (uint64_t)0xcd9e8d57u * x.v[2];
+        x.v[0] = (uint32_t)(second >> 32) ^ x.v[1] ^ low_key;
+        x.v[2] = (uint32_t)(first >> 32) ^ x.v[3] ^ high_key;
+        x.v[1] = (uint32_t)second;
+        x.v[3] = (uint32_t)first;
+    }
+    return x;
 }
 
 SWR_SHARED uint64_t swr_draw_wide(swr_draw draw, int pair) {

@@ -59,7 +59,7 @@ endif()
 
 set(scripts formats tables containers command faults threads corpus recipes docs mapreduce)
 if(NOT SWARMRANK_SANITIZE)
-  list(APPEND scripts limits embedding install download mpi spark)
+  list(APPEND scripts limits embedding machines install download mpi spark)
 endif()
 foreach(name ${scripts})
   add_check(${name} "" ${Python3_EXECUTABLE} test_${name}.py)

@@ -58,12 +58,12 @@ TEST(out_arcs_and_a_changing_graph_are_uploaded_once) {
     swr_updater_destroy(updater);
 }
 
-TEST(padding_is_at_most_a_tenth_on_kronecker_graphs) {
-    for (int scale = 13; scale <= 16; scale++) {
+TEST(padding_is_slight_on_kronecker_graphs) {
+    for (int scale = 10; scale <= 16; scale++) {
         SCOPED_GRAPH *graph = kronecker(scale);
         SCOPED_SOLVER *solver = solver_on(graph, SWR_BACKEND_CUDA);
         assert_int_equal(solver->summary.layout, SWR_LAYOUT_SELL);
-        AT_MOST(solver->summary.stored_entries, 1.1 * (double)graph->summary.arcs);
+        AT_MOST(solver->summary.stored_entries, (scale < 13 ? 1.15 : 1.1) * (double)graph->summary.arcs);
     }
 }
 
@@ -83,13 +83,15 @@ TEST(on_an_a100s_grid_no_warp_has_much_more_than_the_mean_work) {
     SCOPED_SOLVER *solver = unverified_on(graph, SWR_BACKEND_CUDA, 0);
     OK(swr_borrow(solver, 1, true, &x, &problem));
     for (int in_turns = 0; in_turns < 2; in_turns++) {
-        device->gathers = device->busiest_gathers = 0;
+        device->gathers = device->busiest_gathers = device->longest_chain = 0;
         OK(solver->table->iterate(solver->device, &(swr_step){x, x, .gauss_seidel = in_turns, .sweeps = 1},
                                   &(swr_step_result){0}, &problem));
         assert_int_equal(device->gathers, solver->matrix.entries);
         double ratio = (double)device->busiest_gathers * WARPS / (double)graph->summary.arcs;
         print_message("the busiest warp has %.2f times the mean\n", ratio);
         AT_MOST(ratio, 1.5);
+        print_message("the longest chain of carries is %.1f\n", (double)device->longest_chain / SWR_WARP);
+        AT_MOST(device->longest_chain, 12 * SWR_WARP);
     }
     device->processors = 1;
 }
@@ -191,6 +193,78 @@ TEST(a_graph_larger_than_the_card_is_streamed_and_a_hopeless_one_refused) {
     automatic = solver_on(graph, SWR_BACKEND_AUTO);
     assert_non_null(strstr(automatic->summary.fallback, "too little device memory"));
     device->memory = memory;
+}
+
+static swr_graph *generated(swr_generator kind, int scale, int degree) {
+    swr_graph *graph;
+    OK(swr_graph_generate(
+        &(swr_generate_options){sizeof(swr_generate_options), kind, 1 << scale, 0, degree, 2.5}, &graph,
+        &problem));
+    return graph;
+}
+
+TEST(the_estimate_is_within_15_percent_of_the_peak_and_never_under) {
+    for (swr_generator kind = SWR_KRONECKER; kind <= SWR_GRID; kind++)
+        for (swr_backend backend = SWR_BACKEND_CUDA; backend <= SWR_BACKEND_CUSPARSE; backend++) {
+            SCOPED_GRAPH *graph = generated(kind, 14, 16);
+            SCOPED_RANKING *ranking = NULL;
+            device->peak_bytes = 0;
+            SCOPED_SOLVER *solver = solver_on(graph, backend);
+            // Tight enough that Anderson's history fills.
+            swr_pagerank_options tight = SWR_PAGERANK_OPTIONS_INIT;
+            tight.tolerance = 1e-11;
+            OK(swr_pagerank(solver, &tight, &ranking, &problem));
+            double ratio = (double)swr_memory_estimate(graph, backend) / (double)device->peak_bytes;
+            print_message("the estimate is %.2f times the peak\n", ratio);
+            AT_MOST(1, ratio);
+            AT_MOST(ratio, 1.15);
+        }
+}
+
+TEST(a_full_card_gives_up_the_history_and_then_single_precision) {
+    static const struct {
+        int bytes_a_node;
+        bool history, single;
+    } cases[] = {{200, true, true}, {125, false, true}, {80, false, false}};
+    SCOPED_GRAPH *graph = generated(SWR_GRID, 15, 4);
+    int64_t memory = device->memory;
+    for (int i = 0; i < COUNT_OF(cases); i++) {
+        SCOPED_RANKING *ranking = NULL;
+        device->memory = cases[i].bytes_a_node * (int64_t)graph->summary.nodes + 4 * graph->summary.arcs;
+        SCOPED_SOLVER *solver = solver_on(graph, SWR_BACKEND_CUDA);
+        OK(swr_pagerank(solver, NULL, &ranking, &problem));
+        assert_int_equal(solver->device->streamed_bytes, 0);
+        assert_int_equal(strstr(ranking->summary.plan, "Anderson") != NULL, cases[i].history);
+        assert_int_equal(ranking->summary.precision == SWR_PRECISION_SINGLE, cases[i].single);
+    }
+    device->memory = memory;
+}
+
+TEST(arcs_stream_where_little_can_be_pinned_and_the_failure_does_not_linger) {
+    SCOPED_ARCS a = random_arcs(200, 100, true);
+    while (a.count < 60000) add_arc(&a, (int32_t)below(200), (int32_t)below(200), 2);
+    SCOPED_GRAPH *graph = graph_of(&a);
+    swr_emulator_state before = *device;
+    device->memory = 400000;
+    device->most_pinned = 200000;
+    for (int round = 0; round < 2; round++) {
+        SCOPED_RANKING *ranking = NULL;
+        SCOPED_SOLVER *solver = solver_on(graph, SWR_BACKEND_CUDA);
+        assert_true(solver->device->streamed_bytes > device->most_pinned);
+        assert_int_equal(device->last_error, cudaErrorMemoryAllocation);
+        OK(swr_pagerank(solver, NULL, &ranking, &problem));
+        assert_proven(&a, &(swr_pagerank_options)SWR_PAGERANK_OPTIONS_INIT, ranking);
+    }
+    device->memory = before.memory;
+    device->most_pinned = before.most_pinned;
+}
+
+TEST(the_page_cache_does_not_shrink_an_integrated_gpu) {
+    SCOPED_GRAPH *graph = kronecker(10);
+    device->page_cache = device->memory - 1000;
+    SCOPED_SOLVER *solver = solver_on(graph, SWR_BACKEND_CUDA);
+    assert_int_equal(solver->device->streamed_bytes, 0);
+    device->page_cache = 0;
 }
 
 TEST(cusparse_takes_wide_indices_past_its_threshold) {
@@ -307,8 +381,12 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(sweeps_need_no_copies_two_launches_and_few_waits),
         cmocka_unit_test(out_arcs_and_a_changing_graph_are_uploaded_once),
-        cmocka_unit_test(padding_is_at_most_a_tenth_on_kronecker_graphs),
+        cmocka_unit_test(padding_is_slight_on_kronecker_graphs),
         cmocka_unit_test(a_graph_larger_than_the_card_is_streamed_and_a_hopeless_one_refused),
+        cmocka_unit_test(the_estimate_is_within_15_percent_of_the_peak_and_never_under),
+        cmocka_unit_test(a_full_card_gives_up_the_history_and_then_single_precision),
+        cmocka_unit_test(arcs_stream_where_little_can_be_pinned_and_the_failure_does_not_linger),
+        cmocka_unit_test(the_page_cache_does_not_shrink_an_integrated_gpu),
         cmocka_unit_test(cusparse_takes_wide_indices_past_its_threshold),
         cmocka_unit_test(any_failed_call_is_reported_and_auto_carries_on),
         cmocka_unit_test(so_is_one_in_tiling_picking_transposing_or_hits),

@@ -88,7 +88,7 @@ TEST(the_automatic_layout_follows_locality) {
                                    &(swr_solver_options){sizeof(swr_solver_options), SWR_BACKEND_OPENMP},
                                    &(swr_tuning){.cache_bytes = 1 << 18}, &solver, &problem));
         assert_int_equal(solver->summary.layout, kind == SWR_GRID ? SWR_LAYOUT_SELL : SWR_LAYOUT_TILES);
-        assert_int_equal(solver->matrix.slot_of_node != NULL, kind != SWR_UNIFORM);
+        assert_int_equal(solver->matrix.slot_of_node != NULL, kind == SWR_GRID);
     }
 }
 

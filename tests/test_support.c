@@ -2,6 +2,7 @@
 #include "host/pagerank/sort.h"
 #include "support/machine.h"
 #include "support/number.h"
+#include "support/random.h"
 #include "tests/helpers.h"
 
 // The other tests run the form for this processor; this one takes that for any.
@@ -217,6 +218,13 @@ TEST(quotas_are_found_in_either_version_of_control_groups) {
     nftw(root, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
 }
 
+// The known answer that Philox's authors publish for seven rounds, from the digits of pi.
+TEST(random_numbers_are_those_of_philox) {
+    swr_draw draw = swr_random(0x299f31d0a4093822, 0x85a308d3243f6a88, 0x13198a2e, 0x03707344);
+    assert_memory_equal(draw.v, ((uint32_t[]){0x4dfccaba, 0x190a87f0, 0xc47362ba, 0xb6b5242a}),
+                        sizeof draw.v);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_real_is_written_in_the_fewest_digits_that_read_back),
@@ -226,6 +234,7 @@ int main(void) {
         cmocka_unit_test(scores_sort_downwards_and_ties_by_number),
         cmocka_unit_test(each_task_runs_once_and_the_first_failure_is_reported),
         cmocka_unit_test(quotas_are_found_in_either_version_of_control_groups),
+        cmocka_unit_test(random_numbers_are_those_of_philox),
         cmocka_unit_test(a_child_of_fork_has_threads_of_its_own),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -12,6 +12,7 @@ typedef struct swr_bundle {
     int64_t packed_bytes, unpacked_bytes;
 } swr_bundle;
 
+bool swr_is_zip(swr_span head);
 bool swr_is_archive(swr_span head);
 swr_status swr_bundle_from_folder(swr_bundle *bundle, const char *path, swr_error *error);
 // Takes the bytes over; they are those of `path`, decompressed and unread. It reads the archive to its end.

@@ -49,3 +49,6 @@ double swr_bytes_fraction(const swr_bytes *bytes);
 
 #define HAS_MAGIC(head, magic)                                                                               \
     ((head).size >= sizeof(magic) - 1 && memcmp((head).data, magic, sizeof(magic) - 1) == 0)
+
+// Refuses a file of this kind, since the library that reads it was left out of the build.
+swr_status swr_lacks_library(const char *kind, const char *library, swr_error *error);

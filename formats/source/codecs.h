@@ -10,9 +10,9 @@ typedef struct {
 typedef enum { SWR_GOES_ON, SWR_STREAM_ENDS, SWR_DAMAGED, SWR_LACKS_MEMORY } swr_step_outcome;
 
 typedef struct {
-    const char *name;
+    const char *name, *library;
     bool (*begins)(swr_span head);
-    size_t state_bytes; // it starts zeroed
+    size_t state_bytes; // it starts zeroed; 0: the library is absent
     // Before each stream; false without memory.
     bool (*reset)(void *state);
     swr_step_outcome (*step)(void *state, swr_flow *flow);

@@ -70,6 +70,7 @@ swr_status swr_bytes_decompress(swr_bytes **bytes, swr_error *error) {
         TRY(swr_bytes_peek(*bytes, &head, error));
         const swr_codec *codec = swr_find_codec(head);
         if (!codec) return SWR_OK;
+        if (!codec->state_bytes) return swr_lacks_library(codec->name, codec->library, error);
         TRY(swr_bytes_push(bytes, sizeof(layer) + codec->state_bytes, error));
         ((layer *)*bytes)->codec = codec;
         (*bytes)->pull = pull;

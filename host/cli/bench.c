@@ -1,6 +1,6 @@
+#include "host/cli/bench_solves.h"
 #include "host/cli/machine.h"
 #include "host/cli/picture.h"
-#include "host/cli/report.h"
 #include "support/machine.h"
 
 // The reference is slow, so on a larger graph only its plainest case is run.
@@ -30,7 +30,8 @@ typedef struct {
     swr_machine machine;
     swr_destinations destinations;
     swr_picture picture;
-    swr_report report;
+    swr_report report, solves;
+    swr_headline headline;
     swr_session session;
     char graph_name[256];
     swr_ranking *truth;
@@ -41,6 +42,7 @@ static void bench_free(bench *b) {
     swr_ranking_destroy(b->truth);
     swr_session_close(&b->session);
     swr_report_free(&b->report);
+    swr_report_free(&b->solves);
     swr_picture_close(&b->picture);
     swr_destinations_close(&b->destinations);
 }
@@ -67,6 +69,11 @@ static swr_status run_case(bench *b, swr_solver_options options, bool swarm, con
                *layout = swarm ? "swarm" : swr_layout_name(options.layout),
                *precision = swarm ? "fixed" : swr_precision_name(options.precision);
     double rate = 1e-9 * m.work / m.seconds, moved = m.bytes / m.seconds;
+    double *quickest = &b->headline.sweep_seconds[options.backend];
+    if (!swarm && m.seconds > 0 && (*quickest == 0 || m.seconds < *quickest)) {
+        *quickest = m.seconds;
+        b->headline.copy_share[options.backend] = moved / m.device_bandwidth;
+    }
     snprintf(name, sizeof name, "%s%s%s %s %s", b->settings->arguments.count ? "" : b->graph_name,
              b->settings->arguments.count ? "" : ": ", backend, layout, precision);
     TRY(swr_chart_bar(&b->picture.chart, backend, name, rate, error));
@@ -106,8 +113,17 @@ static swr_status run_backend(bench *b, swr_backend backend, swr_error *error) {
                          spare && !plainest ? "slow on so large a graph; --backend reference runs it" : NULL,
                          error));
         }
+    o.layout = wanted->layout;
+    o.precision = wanted->precision;
+    if (backend != SWR_BACKEND_REFERENCE) {
+        swr_status status = swr_time_solves(b->session.graph, b->graph_name, o, b->truth,
+                                            b->settings->repeats, &b->solves, &b->headline, &reason);
+        if (status == SWR_ERROR_VERIFICATION)
+            b->wrong = reason;
+        else if (status != SWR_OK)
+            return swr_error_forward(&reason, error);
+    }
     o.layout = SWR_LAYOUT_CSR;
-    o.precision = SWR_PRECISION_AUTO;
     // The cusparse back end has the very same swarm as cuda.
     return backend == SWR_BACKEND_CUSPARSE || wanted->layout || wanted->precision
                ? SWR_OK
@@ -118,18 +134,29 @@ static swr_status tune(const bench *b, swr_error *error) {
     swr_tuning_result r = SWR_TUNING_RESULT_INIT;
     char gain[48] = "emulated, so it says nothing about a card";
     TRY(swr_tune(b->session.graph, b->settings->solver.device, &r, error));
+    char blocks[32] = "as many as fit";
+    if (r.blocks_a_processor) snprintf(blocks, sizeof blocks, "%d", r.blocks_a_processor);
     if (!isnan(r.speedup)) snprintf(gain, sizeof gain, "%.2f times as fast as the defaults", r.speedup);
     swr_say(b->settings,
-            "tuned (%s): %d threads a block, %d blocks a multiprocessor, a warp above %d arcs, split above "
+            "tuned (%s): %d threads a block, blocks a multiprocessor: %s, a warp above %d arcs, split above "
             "%d; stored in %s",
-            gain, r.block_threads, r.blocks_a_processor, r.longest_short_row, r.piece, r.path);
+            gain, r.block_threads, blocks, r.longest_short_row, r.piece, r.path);
     return SWR_OK;
+}
+
+static void put_rows_from(swr_destination *destination, swr_report report, int64_t first_cell) {
+    if (first_cell == report.cells.count) return;
+    report.cells.items += first_cell;
+    report.cells.count -= first_cell;
+    swr_put_report(destination, &report, NULL);
+    swr_put_char(&destination->output, '\n');
 }
 
 static swr_status run_graph(bench *b, const char *name, swr_error *error) {
     swr_pagerank_options tight = SWR_PAGERANK_OPTIONS_INIT;
     const swr_graph_summary *graph = swr_graph_describe(b->session.graph);
-    int64_t first_cell = b->report.cells.count;
+    int64_t first_cell = b->report.cells.count, first_solve = b->solves.cells.count;
+    b->headline = (swr_headline){0};
     tight.tolerance = 1e-11;
     snprintf(b->graph_name, sizeof b->graph_name, "%s", name);
     swr_session_introduce(&b->session);
@@ -151,12 +178,10 @@ static swr_status run_graph(bench *b, const char *name, swr_error *error) {
         swr_put_terminal(&destination->output, name);
         swr_put_format(&destination->output, ": %s nodes, %s arcs\n", swr_format_count(graph->nodes).text,
                        swr_format_count(graph->arcs).text);
-        swr_put_report(
-            destination,
-            &(swr_report){columns,
-                          COUNT_OF(columns),
-                          {b->report.cells.items + first_cell, b->report.cells.count - first_cell}},
-            NULL);
+        put_rows_from(destination, b->report, first_cell);
+        put_rows_from(destination, b->solves, first_solve);
+        swr_put_headline(&destination->output, name, b->machine.has_gpu ? b->machine.card.name : "none",
+                         &b->headline);
         swr_put_char(&destination->output, '\n');
         swr_output_flush(&destination->output);
     }
@@ -190,7 +215,8 @@ static swr_status run_suite(bench *b, swr_error *error) {
 
 static swr_status run(swr_settings *settings, swr_error *error) {
     CLEANUP(bench_free)
-    bench b = {settings, swr_describe_machine(settings->solver.device), .report = REPORT_OF(columns)};
+    bench b = {settings, swr_describe_machine(settings->solver.device), .report = REPORT_OF(columns),
+               .solves = swr_solves_report()};
     if (settings->repeats > 101) return REFUSE("--repeats takes at most 101");
     TRY(swr_forbid(settings, "no-verify", "does not apply: bench checks every result before it times it",
                    error));
@@ -209,6 +235,7 @@ static swr_status run(swr_settings *settings, swr_error *error) {
             swr_json_machine(&destination->json, &b.machine);
         }
         if (!swr_is_for_people(destination->style)) swr_put_report(destination, &b.report, "results");
+        if (destination->style == SWR_AS_JSON) swr_put_report(destination, &b.solves, "solves");
     }
     TRY(swr_destinations_commit(&b.destinations, SWR_OK, error));
     TRY(swr_picture_finish(&b.picture, error));
@@ -218,7 +245,7 @@ static swr_status run(swr_settings *settings, swr_error *error) {
 const swr_command swr_bench_command = {
     "bench",
     "[GRAPH...]",
-    "Time every back end, layout and precision",
+    "Time sweeps and whole solves on every back end",
     "Each result is checked before it is timed. With no GRAPH it generates a suite that suits the device. "
     "--backend, --layout and --precision narrow the cases.",
     "bench\nbench web.swr -o results.csv --plot results.svg\nbench --tune",

@@ -208,9 +208,6 @@ static swr_status run(swr_settings *settings, swr_error *error) {
     SCOPED_PICTURE picture = {0};
     CLEANUP(contest_free) contest c = {.report = REPORT_OF(columns)};
     char verdict[256] = "The device is emulated, so neither method can be called the faster.";
-    TRY(swr_forbid(settings, "particles-per-node particle-file in-degree decay",
-                   "does not apply here: both methods estimate one PageRank, and --particles ends the ladder",
-                   error));
     if (!settings->verify) settings->solver.verify = SWR_NO;
     TRY(swr_destinations_open(settings, &destinations, error));
     TRY(swr_picture_open(settings, &picture, error));

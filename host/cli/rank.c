@@ -96,7 +96,7 @@ swr_status swr_rank_loaded(swr_session *session, swr_destinations *destinations,
     TRY(swr_session_model(session, error));
     TRY(swr_agree_on_model(session, error));
     if (settings->batch || settings->each_source) return swr_rank_batch(session, destinations, error);
-    TRY(swr_session_prepare(session, error));
+    TRY(swr_session_prepare(session, 1, error));
     snprintf(name, sizeof name, "%s, damping %g", swr_method_name((swr_method)settings->method),
              swr_given(settings, "decay") ? 1 - settings->swarm.decay : settings->pagerank.damping);
     TRY(swr_picture_begin(&picture, name, &session->pagerank, error));
@@ -130,8 +130,8 @@ const swr_command swr_rank_command = {
     "web.swr --each-source --top 32 -o table.tsv\nrank --each graphs/*.mtx "
     "-o 'ranks/{}.tsv'",
     SWR_SOLVES | SWR_MODELS | SWR_METHOD_GROUP | SWR_STOP_GROUP | SWR_START_GROUP | SWR_RANK_GROUP |
-        SWR_SWARM_GROUP | SWR_SEED_GROUP | SWR_TOP_GROUP | SWR_SCORES_GROUP | SWR_PLOT_GROUP |
-        SWR_PICTURE_GROUP,
+        SWR_SWARM_GROUP | SWR_HOMES_GROUP | SWR_SEED_GROUP | SWR_TOP_GROUP | SWR_SCORES_GROUP |
+        SWR_PLOT_GROUP | SWR_PICTURE_GROUP,
     1,
     INT32_MAX,
     run};

@@ -69,7 +69,8 @@ swr_status swr_rank_batch(swr_session *session, swr_destinations *destinations, 
     for (int64_t i = 0; session->settings->engine.agree && d.batch && i < d.batch->count; i++)
         hash = swr_hash_values(hash, &d.batch->teleports[i]);
     TRY(swr_agree(session->settings, "the batch", hash, error));
-    TRY(swr_session_prepare(session, error));
+    TRY(swr_session_prepare(session, d.batch ? d.batch->count : swr_graph_describe(session->graph)->nodes,
+                            error));
     EACH_DESTINATION(destinations, destination) {
         swr_put_listing_header(destination, session->graph, d.batch ? "name" : "source");
         if (destination->style != SWR_AS_JSON) continue;

@@ -3,12 +3,9 @@
 #include "host/cli/options.h"
 #include "support/machine.h"
 
-#include <sys/stat.h>
 #include <unistd.h>
 
 enum { TELEPORT_FILE, DANGLING_FILE, START_FILE };
-// A smaller file seldom has the arcs for which a card is chosen.
-enum { LARGE_FILE_BYTES = 32 << 20 };
 
 void swr_session_close(swr_session *session) {
     for (int i = 0; i < COUNT_OF(session->files); i++) swr_distribution_destroy(session->files[i]);
@@ -31,15 +28,11 @@ static void *start_card(void *context) {
     return NULL;
 }
 
+// Only a card that is sure to be used, since a start cannot be called off.
 static bool expects_card(const swr_settings *settings) {
-    struct stat file;
-    int64_t bytes = 0;
     // The processes of a cluster choose their cards later.
     if (settings->engine.agree || !(settings->command->groups & SWR_MACHINE_GROUP)) return false;
-    for (int64_t i = 0; i < settings->arguments.count; i++)
-        bytes += stat(settings->arguments.items[i], &file) == 0 ? file.st_size : 0;
-    return settings->solver.backend == SWR_BACKEND_AUTO ? bytes >= LARGE_FILE_BYTES
-                                                        : swr_is_gpu(settings->solver.backend);
+    return swr_is_gpu(settings->solver.backend);
 }
 
 swr_status swr_session_load(swr_session *session, const swr_settings *settings, swr_error *error) {
@@ -123,9 +116,10 @@ swr_status swr_session_model(swr_session *session, swr_error *error) {
     return SWR_OK;
 }
 
-swr_status swr_session_prepare(swr_session *session, swr_error *error) {
-    TRY(session->settings->engine.create(session->graph, &session->settings->solver, &session->solver,
-                                         error));
+swr_status swr_session_prepare(swr_session *session, int64_t solves, swr_error *error) {
+    swr_solver_options options = session->settings->solver;
+    options.solves = solves;
+    TRY(session->settings->engine.create(session->graph, &options, &session->solver, error));
     session->machine = swr_solver_describe(session->solver);
     return SWR_OK;
 }
@@ -164,7 +158,7 @@ swr_status swr_session_open(swr_session *session, const swr_settings *settings, 
     TRY(swr_session_load(session, settings, error));
     swr_session_introduce(session);
     TRY(swr_session_model(session, error));
-    return swr_session_prepare(session, error);
+    return swr_session_prepare(session, 1, error);
 }
 
 void swr_say_solver(const swr_settings *settings, const swr_solver_summary *solver) {

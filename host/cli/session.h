@@ -31,7 +31,7 @@ swr_status swr_session_model(swr_session *session, swr_error *error);
 swr_status swr_session_teleport(swr_session *session, const char *where, swr_error *error);
 // The swarm's options, once the model is resolved.
 swr_status swr_session_swarm(swr_session *session, swr_swarm_options *swarm, swr_error *error);
-swr_status swr_session_prepare(swr_session *session, swr_error *error);
+swr_status swr_session_prepare(swr_session *session, int64_t solves, swr_error *error);
 // Frees the solver, to make room for sorting and writing.
 void swr_session_dismiss_solver(swr_session *session);
 // All of the above but that.

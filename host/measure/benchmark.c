@@ -138,7 +138,8 @@ typedef struct {
     const swr_ranking *truth;
 } search;
 
-// The settings count threads a multiprocessor, so that the block size can move on its own.
+// The settings count threads a multiprocessor, so that the block size can move on its own. With none, each
+// kernel gets the blocks that the card can hold of it.
 static swr_tuning tuning_of(const int settings[4]) {
     return (swr_tuning){.block_threads = settings[0],
                         .blocks_a_processor = settings[1] / settings[0],
@@ -156,10 +157,28 @@ static swr_status time_settings(const search *s, const int settings[4], double *
     return SWR_OK;
 }
 
+// Sweeps are searched, but what must be quicker is a default solve. The two take turns.
+static swr_status compare_solves(const search *s, const int defaults[4], const int found[4], double *speedup,
+                                 swr_error *error) {
+    double least[2] = {INFINITY, INFINITY};
+    for (int round = 0; round < 2 * TUNING_REPEATS; round++) {
+        SCOPED_SOLVER *solver = NULL;
+        SCOPED_RANKING *ranking = NULL;
+        swr_tuning tuning = tuning_of(round % 2 ? found : defaults);
+        TRY(swr_solver_create_tuned(s->graph, &s->options, &tuning, &solver, error));
+        TRY(swr_pagerank(solver, NULL, &ranking, error));
+        least[round % 2] = fmin(least[round % 2], ranking->summary.solve_seconds);
+    }
+    *speedup = least[0] / least[1];
+    return SWR_OK;
+}
+
 swr_status swr_tune(const swr_graph *graph, int device, swr_tuning_result *delivered, swr_error *error) {
     // The first of each is the default.
     static const int choices[4][4] = {
-        {256, 128, 512, 1024}, {2048, 1024, 4096, 8192}, {128, 32, 64, 256}, {2048, 512, 1024, 8192}};
+        {256, 128, 512, 1024}, {0, 1024, 1536, 2048}, {128, 32, 64, 256}, {2048, 512, 1024, 8192}};
+    // A gain within the noise is no reason to move.
+    const double least_gain = 1.02;
     SCOPED_SOLVER *cpu = NULL;
     SCOPED_RANKING *truth = NULL;
     swr_device_info info = SWR_DEVICE_INFO_INIT;
@@ -171,24 +190,30 @@ swr_status swr_tune(const swr_graph *graph, int device, swr_tuning_result *deliv
                 {sizeof(swr_solver_options), SWR_BACKEND_CUDA, SWR_LAYOUT_SELL, SWR_PRECISION_SINGLE, SWR_NO,
                  .device = device},
                 truth};
-    int best[4] = {choices[0][0], choices[1][0], choices[2][0], choices[3][0]};
-    double first, least, seconds;
-    TRY(time_settings(&s, best, &first, error));
-    least = first;
+    const int defaults[4] = {choices[0][0], choices[1][0], choices[2][0], choices[3][0]};
+    int best[4];
+    double least, seconds, speedup = 1;
+    memcpy(best, defaults, sizeof best);
+    TRY(time_settings(&s, best, &least, error));
     for (int setting = 0; setting < 4; setting++)
         for (int choice = 1; choice < 4; choice++) {
             int before = best[setting];
             best[setting] = choices[setting][choice];
             TRY(time_settings(&s, best, &seconds, error));
-            // A gain within the noise is no reason to move.
-            if (seconds < 0.98 * least)
+            if (seconds * least_gain < least)
                 least = seconds;
             else
                 best[setting] = before;
         }
+    if (!info.emulated && memcmp(best, defaults, sizeof best) != 0)
+        TRY(compare_solves(&s, defaults, best, &speedup, error));
+    if (speedup < least_gain) {
+        memcpy(best, defaults, sizeof best);
+        speedup = 1;
+    }
     swr_tuning tuning = tuning_of(best);
     swr_tuning_result result = {sizeof result, best[0], (int)tuning.blocks_a_processor,
-                                best[2],       best[3], info.emulated ? NAN : first / least};
+                                best[2],       best[3], info.emulated ? NAN : speedup};
     TRY(swr_store_tuning(&info, &tuning, result.path, sizeof result.path, error));
     return swr_struct_deliver(&result, delivered, error);
 }

@@ -66,6 +66,12 @@ static swr_status check_solve(pair *p, swr_error *error) {
     return check_solved(p, &p->options, own, error);
 }
 
+static swr_status check_default(pair *p, swr_error *error) {
+    SCOPED_RANKING *own = NULL;
+    TRY(swr_pagerank(p->solver, &p->options, &own, error));
+    return check_solved(p, &p->options, own, error);
+}
+
 static bool check_delivered(int64_t index, const swr_ranking *own, void *context) {
     pair *p = context;
     swr_pagerank_options options = p->options;
@@ -143,10 +149,10 @@ static void run_checks(const swr_graph *graph, swr_solver *reference, swr_solver
         const char *name;
         swr_status (*run)(pair *p, swr_error *error);
         bool once; // it has no kernel of its own for a precision, or for streaming
-    } checks[] = {{"five steps", check_steps}, {"accelerated solve", check_solve},
-                  {"batch", check_batch},      {"best nodes", check_best, true},
-                  {"hubs", check_hubs, true},  {"hybrid", check_hybrid, true},
-                  {"swarm", check_swarm, true}};
+    } checks[] = {{"five steps", check_steps},      {"accelerated solve", check_solve},
+                  {"default solve", check_default}, {"batch", check_batch},
+                  {"best nodes", check_best, true}, {"hubs", check_hubs, true},
+                  {"hybrid", check_hybrid, true},   {"swarm", check_swarm, true}};
     swr_distribution teleports[QUERIES];
     for (int i = 0; i < QUERIES; i++)
         teleports[i] = (swr_distribution){SWR_DISTRIBUTION_VALUES, i + 1, sources};

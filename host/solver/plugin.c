@@ -16,7 +16,7 @@ static bool has_driver;
 static void look_for_driver(void) { has_driver = dlopen("libcuda.so.1", RTLD_LAZY) != NULL; }
 
 // Only once, since a search that fails takes longer than ranking a tiny graph.
-bool swr_has_driver(void) {
+static bool driver_is_installed(void) {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, look_for_driver);
     return has_driver;
@@ -39,18 +39,23 @@ static bool locate(const char *name, char path[PATH_MAX]) {
     return false;
 }
 
-swr_status swr_open_plugin(swr_backend backend, const swr_backend_table **table, swr_error *error) {
-    char found[PATH_MAX];
-    const char *path = swr_named_plugin(),
-               *name = backend == SWR_BACKEND_CUDA ? "libswarmrank-cuda.so" : "libswarmrank-cusparse.so";
-    if (!path) {
-        if (!swr_has_driver()) return FAIL(SWR_ERROR_DEVICE, "no NVIDIA driver was found (libcuda.so.1)");
-        if (!locate(name, found))
-            return FAIL(SWR_ERROR_DEVICE,
-                        "%s was not found; build with the CUDA toolkit, or name it in SWARMRANK_CUDA_PLUGIN",
-                        name);
-        path = found;
+swr_status swr_find_plugin(swr_backend backend, char *path, swr_error *error) {
+    char unused[PATH_MAX];
+    const char *name = backend == SWR_BACKEND_CUDA ? "libswarmrank-cuda.so" : "libswarmrank-cusparse.so";
+    if (!path) path = unused;
+    if (swr_named_plugin()) {
+        snprintf(path, PATH_MAX, "%s", swr_named_plugin());
+        return SWR_OK;
     }
+    if (!driver_is_installed()) return FAIL(SWR_ERROR_DEVICE, "no NVIDIA driver was found (libcuda.so.1)");
+    if (locate(name, path)) return SWR_OK;
+    return FAIL(SWR_ERROR_DEVICE,
+                "%s was not found; build with the CUDA toolkit, or name it in SWARMRANK_CUDA_PLUGIN", name);
+}
+
+swr_status swr_open_plugin(swr_backend backend, const swr_backend_table **table, swr_error *error) {
+    char path[PATH_MAX];
+    TRY(swr_find_plugin(backend, path, error));
     void *module = dlopen(path, RTLD_NOW | RTLD_LOCAL);
     if (!module) return FAIL(SWR_ERROR_DEVICE, "cannot open the CUDA plug-in: %s", dlerror());
     swr_plugin_entry *entry = (swr_plugin_entry *)dlsym(module, "swr_plugin_backend");

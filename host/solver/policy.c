@@ -36,6 +36,19 @@ static swr_plan plan_named(swr_method method) {
     }
 }
 
+swr_plan swr_fullest_plan(const swr_graph *graph, int lanes) {
+    int stride = mean_degree(graph) >= (lanes > 1 ? DENSE_DEGREE_IN_BATCH : DENSE_DEGREE) ? 1 : 2;
+    bool many = stride > 1 && (int64_t)graph->summary.nodes * lanes >= MANY_SCORES;
+    return (swr_plan){
+        SWR_GAUSS_SEIDEL_SWEEPS, SWR_ANDERSON, true, true, stride, many ? SHORT_DEPTH : SWR_ANDERSON_DEPTH};
+}
+
+static bool fits_card(const swr_solver *solver, const swr_pagerank_options *options, swr_plan plan,
+                      int lanes) {
+    bool personalised = lanes > 1 || swr_is_given(&options->teleport) || swr_is_given(&options->dangling);
+    return !solver->table->gpu || swr_solve_bytes(solver->graph, plan, lanes, personalised) <= solver->room;
+}
+
 swr_status swr_choose_plan(const swr_solver *solver, const swr_pagerank_options *options, int lanes,
                            swr_plan *plan, swr_error *error) {
     const swr_graph *graph = solver->graph;
@@ -47,10 +60,8 @@ swr_status swr_choose_plan(const swr_solver *solver, const swr_pagerank_options 
         graph->mapped_bytes + (int64_t)SWR_SOLVE_BYTES_A_NODE * graph->summary.nodes <= graph->memory_limit;
     bool may_choose = has_room && options->iterations < 0;
     *plan = plan_named(options->method);
-    plan->stride = mean_degree(graph) >= (lanes > 1 ? DENSE_DEGREE_IN_BATCH : DENSE_DEGREE) ? 1 : 2;
-    plan->depth = plan->stride > 1 && (int64_t)graph->summary.nodes * lanes >= MANY_SCORES
-                      ? SHORT_DEPTH
-                      : SWR_ANDERSON_DEPTH;
+    plan->stride = swr_fullest_plan(graph, lanes).stride;
+    plan->depth = swr_fullest_plan(graph, lanes).depth;
     // Single precision is a fifth to a third quicker on every large graph.
     plan->single = solver->options.precision == SWR_PRECISION_AUTO
                        ? may_choose && is_large(graph) && options->damping < most_single_damping &&
@@ -58,12 +69,19 @@ swr_status swr_choose_plan(const swr_solver *solver, const swr_pagerank_options 
                        : solver->options.precision == SWR_PRECISION_SINGLE;
     // Streamed weights are doubles.
     if (streams && swr_csr_weighted(&graph->in)) plan->single = false;
-    if (options->method != SWR_METHOD_AUTO || !may_choose || work_in(graph) < FEWEST_TO_ACCELERATE)
-        return SWR_OK;
-    plan->automatic = true;
-    if (is_large(graph) && solver->table->gauss_seidel) plan->splitting = SWR_GAUSS_SEIDEL_SWEEPS;
-    // SOR needs true Gauss-Seidel order, and then no history: road-fla takes 22 sweeps for Anderson's 31.
-    plan->acceleration = solver->row_order.coloured ? SWR_SOR : SWR_ANDERSON;
+    swr_plan asked = *plan;
+    if (options->method == SWR_METHOD_AUTO && may_choose && work_in(graph) >= FEWEST_TO_ACCELERATE) {
+        plan->automatic = true;
+        if (is_large(graph) && solver->table->gauss_seidel) plan->splitting = SWR_GAUSS_SEIDEL_SWEEPS;
+        // SOR needs true Gauss-Seidel order, and then no history: road-fla takes 22 sweeps for Anderson's 31.
+        plan->acceleration = solver->row_order.coloured ? SWR_SOR : SWR_ANDERSON;
+        // A full card gives up the history first, and then single precision.
+        if (!fits_card(solver, options, *plan, lanes)) plan->acceleration = SWR_UNACCELERATED;
+    }
+    if (!fits_card(solver, options, *plan, lanes)) {
+        *plan = asked;
+        plan->single &= solver->options.precision == SWR_PRECISION_SINGLE;
+    }
     return SWR_OK;
 }
 
@@ -90,8 +108,6 @@ double swr_refinement_reach(swr_plan plan, double damping) {
 enum { FEWEST_TO_TRANSPOSE = 4 };
 // A batch's sweep costs about three lone ones on cnr-2000, and its vectors this much for each lane.
 enum { FEWEST_FOR_LANES = 3, BATCH_BYTES_A_SLOT = 128 };
-// Starting a card takes longer than the CPU takes to rank a graph of fewer arcs.
-enum { FEWEST_GPU_ARCS = 1 << 22 };
 
 // Only the back ends' sweeps account for rounding finely enough to prove less than this.
 static bool is_near_rounding(const swr_pagerank_options *options) {
@@ -152,10 +168,17 @@ int swr_choose_lanes(const swr_solver *solver, int64_t count) {
     return fits && count >= FEWEST_FOR_LANES ? lanes : 1;
 }
 
+// A context takes up to a quarter of a second. The rest is for each arc: sending it, from the host's share on
+// kronecker-22; and one thread's whole solve on the small real graphs, of which memory serves some 16 at
+// once. A card's solve has not been measured, and is taken to be a tenth of those 16 threads'.
 const char *swr_reason_against_card(const swr_solver *solver) {
+    const double start_seconds = 0.25, upload_seconds = 2e-9, thread_seconds = 50e-9, most_threads = 16;
+    double arcs = (double)solver->graph->summary.arcs, solves = (double)MAX(solver->options.solves, 1);
+    double on_cpu = solves * arcs * thread_seconds / fmin(solver->options.threads, most_threads);
+    double on_card = start_seconds + arcs * (upload_seconds + solves * thread_seconds / most_threads / 10);
     if (solver->options.layout == SWR_LAYOUT_TILES) return "tiles are a layout for the CPU";
-    if (solver->graph->summary.arcs < FEWEST_GPU_ARCS && !swr_named_plugin() && swr_has_driver())
-        return "the graph is too small to repay starting a GPU";
+    if (on_cpu < on_card && !swr_named_plugin())
+        return "the CPU will be done before a GPU has started and taken the graph";
     return NULL;
 }
 

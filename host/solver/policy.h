@@ -28,6 +28,10 @@ static inline bool swr_plan_refines(swr_plan plan) {
 
 swr_status swr_choose_plan(const swr_solver *solver, const swr_pagerank_options *options, int lanes,
                            swr_plan *plan, swr_error *error);
+// What the default would be on a large graph, with room for everything.
+swr_plan swr_fullest_plan(const swr_graph *graph, int lanes);
+// What a plan needs beyond the matrix. A personalised one has its own teleport and dangling vectors.
+int64_t swr_solve_bytes(const swr_graph *graph, swr_plan plan, int lanes, bool personalised);
 // The next to try, once a plan has failed to pay. The last is power iteration.
 swr_plan swr_weaker_plan(swr_plan plan);
 // The factor by which one step of refinement can bring a residual down.

@@ -15,7 +15,10 @@ swr_status swr_device_query(swr_backend backend, int device, swr_device_info *in
     const swr_backend_table *table;
     swr_device_info full = SWR_DEVICE_INFO_INIT;
     TRY(swr_find_backend(backend, &table, error));
-    TRY(table->query(device, &full, error));
+    swr_status status = table->query(device, &full, error);
+    // The count stays, so that one card that cannot be used does not hide the next.
+    if (status != SWR_OK) swr_struct_deliver(&full, info, NULL);
+    TRY(status);
     full.free_bytes = table->free_bytes(device);
     return swr_struct_deliver(&full, info, error);
 }
@@ -77,7 +80,9 @@ static swr_status attach(swr_solver *solver, swr_backend backend, swr_error *err
                          &solver->matrix, error));
     double laid_out = swr_seconds();
     settings.order = request.order;
+    settings.reserve = swr_solve_bytes(graph, (swr_plan){SWR_POWER_SWEEPS}, 1, true);
     TRY(table->create(&solver->matrix, &settings, &solver->device, error));
+    solver->room = solver->device->spare_bytes;
     solver->summary.layout = solver->matrix.kind;
     solver->summary.stored_entries = solver->matrix.entries;
     solver->summary.upload_seconds = table->gpu ? swr_seconds() - laid_out : 0;
@@ -94,7 +99,9 @@ static swr_status attach_best(swr_solver *solver, swr_error *error) {
     const swr_backend_table *table;
     const char *reason = swr_reason_against_card(solver);
     if (reason) {
-        swr_error_set(&solver->fallback, SWR_OK, "%s", reason);
+        // A card that could not have been used is the truer reason.
+        if (swr_find_plugin(SWR_BACKEND_CUDA, NULL, &solver->fallback) == SWR_OK)
+            swr_error_set(&solver->fallback, SWR_OK, "%s", reason);
     } else if (swr_find_backend(SWR_BACKEND_CUDA, &table, &solver->fallback) != SWR_OK) {
         if (solver->fallback.status == SWR_ERROR_MEMORY) return swr_error_forward(&solver->fallback, error);
     } else if (attach(solver, SWR_BACKEND_CUDA, &solver->fallback) == SWR_OK) {

@@ -29,6 +29,7 @@ struct swr_solver {
     swr_row_order row_order;
     swr_matrix matrix;
     int64_t longest_row;
+    int64_t room; // on a card, once it holds the matrix
 
     // The rows that this process checks on the host, and how it adds its result to the other processes'.
     int32_t first_row, end_row;
@@ -55,7 +56,8 @@ swr_status swr_solver_create_tuned(const swr_graph *graph, const swr_solver_opti
 // The table of a back end, from its plug-in if it has one.
 swr_status swr_find_backend(swr_backend backend, const swr_backend_table **table, swr_error *error);
 swr_status swr_open_plugin(swr_backend backend, const swr_backend_table **table, swr_error *error);
-bool swr_has_driver(void);
+// Without opening it. `path`, which may be NULL, takes PATH_MAX bytes.
+swr_status swr_find_plugin(swr_backend backend, char *path, swr_error *error);
 // The module that SWARMRANK_CUDA_PLUGIN names, or NULL.
 const char *swr_named_plugin(void);
 

@@ -36,7 +36,7 @@ void swr_load_tuning(const swr_device_info *info, swr_tuning *tuning) {
     for (int i = 0; i < COUNT_OF(numbers); i++) *numbers[i] = strtoll(at, &at, 10);
     write_entry(info, &t, expected);
     bool possible = t.block_threads >= 32 && t.block_threads <= 1024 && t.block_threads % 32 == 0 &&
-                    t.blocks_a_processor >= 1 && t.blocks_a_processor <= 256 && t.long_limit >= 1 &&
+                    t.blocks_a_processor >= 0 && t.blocks_a_processor <= 256 && t.long_limit >= 1 &&
                     t.long_limit <= 256 && t.piece >= 32 && t.piece <= 1 << 20;
     if (possible && strcmp(stored, expected) == 0) *tuning = t;
 }

@@ -25,8 +25,9 @@ static __global__ void row_keys(const __grid_constant__ swr_gpu_building b, int 
     EACH_ITEM(at, b.rows) {
         int64_t whole = length_of(b, tile < 0 ? items[at] : b.node_of_slot[at]), limit = b.slices.long_limit;
         int64_t length = tile < 0 ? whole : length_in_tile(b, tile, at);
-        uint32_t colour =
-            tile < 0 && b.sorts ? (uint32_t)at % SWR_GPU_COLOURS : (uint32_t)colour_of(b.slices, at);
+        uint32_t colour = tile >= 0 || !b.sorts ? (uint32_t)colour_of(b.slices, at)
+                          : b.deals             ? (uint32_t)at % SWR_GPU_COLOURS
+                                                : 0;
         keys[at] = colour << b.length_bits | (whole > limit ? 0
                                               : b.sorts     ? (uint32_t)(limit + 1 - length)
                                                             : 1);
@@ -48,7 +49,7 @@ static __global__ void settle_slots(const __grid_constant__ swr_gpu_building b, 
                                     const int32_t *nodes) {
     EACH_ITEM(colour, SWR_GPU_COLOURS) {
         int32_t first = b.slices.colours[colour].first_row;
-        auto is_long = [&](int64_t at) { return keys[at] == (uint32_t)colour << b.length_bits; };
+        auto is_long = [&](int64_t at) { return (keys[at] & ((1u << b.length_bits) - 1)) == 0; };
         b.long_counts[colour] =
             (int32_t)search(first, b.slices.colours[colour + 1].first_row, is_long) - first;
     }
@@ -107,45 +108,60 @@ cudaError_t swr_launch_first_shares(swr_grid grid, const swr_slices *slices, int
     return launch(first_shares, grid, *slices, shares);
 }
 
-static __device__ __forceinline__ void set_entry(const swr_gpu_building &b, int64_t at, int32_t slot,
-                                                 double value) {
-    bool streamed = at >= b.resident;
-    at -= streamed ? b.resident : 0;
-    b.indices[streamed][at] = slot;
-    if (b.weighted) b.values[streamed][at] = value;
-}
-
 static __global__ void padding(const __grid_constant__ swr_gpu_building b) {
-    EACH_ITEM(at, b.entries) set_entry(b, at, b.columns, 0);
+    EACH_ITEM(at, b.end_entry - b.first_entry) b.indices[at] = b.columns;
 }
 
 cudaError_t swr_launch_padding(swr_grid grid, const swr_gpu_building *b) { return launch(padding, grid, *b); }
 
-// `rank` counts the row's earlier arcs in the tile.
-static __device__ __forceinline__ void place_arc(const swr_gpu_building &b, const swr_gpu_arcs &arcs,
-                                                 int64_t arc, int32_t node, int tile, int64_t rank) {
-    int32_t from = arcs.columns[arc - arcs.first], row = mapped(b.slot_of_node, node);
+// Where a row's arcs go in one tile, from the window's start.
+struct row_entries {
+    int32_t node, row, stride;
+    int64_t first;
+};
+
+static __device__ __forceinline__ row_entries entries_of(const swr_gpu_building &b, int32_t node, int tile) {
+    int32_t row = mapped(b.slot_of_node, node);
     position at = position_of(b.slices, b.slices.colours[colour_of(b.slices, row)], tile, row);
+    int64_t first = b.slices.offsets[at.slice] * b.slices.height - b.first_entry;
+    return {node, row, at.within < 0 ? 1 : b.slices.height, at.within < 0 ? first : first + at.within};
+}
+
+// `arc` counts from the stretch's start.
+template <bool weighted>
+static __device__ __forceinline__ void place_arc(const swr_gpu_building &b, const swr_gpu_arcs &arcs, int arc,
+                                                 const row_entries &row, int64_t entry) {
+    if ((uint64_t)entry >= (uint64_t)(b.end_entry - b.first_entry)) return;
+    int32_t from = arcs.columns[arc];
+    b.indices[entry] = mapped(b.slot_of_node, from);
     // Dividing here, not in the scale, keeps every value within the range of a float.
-    double share = b.weighted ? arcs.weights[arc - arcs.first] / b.out_weight[from] : 0;
-    set_entry(b,
-              b.slices.offsets[at.slice] * b.slices.height +
-                  (at.within < 0 ? rank : rank * b.slices.height + at.within),
-              mapped(b.slot_of_node, from), share);
-    if (from != node) return;
-    atomicAdd(&b.loops[row], (unsigned)(0x1p31 * (b.weighted ? share : 1 / b.out_weight[from])));
+    if (weighted) b.values[entry] = arcs.weights[arc] / b.out_weight[from];
+    if (from != row.node) return;
+    atomicAdd(&b.loops[row.row], (unsigned)(0x1p31 * (weighted ? b.values[entry] : b.scale[row.row])));
     b.loops[b.rows] = 1;
 }
 
+template <bool weighted>
 static __global__ void place_by_arc(const __grid_constant__ swr_gpu_building b, swr_gpu_arcs arcs) {
-    EACH_ITEM(i, arcs.end - arcs.first) {
-        int64_t arc = arcs.first + i;
-        int64_t node =
-            search(arcs.first_node, arcs.end_node, [&](int64_t at) { return b.in_offsets[at + 1] <= arc; });
-        place_arc(b, arcs, arc, (int32_t)node, 0, arc - b.in_offsets[node]);
+    int count = (int)(arcs.end - arcs.first);
+    EACH_ITEM(run, (count + SWR_ARCS_A_SEARCH - 1) / SWR_ARCS_A_SEARCH) {
+        int arc = (int)run * SWR_ARCS_A_SEARCH,
+            end = arc + SWR_ARCS_A_SEARCH < count ? arc + SWR_ARCS_A_SEARCH : count;
+        auto ends_before = [&](int64_t node) { return b.in_offsets[node + 1] <= arcs.first + arc; };
+#pragma unroll 1
+        for (int64_t node = arcs.first_node; arc < end; node++) {
+            if (ends_before(node)) node = search(node + 1, arcs.end_node, ends_before);
+            row_entries row = entries_of(b, (int32_t)node, 0);
+            int64_t entry = row.first + (arcs.first + arc - b.in_offsets[node]) * row.stride;
+            int64_t row_end = b.in_offsets[node + 1] - arcs.first;
+#pragma unroll 1
+            for (int stop = row_end < end ? (int)row_end : end; arc < stop; arc++, entry += row.stride)
+                place_arc<weighted>(b, arcs, arc, row, entry);
+        }
     }
 }
 
+template <bool weighted>
 static __global__ void place_by_row(const __grid_constant__ swr_gpu_building b, swr_gpu_arcs arcs) {
     EACH_ITEM(i, arcs.end_node - arcs.first_node) {
         int32_t node = arcs.first_node + (int32_t)i;
@@ -153,11 +169,19 @@ static __global__ void place_by_row(const __grid_constant__ swr_gpu_building b, 
         for (; arc < b.in_offsets[node + 1] && arc < arcs.end; arc++) {
             int tile = b.slot_of_node[arcs.columns[arc - arcs.first]] / b.tile_slots;
             int64_t rank = b.lengths[(int64_t)tile * b.rows + b.slot_of_node[node]]++;
-            if (b.entries) place_arc(b, arcs, arc, node, tile, rank);
+            if (!b.indices) continue;
+            row_entries row = entries_of(b, node, tile);
+            place_arc<weighted>(b, arcs, (int)(arc - arcs.first), row, row.first + rank * row.stride);
         }
     }
 }
 
 cudaError_t swr_launch_placing(swr_grid grid, const swr_gpu_building *b, swr_gpu_arcs arcs) {
-    return launch(b->lengths ? place_by_row : place_by_arc, grid, *b, arcs);
+    if (b->lengths) return launch(b->weighted ? place_by_row<true> : place_by_row<false>, grid, *b, arcs);
+    return launch(b->weighted ? place_by_arc<true> : place_by_arc<false>, grid, *b, arcs);
+}
+
+int swr_oldest_architecture(void) {
+    const int compiled[] = {__CUDA_ARCH_LIST__};
+    return compiled[0] / 10;
 }

@@ -1,6 +1,7 @@
 // Opening a card, and keeping account of its memory.
 #include "kernels/cuda/card.h"
 
+#include "support/machine.h"
 #include "support/number.h"
 
 enum { LEAST_STAGE_BYTES = 4096, MOST_STAGE_BYTES = 8 << 20 };
@@ -20,12 +21,16 @@ swr_status swr_cuda_failure(cudaError_t result, const char *call, swr_error *err
 swr_status swr_card_open(swr_card *card, const swr_matrix *matrix, const swr_device_settings *settings,
                          swr_error *error) {
     const swr_tuning *tuning = &settings->tuning;
-    int processors;
+    int processors, integrated;
     size_t free_bytes, total_bytes;
     card->device = (swr_device){.matrix = matrix, .batch_lanes = SWR_GPU_LANES, .threads = settings->threads};
     card->number = settings->device;
     CUDA(cudaDeviceGetAttribute(&processors, cudaDevAttrMultiProcessorCount, card->number));
     CUDA(cudaMemGetInfo(&free_bytes, &total_bytes));
+    CUDA(cudaDeviceGetAttribute(&integrated, cudaDevAttrIntegrated, card->number));
+    // A GPU that shares the host's memory counts the page cache as used.
+    if (integrated) free_bytes = MIN(MAX(free_bytes, (size_t)swr_memory_available()), total_bytes);
+    card->reserve = settings->reserve;
     // The driver and the libraries allocate too.
     card->device.spare_bytes = (int64_t)(free_bytes - free_bytes / 16);
     card->grid.threads = tuning->block_threads ? (int)tuning->block_threads : BLOCK_THREADS;

@@ -3,8 +3,6 @@
 #include "kernels/backend.h"
 #include "kernels/cuda/launch.h"
 
-#include <nvtx3/nvToolsExt.h>
-
 swr_status swr_cuda_failure(cudaError_t result, const char *call, swr_error *error);
 #define CUDA(call)                                                                                           \
     do {                                                                                                     \
@@ -12,12 +10,17 @@ swr_status swr_cuda_failure(cudaError_t result, const char *call, swr_error *err
         if (cuda_result != cudaSuccess) return swr_cuda_failure(cuda_result, #call, error);                  \
     } while (0)
 
-// Names the rest of the scope for a profiler.
+// Names the rest of the scope for a profiler. Some toolkits come without NVTX.
+#if __has_include(<nvtx3/nvToolsExt.h>)
+#include <nvtx3/nvToolsExt.h>
 static inline void swr_end_phase(const int *depth) {
     (void)depth;
     nvtxRangePop();
 }
 #define PHASE(name) CLEANUP(swr_end_phase) __attribute__((unused)) int phase = nvtxRangePushA(name)
+#else
+#define PHASE(name) (void)(name)
+#endif
 
 // Makes a card current for the rest of the scope. The caller's context, or its lack of one, then comes back:
 // cudaSetDevice would open a context on a card that the caller may never have used.
@@ -47,7 +50,8 @@ typedef struct {
 typedef struct {
     swr_device device;
     int number;
-    swr_grid grid; // as many blocks as keep the card busy
+    int64_t reserve; // for the leanest solve
+    swr_grid grid;   // as many blocks as keep the card busy
     LIST(swr_buffer) buffers;
     swr_stage stages[2];
     int stage;
@@ -65,9 +69,6 @@ typedef struct {
     swr_buffer walk_tables[5];
     bool walk_is_clean;
 } swr_card;
-
-// What a solve's vectors may need, for each slot: seven in double, and in single a history to mix.
-enum { SWR_VECTOR_BYTES_A_SLOT = 7 * 8 + 17 * 4 };
 
 swr_status swr_card_query(int device, swr_device_info *info, swr_error *error);
 int64_t swr_card_free_bytes(int device);
@@ -106,8 +107,10 @@ void swr_card_free_sorting(swr_card *card, swr_gpu_sorting *sorting);
 swr_grid swr_card_grid(const swr_card *card, int64_t items);
 
 swr_status swr_card_epilogue(swr_card *card, const swr_step *step, swr_epilogue *epilogue, swr_error *error);
-// Takes the mass and total of the step's input, and fills `next`, if the epilogue has one.
-swr_status swr_card_prime(swr_card *card, const swr_epilogue *epilogue, swr_error *error);
+// Makes the step's input by `start`, unless that is NULL; takes its mass and total; and fills `next`, if the
+// epilogue has one.
+swr_status swr_card_prime(swr_card *card, const swr_epilogue *epilogue, const swr_combination *start,
+                          swr_error *error);
 // Leaves the products among the scalars.
 swr_status swr_card_queue_dots(swr_card *card, const swr_vector *vector, int count,
                                const swr_vector *const *others, swr_error *error);

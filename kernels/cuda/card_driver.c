@@ -56,13 +56,23 @@ int64_t swr_card_free_bytes(int device) {
 
 swr_status swr_card_query(int device, swr_device_info *info, swr_error *error) {
     struct cudaDeviceProp properties;
-    int driver, runtime;
+    int driver, runtime = CUDART_VERSION, oldest = swr_oldest_architecture();
+    CUDA(cudaDriverGetVersion(&driver));
+    // Any driver of the toolkit's own series will do.
+    if (driver / 1000 < runtime / 1000)
+        return FAIL(SWR_ERROR_DEVICE,
+                    "the driver serves CUDA %d.%d, and this build needs CUDA %d; update the driver, or build "
+                    "with an older toolkit",
+                    driver / 1000, driver % 1000 / 10, runtime / 1000);
     CUDA(cudaGetDeviceCount(&info->count));
     if (device < 0 || device >= info->count)
         return FAIL(SWR_ERROR_DEVICE, "there is no CUDA device %d; this machine has %d", device, info->count);
     CUDA(cudaGetDeviceProperties(&properties, device));
-    CUDA(cudaDriverGetVersion(&driver));
-    CUDA(cudaRuntimeGetVersion(&runtime));
+    if (10 * properties.major + properties.minor < oldest)
+        return FAIL(SWR_ERROR_DEVICE,
+                    "%s has compute capability %d.%d, and this build, with CUDA %d.%d, needs %d.%d or more",
+                    properties.name, properties.major, properties.minor, runtime / 1000, runtime % 1000 / 10,
+                    oldest / 10, oldest % 10);
     snprintf(info->name, sizeof info->name, "%s", properties.name);
     snprintf(info->details, sizeof info->details,
              "compute capability %d.%d, %d multiprocessors, driver %d.%d, runtime %d.%d", properties.major,

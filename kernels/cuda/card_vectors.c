@@ -58,12 +58,17 @@ static swr_gpu_dense dense_of(const swr_card *card, const swr_vector *out, int c
     return dense;
 }
 
-swr_status swr_card_combine(swr_device *device, const swr_combination *c, swr_error *error) {
-    swr_card *card = (swr_card *)device;
+static swr_gpu_dense combination_of(const swr_card *card, const swr_combination *c) {
     swr_gpu_dense dense = dense_of(card, c->out, c->count, c->vectors);
     memcpy(dense.factors, c->factors, sizeof dense.factors);
     dense.constant = c->constant;
     dense.clip = c->clip;
+    return dense;
+}
+
+swr_status swr_card_combine(swr_device *device, const swr_combination *c, swr_error *error) {
+    swr_card *card = (swr_card *)device;
+    swr_gpu_dense dense = combination_of(card, c);
     ON_CARD(card->number);
     CUDA(swr_launch_combine(swr_card_grid(card, dense.elements), &dense));
     return SWR_OK;
@@ -129,8 +134,10 @@ swr_status swr_card_epilogue(swr_card *card, const swr_step *step, swr_epilogue 
     return SWR_OK;
 }
 
-swr_status swr_card_prime(swr_card *card, const swr_epilogue *e, swr_error *error) {
-    CUDA(swr_launch_prime(swr_card_grid(card, e->columns * e->lanes), e));
+swr_status swr_card_prime(swr_card *card, const swr_epilogue *e, const swr_combination *start,
+                          swr_error *error) {
+    swr_gpu_dense dense = start ? combination_of(card, start) : (swr_gpu_dense){.lanes = 1};
+    CUDA(swr_launch_prime(swr_card_grid(card, e->columns * e->lanes), e, &dense));
     return SWR_OK;
 }
 

@@ -35,17 +35,18 @@ template <typename Real> static __device__ __forceinline__ Real warp_sum(Real va
     return value;
 }
 
-// The first `lanes` threads get the sums.
-static __device__ __forceinline__ double block_sum(double value, int lanes) {
-    __shared__ double of_warps[SWR_MOST_BLOCK_THREADS / SWR_WARP][SWR_GPU_LANES];
+// Several sums at once, which share their barriers. The first `lanes` threads get them.
+template <int count> static __device__ __forceinline__ void block_sums(double (&values)[count], int lanes) {
+    __shared__ double of_warps[SWR_MOST_BLOCK_THREADS / SWR_WARP][count][SWR_GPU_LANES];
     int thread = (int)threadIdx.x;
-    value = warp_sum(value, lanes);
-    if (thread % SWR_WARP < lanes) of_warps[thread / SWR_WARP][thread % SWR_WARP] = value;
+    for (int i = 0; i < count; i++) {
+        values[i] = warp_sum(values[i], lanes);
+        if (thread % SWR_WARP < lanes) of_warps[thread / SWR_WARP][i][thread % SWR_WARP] = values[i];
+    }
     __syncthreads();
     for (int warp = 1; thread < lanes && warp < (int)blockDim.x / SWR_WARP; warp++)
-        value += of_warps[warp][thread];
+        for (int i = 0; i < count; i++) values[i] += of_warps[warp][i][thread];
     __syncthreads();
-    return value;
 }
 
 // For the block that is the last to have left its partials. They are then added in their own order, so it
@@ -60,16 +61,16 @@ static __device__ __forceinline__ bool is_last_block(swr_gpu_scalars *scalars) {
     return last;
 }
 
-// The last block adds up each of the `count` partials that every block left.
-static __device__ __forceinline__ void add_partials(const double *partials, int count, int lanes,
+// The last block adds up `count` of the partials that every block left, `stride` apart.
+template <int count>
+static __device__ __forceinline__ void add_partials(const double *partials, int stride, int lanes,
                                                     swr_lanes *sums) {
-    for (int which = 0; which < count; which++) {
-        double sum = 0;
-        for (int at = (int)threadIdx.x; at < (int)gridDim.x * lanes; at += (int)blockDim.x)
-            sum += __ldcg(partials + ((int64_t)(at / lanes) * count + which) * lanes + at % lanes);
-        sum = block_sum(sum, lanes);
-        if ((int)threadIdx.x < lanes) sums[which].lane[threadIdx.x] = sum;
-    }
+    double own[count] = {};
+    for (int at = (int)threadIdx.x; at < (int)gridDim.x * lanes; at += (int)blockDim.x)
+        for (int i = 0; i < count; i++)
+            own[i] += __ldcg(partials + ((int64_t)(at / lanes) * stride + i) * lanes + at % lanes);
+    block_sums(own, lanes);
+    for (int i = 0; (int)threadIdx.x < lanes && i < count; i++) sums[i].lane[threadIdx.x] = own[i];
 }
 
 // The first place in [low, high) that is not `before`, or `high`.

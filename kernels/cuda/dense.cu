@@ -1,5 +1,5 @@
 // Combinations, dot products and scatters. Consumer cards are slow in double, so single data stays single.
-#include "kernels/cuda/common.cuh"
+#include "kernels/cuda/epilogue.cuh"
 
 template <typename Real>
 static __device__ __forceinline__ Real element(const swr_vector &vector, int64_t at) {
@@ -14,20 +14,52 @@ static __device__ __forceinline__ void set_element(const swr_vector &vector, int
         ((double *)vector.data)[at] = value;
 }
 
-template <typename Real>
-static __global__ void __launch_bounds__(SWR_MOST_BLOCK_THREADS, 1)
-    combine(const __grid_constant__ swr_gpu_dense d) {
-    int lane = (int)threadIdx.x % d.lanes;
-    Real factors[SWR_MOST_TERMS], constant = (Real)d.constant.lane[lane];
+template <typename Real> struct combiner {
+    Real factors[SWR_MOST_TERMS], constant;
+
+    __device__ __forceinline__ explicit combiner(const swr_gpu_dense &d) {
+        int lane = (int)threadIdx.x % d.lanes;
+        constant = (Real)d.constant.lane[lane];
 #pragma unroll
-    for (int i = 0; i < SWR_MOST_TERMS; i++) factors[i] = (Real)d.factors[i].lane[lane];
-    EACH_ITEM(at, d.elements) {
+        for (int i = 0; i < SWR_MOST_TERMS; i++) factors[i] = (Real)d.factors[i].lane[lane];
+    }
+
+    __device__ __forceinline__ Real store(const swr_gpu_dense &d, int64_t at) const {
         Real sum = constant;
 #pragma unroll
         for (int i = 0; i < SWR_MOST_TERMS; i++)
             if (i < d.count) sum += factors[i] * element<Real>(d.vectors[i], at);
-        set_element<Real>(d.out, at, d.clip && sum < 0 ? 0 : sum);
+        if (d.clip && sum < 0) sum = 0;
+        set_element<Real>(d.out, at, sum);
+        return sum;
     }
+};
+
+template <typename Real>
+static __global__ void __launch_bounds__(SWR_MOST_BLOCK_THREADS, 1)
+    combine(const __grid_constant__ swr_gpu_dense d) {
+    combiner<Real> terms(d);
+    EACH_ITEM(at, d.elements) terms.store(d, at);
+}
+
+template <typename Real>
+static __global__ void __launch_bounds__(SWR_MOST_BLOCK_THREADS, 1)
+    prime(const __grid_constant__ swr_epilogue e, const __grid_constant__ swr_gpu_dense d) {
+    combiner<Real> terms(d);
+    finisher<Real> sums(e, 0);
+    int shift = __ffs(e.lanes) - 1;
+    EACH_ITEM(at, e.columns * e.lanes) {
+        Real x = at < d.elements ? terms.store(d, at) : ((const Real *)e.in)[at];
+        Real scale = ((const Real *)e.scale)[at >> shift];
+        if (e.next) ((Real *)e.next)[at] = x * scale;
+        if (at >> shift < e.rows) sums.count(x, scale);
+    }
+    sums.leave_partials(e, e.lanes, false);
+    if (is_last_block(e.scalars)) add_partials<SWR_SUMS>(e.partials, SWR_SUMS, e.lanes, e.scalars->sums);
+}
+
+cudaError_t swr_launch_prime(swr_grid grid, const swr_epilogue *e, const swr_gpu_dense *d) {
+    return launch(e->single ? prime<float> : prime<double>, grid, *e, *d);
 }
 
 cudaError_t swr_launch_combine(swr_grid grid, const swr_gpu_dense *d) {
@@ -47,11 +79,14 @@ static __global__ void __launch_bounds__(SWR_MOST_BLOCK_THREADS, 1)
 #pragma unroll
     for (int i = 0; i < SWR_MOST_TERMS; i++) {
         if (i >= d.count) break;
-        double sum = block_sum(sums[i], d.lanes);
+        double sum[1] = {sums[i]};
+        block_sums(sum, d.lanes);
         if ((int)threadIdx.x < d.lanes)
-            d.partials[((int)blockIdx.x * d.count + i) * d.lanes + (int)threadIdx.x] = sum;
+            d.partials[((int)blockIdx.x * d.count + i) * d.lanes + (int)threadIdx.x] = sum[0];
     }
-    if (is_last_block(d.scalars)) add_partials(d.partials, d.count, d.lanes, d.scalars->dots);
+    if (!is_last_block(d.scalars)) return;
+    for (int i = 0, at = 0; i < d.count; i++, at += d.lanes)
+        add_partials<1>(d.partials + at, d.count, d.lanes, d.scalars->dots + i);
 }
 
 cudaError_t swr_launch_dots(swr_grid grid, const swr_gpu_dense *d) {

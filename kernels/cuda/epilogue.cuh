@@ -40,16 +40,13 @@ template <typename Real> struct finisher {
         return size;
     }
 
-    __device__ __forceinline__ double own(int which) const {
-        return which == SWR_CHANGE ? change : which == SWR_MASS ? mass : total;
-    }
-
     __device__ __forceinline__ void leave_partials(const swr_epilogue &e, int lanes, bool adds) const {
-        for (int which = 0; which < SWR_SUMS; which++) {
-            double sum = block_sum(own(which), lanes);
-            if ((int)threadIdx.x >= lanes) continue;
+        double sums[SWR_SUMS];
+        sums[SWR_CHANGE] = change, sums[SWR_MASS] = mass, sums[SWR_TOTAL] = total;
+        block_sums(sums, lanes);
+        for (int which = 0; (int)threadIdx.x < lanes && which < SWR_SUMS; which++) {
             double *partial = &e.partials[((int)blockIdx.x * SWR_SUMS + which) * lanes + (int)threadIdx.x];
-            *partial = adds ? *partial + sum : sum;
+            *partial = adds ? *partial + sums[which] : sums[which];
         }
     }
 };

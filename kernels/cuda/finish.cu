@@ -4,24 +4,6 @@
 #include "kernels/cuda/slices.cuh"
 
 template <typename Real>
-static __global__ void __launch_bounds__(SWR_MOST_BLOCK_THREADS, 1)
-    prime(const __grid_constant__ swr_epilogue e) {
-    finisher<Real> sums(e, 0);
-    int shift = __ffs(e.lanes) - 1;
-    EACH_ITEM(at, e.columns * e.lanes) {
-        Real x = ((const Real *)e.in)[at], scale = ((const Real *)e.scale)[at >> shift];
-        if (e.next) ((Real *)e.next)[at] = x * scale;
-        if (at >> shift < e.rows) sums.count(x, scale);
-    }
-    sums.leave_partials(e, e.lanes, false);
-    if (is_last_block(e.scalars)) add_partials(e.partials, SWR_SUMS, e.lanes, e.scalars->sums);
-}
-
-cudaError_t swr_launch_prime(swr_grid grid, const swr_epilogue *e) {
-    return launch(e->single ? prime<float> : prime<double>, grid, *e);
-}
-
-template <typename Real>
 static __device__ __forceinline__ Real short_row_sum(const swr_gpu_sweep &s, const swr_colour &colour,
                                                      int32_t row, int lane) {
     int64_t team = (int64_t)s.slices.height * s.epilogue.lanes;
@@ -30,6 +12,7 @@ static __device__ __forceinline__ Real short_row_sum(const swr_gpu_sweep &s, con
         position at = position_of(s.slices, colour, tile, row);
         int member = at.within * s.epilogue.lanes + lane;
         sum += ((const Real *)s.sums)[at.slice * team + member];
+#pragma unroll 4
         for (int share = s.slices.first_shares[at.slice]; share < s.slices.first_shares[at.slice + 1];
              share++)
             sum += ((const Real *)s.carries)[share * team + member];
@@ -45,16 +28,21 @@ static __device__ __forceinline__ Real long_row_sum(const swr_gpu_sweep &s, cons
     Real sum = 0, lost = 0;
     auto add = [&](const void *terms, int64_t first, int64_t end) {
 #pragma unroll 4
-        for (int64_t at = first * team + threadIdx.x % SWR_WARP; at < end * team; at += SWR_WARP) {
-            Real term = ((const Real *)terms)[at], next = sum + term, part = next - sum;
+        for (int64_t at = first + threadIdx.x % SWR_WARP; at < end; at += SWR_WARP) {
+            Real term = __ldlu((const Real *)terms + at), next = sum + term, part = next - sum;
             lost += (sum - (next - part)) + (term - part);
             sum = next;
         }
     };
     for (int tile = 0; tile < s.slices.tiles; tile++) {
         int32_t slice = position_of(s.slices, colour, tile, row).slice;
-        add(s.sums, slice, slice + 1);
-        add(s.carries, s.slices.first_shares[slice], s.slices.first_shares[slice + 1]);
+        int32_t first = s.slices.first_shares[slice], end = s.slices.first_shares[slice + 1];
+        // All shares but the first lie wholly in this slice, so they have totals, and a warp takes 32 at
+        // once.
+        int32_t totalled = team == SWR_WARP && first < end ? first + 1 : end;
+        add(s.sums, slice * team, (slice + 1) * team);
+        add(s.carries, first * team, totalled * team);
+        add(s.totals, totalled, end);
     }
     return warp_sum(sum + lost, s.epilogue.lanes);
 }
@@ -86,7 +74,7 @@ static __global__ void __launch_bounds__(SWR_MOST_BLOCK_THREADS, 1)
     }
     sums.leave_partials(e, e.lanes, s.first_colour > 0);
     if (s.end_colour < SWR_GPU_COLOURS || !is_last_block(e.scalars)) return;
-    add_partials(e.partials, SWR_SUMS, e.lanes, e.scalars->sums);
+    add_partials<SWR_SUMS>(e.partials, SWR_SUMS, e.lanes, e.scalars->sums);
     if (threadIdx.x < SWR_WARP) judge_change(e);
 }
 

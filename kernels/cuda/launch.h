@@ -77,8 +77,10 @@ typedef struct {
     int32_t *touched; // room for as many as there are nodes
 } swr_gpu_walk;
 
-// Takes the mass and total of the input, and fills `next`.
-cudaError_t swr_launch_prime(swr_grid grid, const swr_epilogue *epilogue);
+// Makes the input by `start`, if that has elements; takes its mass and total; and fills `next`.
+cudaError_t swr_launch_prime(swr_grid grid, const swr_epilogue *epilogue, const swr_gpu_dense *start);
+// The lowest compute capability that the kernels were compiled for, such as 70.
+int swr_oldest_architecture(void);
 
 cudaError_t swr_launch_combine(swr_grid grid, const swr_gpu_dense *dense);
 // Of `out` with each vector, into the scalars.

@@ -47,7 +47,10 @@ static swr_status find_workspace(swr_own *own, swr_gpu_sweep *s, swr_error *erro
     if (!w->sums) TRY(swr_card_memory(card, card->device.matrix->groups * team_size, NULL, &w->sums, error));
     if (!w->carries)
         TRY(swr_card_memory(card, own->colour_shares[SWR_GPU_COLOURS] * team_size, NULL, &w->carries, error));
+    if (!w->totals)
+        TRY(swr_card_memory(card, own->colour_shares[SWR_GPU_COLOURS] * size, NULL, &w->totals, error));
     e->next = w->scaled;
+    s->totals = w->totals;
     s->sums = w->sums;
     s->carries = w->carries;
     return e->single
@@ -60,7 +63,7 @@ static swr_status queue_sweep(swr_own *own, swr_gpu_sweep *s, bool gauss_seidel,
     const swr_epilogue *e = &s->epilogue;
     int together = gauss_seidel ? 1 : SWR_GPU_COLOURS;
     int64_t threads = MAX(e->rows * e->lanes, own->card.device.matrix->long_count * SWR_WARP);
-    swr_grid grid = swr_card_grid(&own->card, swr_divide_up(threads, SWR_GPU_COLOURS));
+    swr_grid grid = swr_card_grid(&own->card, swr_divide_up(threads * together, SWR_GPU_COLOURS));
     for (s->first_colour = 0; s->first_colour < SWR_GPU_COLOURS; s->first_colour = s->end_colour) {
         s->end_colour = s->first_colour + together;
         swr_gpu_product product = {.single = e->single,
@@ -73,6 +76,7 @@ static swr_status queue_sweep(swr_own *own, swr_gpu_sweep *s, bool gauss_seidel,
                                    .shares = s->slices.shares,
                                    .sums = s->sums,
                                    .carries = s->carries,
+                                   .totals = s->totals,
                                    .settled = e->first ? NULL : &e->scalars->settled};
         TRY(swr_own_queue_product(own, product, error));
         CUDA(swr_launch_finish(grid, s));
@@ -91,9 +95,8 @@ static swr_status iterate(swr_device *device, const swr_step *step, swr_step_res
     ON_CARD(card->number);
     TRY(swr_card_epilogue(card, step, e, error));
     TRY(find_workspace(own, &s, error));
-    if (anderson) TRY(swr_card_combine(device, &anderson->start, error));
     if (anderson) e->threshold = swr_all_lanes(-1);
-    if (!step->resume || anderson) TRY(swr_card_prime(card, e, error));
+    if (!step->resume || anderson) TRY(swr_card_prime(card, e, anderson ? &anderson->start : NULL, error));
     for (int64_t left = step->sweeps; left > 0; left--) {
         // Anderson acceleration wants the result and the change of the last sweep alone.
         if (anderson) e->out = left > 1 ? step->in->data : step->out->data;

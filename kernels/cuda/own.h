@@ -17,15 +17,16 @@ typedef struct {
     int32_t colour_shares[SWR_GPU_COLOURS + 1]; // where each colour's begin
     int32_t resident_shares;
     int64_t resident_entries, transit_entries;
-    int32_t *indices[2]; // on the card, and the rest in pinned memory
+    int32_t *indices[2]; // on the card, and the rest on the host
     double *values[2];
+    bool pinned[2]; // those indices, and those values
     float *single_values;
     int64_t *share_entries; // where each begins, if some are streamed
     swr_transit transits[2];
     int transit;
     cudaStream_t copies;
     struct swr_workspace {
-        void *scaled, *sums, *carries;
+        void *scaled, *sums, *carries, *totals;
     } workspaces[2][2]; // by precision, and by one problem or a batch
 } swr_own;
 
@@ -38,9 +39,10 @@ static inline int64_t swr_own_sums(const swr_own *own) {
 // Completes the outline of a matrix, on the card.
 swr_status swr_own_lay_out(swr_own *own, swr_matrix *matrix, const swr_device_settings *settings,
                            swr_error *error);
-// Decides which shares stay on the card, and makes room for all `entries`.
-swr_status swr_own_house_entries(swr_own *own, int64_t entries, bool weighted, const swr_tuning *tuning,
-                                 swr_error *error);
+// Decides which shares stay on the card, and makes room on the host for the rest. `passing` bytes of the card
+// will be free again before a solve.
+swr_status swr_own_house_entries(swr_own *own, int64_t entries, bool weighted, int64_t passing,
+                                 const swr_tuning *tuning, swr_error *error);
 // Queues the product of the shares that `product` names, from wherever they are.
 swr_status swr_own_queue_product(swr_own *own, swr_gpu_product product, swr_error *error);
 void swr_own_close_streaming(swr_own *own);

@@ -4,6 +4,9 @@
 
 // A smaller share would spend more on finding its place than on its arcs.
 enum { LEAST_SHARE_COST = 4 };
+// Among fewer rows, each colour's slices would mix lengths: a Kronecker graph of scale 10 would store 1.6
+// entries an arc.
+enum { FEWEST_ROWS_TO_DEAL = 1 << 13, LONG_AMONG_FEW = 64 };
 
 typedef struct {
     swr_own *own;
@@ -23,9 +26,11 @@ static swr_status send_arcs(builder *j, swr_error *error) {
         arcs.end_node = (int32_t)swr_lower_bound(in->offsets, in->rows, arcs.end);
         int64_t count = arcs.end - arcs.first;
         TRY(swr_card_send(j->card, (void *)arcs.columns, in->columns + arcs.first, 4 * count, error));
-        if (in->weights && j->b.entries)
+        if (in->weights && j->b.indices)
             TRY(swr_card_send(j->card, (void *)arcs.weights, in->weights + arcs.first, 8 * count, error));
-        CUDA(swr_launch_placing(swr_card_grid(j->card, count), &j->b, arcs));
+        CUDA(swr_launch_placing(
+            swr_card_grid(j->card, j->b.lengths ? count : swr_divide_up(count, SWR_ARCS_A_SEARCH)), &j->b,
+            arcs));
     }
     return SWR_OK;
 }
@@ -165,20 +170,41 @@ static swr_status read_loops(builder *j, swr_error *error) {
     return SWR_OK;
 }
 
-static swr_status fill_entries(builder *j, const swr_tuning *tuning, swr_error *error) {
-    swr_own *own = j->own;
+static swr_status fill_window(builder *j, int64_t first, int64_t end, swr_error *error) {
     swr_gpu_building *b = &j->b;
-    TRY(swr_card_memory(j->card, 4 * ((int64_t)b->rows + 1), NULL, &b->loops, error));
-    TRY(swr_own_house_entries(own, j->matrix->entries, b->weighted, tuning, error));
-    b->entries = j->matrix->entries;
-    b->resident = own->resident_entries;
-    memcpy(b->indices, own->indices, sizeof b->indices);
-    memcpy(b->values, own->values, sizeof b->values);
+    b->first_entry = first;
+    b->end_entry = end;
+    TRY(swr_card_memory(j->card, 4 * (end - first), NULL, &b->indices, error));
+    if (b->weighted) TRY(swr_card_memory(j->card, 8 * (end - first), NULL, &b->values, error));
     if (b->lengths)
         CUDA(cudaMemsetAsync(b->lengths, 0, 4 * (size_t)b->rows * (size_t)b->slices.tiles,
                              j->card->grid.stream));
-    if (b->slices.height > 1) CUDA(swr_launch_padding(swr_card_grid(j->card, b->entries), b));
-    TRY(send_arcs(j, error));
+    if (b->slices.height > 1) CUDA(swr_launch_padding(swr_card_grid(j->card, end - first), b));
+    return send_arcs(j, error);
+}
+
+// Entries that will be streamed are made first, as many at a time as the card holds, and taken to the host.
+static swr_status fill_entries(builder *j, const swr_tuning *tuning, swr_error *error) {
+    swr_own *own = j->own;
+    swr_card *card = j->card;
+    swr_gpu_building *b = &j->b;
+    int64_t entries = j->matrix->entries, entry_bytes = b->weighted ? 12 : 4;
+    int64_t passing =
+        (b->slices.height == 1 ? 12 : 20 + 4 * b->sorts) * (int64_t)b->rows + entry_bytes * j->stretch_arcs;
+    TRY(swr_card_memory(card, 4 * ((int64_t)b->rows + 1), NULL, &b->loops, error));
+    TRY(swr_own_house_entries(own, entries, b->weighted, passing, tuning, error));
+    for (int64_t first = own->resident_entries, count; first < entries; first += count) {
+        int64_t at = first - own->resident_entries;
+        count = MIN(entries - first, MAX(card->device.spare_bytes / entry_bytes, card->device.piece));
+        TRY(fill_window(j, first, first + count, error));
+        TRY(swr_card_read(card, own->indices[1] + at, b->indices, 4 * count, error));
+        if (b->weighted) TRY(swr_card_read(card, own->values[1] + at, b->values, 8 * count, error));
+        swr_card_free(card, b->indices);
+        swr_card_free(card, b->values);
+    }
+    TRY(fill_window(j, 0, own->resident_entries, error));
+    own->indices[0] = b->indices;
+    own->values[0] = b->values;
     return read_loops(j, error);
 }
 
@@ -189,17 +215,20 @@ swr_status swr_own_lay_out(swr_own *own, swr_matrix *matrix, const swr_device_se
     const swr_csr *in = matrix->borrowed;
     int tiles = (int)MAX(matrix->tiles_across, 1);
     bool sorts = matrix->kind == SWR_LAYOUT_SELL || matrix->kind == SWR_LAYOUT_TILES;
+    if (sorts && matrix->rows < FEWEST_ROWS_TO_DEAL)
+        matrix->long_limit = MIN(matrix->long_limit, LONG_AMONG_FEW);
     builder j = {own,
                  card,
                  matrix,
                  {{matrix->height, tiles, matrix->long_limit},
                   sorts,
                   in->weights != NULL,
+                  matrix->rows >= FEWEST_ROWS_TO_DEAL,
                   matrix->rows,
                   matrix->columns,
                   (int32_t)swr_divide_up(matrix->columns, tiles),
                   sorts ? swr_bit_length((uint64_t)matrix->long_limit + 1) : 1},
-                 .stretch_arcs = card->stage_bytes / 4};
+                 .stretch_arcs = card->stage_bytes / (in->weights ? 12 : 4)};
     TRY(swr_card_memory(card, 4 * j.stretch_arcs, NULL, &j.stretch.columns, error));
     if (in->weights) TRY(swr_card_memory(card, 8 * j.stretch_arcs, NULL, &j.stretch.weights, error));
     TRY(assign_slots(&j, settings->order, error));

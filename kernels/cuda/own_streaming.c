@@ -1,4 +1,4 @@
-// What fits of the matrix stays on the card. The rest lies in pinned memory, and is streamed in every sweep.
+// What fits of the matrix stays on the card. The rest lies on the host, and is streamed in every sweep.
 #include "kernels/cuda/own.h"
 
 enum { TRANSIT_BYTES = 64 << 20 };
@@ -6,6 +6,16 @@ enum { TRANSIT_BYTES = 64 << 20 };
 // The end of the longest run of shares from `first` that has at most so many entries.
 static int32_t shares_within(const swr_own *own, int32_t first, int32_t end, int64_t entries) {
     return (int32_t)swr_lower_bound(own->share_entries, end + 1, own->share_entries[first] + entries + 1) - 1;
+}
+
+// Pinned memory is copied faster, but some systems have little: under WSL2, about a gigabyte.
+static swr_status host_memory(size_t bytes, void **data, bool *pinned, swr_error *error) {
+    cudaError_t result = cudaMallocHost(data, bytes);
+    *pinned = result == cudaSuccess;
+    if (result != cudaErrorMemoryAllocation)
+        return *pinned ? SWR_OK : swr_cuda_failure(result, "cudaMallocHost", error);
+    *data = malloc(MAX(bytes, 1));
+    return *data ? SWR_OK : FAIL(SWR_ERROR_MEMORY, "out of memory for the streamed arcs");
 }
 
 static swr_status prepare_streaming(swr_own *own, int64_t entries, int64_t room, bool weighted,
@@ -21,10 +31,10 @@ static swr_status prepare_streaming(swr_own *own, int64_t entries, int64_t room,
     own->resident_entries = own->share_entries[own->resident_shares];
     size_t streamed = (size_t)(entries - own->resident_entries);
     card->device.streamed_bytes = (int64_t)streamed * (weighted ? 12 : 4);
-    TRY(swr_require_memory((double)card->device.streamed_bytes, "pinning the streamed arcs", error));
+    TRY(swr_require_memory((double)card->device.streamed_bytes, "holding the streamed arcs", error));
     CUDA(cudaStreamCreateWithFlags(&own->copies, cudaStreamNonBlocking));
-    CUDA(cudaMallocHost((void **)&own->indices[1], 4 * streamed));
-    if (weighted) CUDA(cudaMallocHost((void **)&own->values[1], 8 * streamed));
+    TRY(host_memory(4 * streamed, (void **)&own->indices[1], &own->pinned[0], error));
+    if (weighted) TRY(host_memory(8 * streamed, (void **)&own->values[1], &own->pinned[1], error));
     for (swr_transit *t = own->transits; t < own->transits + 2; t++) {
         TRY(swr_card_memory(card, 4 * own->transit_entries, NULL, &t->indices, error));
         if (weighted) TRY(swr_card_memory(card, 8 * own->transit_entries, NULL, &t->values, error));
@@ -35,11 +45,11 @@ static swr_status prepare_streaming(swr_own *own, int64_t entries, int64_t room,
     return SWR_OK;
 }
 
-swr_status swr_own_house_entries(swr_own *own, int64_t entries, bool weighted, const swr_tuning *tuning,
-                                 swr_error *error) {
+swr_status swr_own_house_entries(swr_own *own, int64_t entries, bool weighted, int64_t passing,
+                                 const swr_tuning *tuning, swr_error *error) {
     swr_card *card = &own->card;
-    int64_t entry_bytes = weighted ? 16 : 4;
-    int64_t fixed = (SWR_VECTOR_BYTES_A_SLOT + 12) * card->device.matrix->slots + 12 * swr_own_sums(own);
+    int64_t entry_bytes = weighted ? 12 : 4, carries = swr_own_sums(own) - card->device.matrix->rows;
+    int64_t fixed = MAX(card->reserve + 9 * carries - passing, 0);
     int64_t room = (card->device.spare_bytes - fixed) / entry_bytes;
     if (tuning->resident_entries) room = MIN(room, tuning->resident_entries);
     own->resident_shares = own->colour_shares[SWR_GPU_COLOURS];
@@ -51,8 +61,7 @@ swr_status swr_own_house_entries(swr_own *own, int64_t entries, bool weighted, c
                              error));
         TRY(prepare_streaming(own, entries, room - 2 * own->transit_entries, weighted, error));
     }
-    TRY(swr_card_memory(card, 4 * own->resident_entries, NULL, &own->indices[0], error));
-    return weighted ? swr_card_memory(card, 8 * own->resident_entries, NULL, &own->values[0], error) : SWR_OK;
+    return SWR_OK;
 }
 
 static swr_status launch(const swr_own *own, const swr_gpu_product *p, swr_error *error) {
@@ -98,7 +107,11 @@ void swr_own_close_streaming(swr_own *own) {
         if (t->filled) cudaEventDestroy(t->filled);
         if (t->used) cudaEventDestroy(t->used);
     }
-    if (own->indices[1]) cudaFreeHost(own->indices[1]);
-    if (own->values[1]) cudaFreeHost(own->values[1]);
+    void *const streamed[] = {own->indices[1], own->values[1]};
+    for (int i = 0; i < 2; i++)
+        if (own->pinned[i])
+            cudaFreeHost(streamed[i]);
+        else
+            free(streamed[i]);
     free(own->share_entries);
 }

@@ -1,5 +1,5 @@
 // The sums of a sweep. A team of threads takes a share: one thread for each row of a slice, and in a batch
-// for each lane of it, so that an arc reads a whole line of scores. Threads never wait for each other.
+// for each lane of it, so that an arc reads a whole line of scores. Warps never wait for each other.
 #include "kernels/cuda/common.cuh"
 #include "kernels/cuda/slices.h"
 
@@ -59,6 +59,9 @@ static __global__ void __launch_bounds__(SWR_MOST_BLOCK_THREADS)
             at += steps * height;
             (slice < end.slice ? (Real *)p.sums + (int64_t)slice * team
                                : (Real *)p.carries + (int64_t)share * team)[member] = sum;
+            if (team != SWR_WARP || start.slice != end.slice) continue;
+            sum = warp_sum(sum, 1);
+            if (member == 0) ((Real *)p.totals)[share] = sum;
         }
     }
 }

@@ -15,6 +15,8 @@ extern "C" {
 #endif
 
 enum { SWR_GPU_COLOURS = 4 };
+// A thread that lays out this many arcs in a row searches only once for where they belong.
+enum { SWR_ARCS_A_SEARCH = 16 };
 
 typedef struct {
     int32_t first_row, long_rows;
@@ -42,6 +44,7 @@ typedef struct {
     swr_epilogue epilogue;
     swr_slices slices;
     void *sums, *carries; // `height` times the lanes, for each slice and for each share
+    void *totals;         // of each share that lies within one slice, where a team is one warp
     int first_colour, end_colour;
 } swr_gpu_sweep;
 
@@ -54,7 +57,7 @@ typedef struct {
     const void *values, *scaled;
     const int64_t *offsets;
     const swr_share *shares;
-    void *sums, *carries;
+    void *sums, *carries, *totals;
     const int *settled; // may be NULL
 } swr_gpu_product;
 
@@ -67,6 +70,7 @@ cudaError_t swr_launch_finish(swr_grid grid, const swr_gpu_sweep *sweep);
 typedef struct {
     swr_slices slices;
     bool sorts, weighted;
+    bool deals; // the rows take the colours in turn; otherwise each colour is a range of lengths
     int32_t rows, columns, tile_slots;
     int length_bits;           // of a sorting key; the colour is above them
     const int64_t *in_offsets; // by node
@@ -76,9 +80,9 @@ typedef struct {
     uint32_t *lengths; // of the rows in each tile, or their arcs so far; NULL with one
     unsigned *loops;   // each row's share of its own score, of 2^31, and then whether any has one
     int32_t *long_counts;
-    int64_t entries, resident;
-    int32_t *indices[2]; // the resident entries, and the rest, which are in pinned memory
-    double *values[2];
+    int64_t first_entry, end_entry; // the window that is being filled
+    int32_t *indices;
+    double *values;
 } swr_gpu_building;
 
 // A stretch of the graph's own arcs.
@@ -102,7 +106,7 @@ cudaError_t swr_launch_cut(swr_grid grid, const swr_slices *slices, int32_t firs
                            int32_t first_share, int32_t count);
 cudaError_t swr_launch_first_shares(swr_grid grid, const swr_slices *slices, int32_t shares);
 cudaError_t swr_launch_padding(swr_grid grid, const swr_gpu_building *b);
-// Puts arcs into their entries; with no entries yet, it only counts them in `lengths`.
+// Puts arcs into their entries; with no window yet, it only counts them in `lengths`.
 cudaError_t swr_launch_placing(swr_grid grid, const swr_gpu_building *b, swr_gpu_arcs arcs);
 
 #ifdef __cplusplus

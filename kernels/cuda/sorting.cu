@@ -1,10 +1,12 @@
-// All that is taken from CUB, in one file, since it is slow to compile.
+// All that is taken from CUB, in one file, since it is slow to compile. CUB would report any earlier failure
+// of this thread as its own, so that is taken first.
 #include "kernels/cuda/launch.h"
 
 #include <cub/device/device_radix_sort.cuh>
 #include <cub/device/device_scan.cuh>
 
 cudaError_t swr_launch_sort(cudaStream_t stream, swr_gpu_sorting *s, int count, int bits) {
+    cudaGetLastError();
     cub::DoubleBuffer<uint32_t> keys(s->keys[0], s->keys[1]);
     cub::DoubleBuffer<int32_t> items(s->items[0], s->items[1]);
     cudaError_t result =
@@ -15,5 +17,6 @@ cudaError_t swr_launch_sort(cudaStream_t stream, swr_gpu_sorting *s, int count, 
 
 cudaError_t swr_launch_scan(cudaStream_t stream, void *room, size_t *room_bytes, int64_t *numbers,
                             int count) {
+    cudaGetLastError();
     return cub::DeviceScan::ExclusiveSum(room, *room_bytes, numbers, numbers, count, stream);
 }

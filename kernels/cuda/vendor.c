@@ -77,8 +77,8 @@ static swr_status upload(vendor *v, swr_error *error) {
     const swr_matrix *matrix = card->device.matrix;
     SCOPED double *flags = NULL;
     TRY(swr_card_require(card,
-                         matrix->entries * (v->width == CUSPARSE_INDEX_64I ? 20 : 16) +
-                             (44 + SWR_VECTOR_BYTES_A_SLOT) * matrix->slots,
+                         matrix->entries * (v->width == CUSPARSE_INDEX_64I ? 20 : 16) + 20 * matrix->slots +
+                             card->reserve,
                          "`backend=cuda` can stream a graph that is larger than the card", error));
     TRY(upload_indices(v, error));
     TRY(swr_card_memory(card, 8 * matrix->entries, matrix->values, &v->values[0], error));
@@ -249,7 +249,7 @@ static swr_status iterate(swr_device *device, const swr_step *step, swr_step_res
     operation *o = &v->operations[e.single][e.lanes > 1];
     swr_grid grid = swr_card_grid(&v->card, e.rows * e.lanes);
     TRY(make_room(v, o, &e, error));
-    if (!step->resume) TRY(swr_card_prime(&v->card, &e, error));
+    if (!step->resume) TRY(swr_card_prime(&v->card, &e, NULL, error));
     bool needs_mass = false, needs_total = false;
     for (int i = 0; i < step->term_count; i++) {
         needs_mass |= step->terms[i].per_mass != 0;

@@ -1,6 +1,7 @@
 // The cards that the emulated machine has, and the calling thread's context.
 #include "tests/emulator/emulator.h"
 
+#include <dlfcn.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -12,18 +13,33 @@ static cudaError_t answer(int *place, int64_t value) {
     return cudaSuccess;
 }
 
-cudaError_t cudaGetDeviceCount(int *count) { return answer(count, swr_emulator.cards); }
-cudaError_t cudaDriverGetVersion(int *version) { return answer(version, CUDART_VERSION); }
-cudaError_t cudaRuntimeGetVersion(int *version) { return answer(version, CUDART_VERSION); }
+static void log_number(const char *variable, int64_t number) {
+    const char *path = getenv(variable);
+    FILE *log = path ? fopen(path, "ae") : NULL;
+    if (log) fprintf(log, "%lld\n", (long long)number);
+    if (log) fclose(log);
+}
+
+void emulator_note_kernel(const void *kernel) {
+    static int wanted = -1;
+    Dl_info module;
+    if (wanted < 0) wanted = getenv("SWARMRANK_EMULATED_KERNELS") != NULL;
+    if (wanted && dladdr(kernel, &module))
+        log_number("SWARMRANK_EMULATED_KERNELS", (const char *)kernel - (const char *)module.dli_fbase);
+}
+
+cudaError_t cudaGetDeviceCount(int *count) {
+    if (swr_emulator.driver / 1000 < CUDART_VERSION / 1000) return cudaErrorInsufficientDriver;
+    return answer(count, swr_emulator.cards);
+}
+
+cudaError_t cudaDriverGetVersion(int *version) { return answer(version, swr_emulator.driver); }
 
 cudaError_t cudaSetDevice(int device) {
     if (device < 0 || device >= swr_emulator.cards) return cudaErrorInvalidDevice;
     if (!(swr_emulator.opened >> device & 1)) {
         if (emulator_fails()) return cudaErrorUnknown;
-        const char *path = getenv("SWARMRANK_EMULATED_CONTEXTS");
-        FILE *log = path ? fopen(path, "ae") : NULL;
-        if (log) fprintf(log, "%d\n", device);
-        if (log) fclose(log);
+        log_number("SWARMRANK_EMULATED_CONTEXTS", device);
     }
     swr_emulator.current = device;
     swr_emulator.opened |= (int64_t)1 << device;
@@ -32,14 +48,17 @@ cudaError_t cudaSetDevice(int device) {
 
 cudaError_t cudaDeviceGetAttribute(int *value, enum cudaDeviceAttr attribute, int device) {
     if (device < 0 || device >= swr_emulator.cards) return cudaErrorInvalidDevice;
+    if (attribute == cudaDevAttrIntegrated) return answer(value, swr_emulator.page_cache > 0);
     if (attribute == cudaDevAttrL2CacheSize) return answer(value, swr_emulator.cache_bytes);
     return attribute == cudaDevAttrMultiProcessorCount ? answer(value, swr_emulator.processors)
                                                        : cudaErrorInvalidValue;
 }
 
 cudaError_t cudaGetDeviceProperties(struct cudaDeviceProp *properties, int device) {
-    *properties = (struct cudaDeviceProp){
-        .name = "emulated device", .totalGlobalMem = (size_t)swr_emulator.memory, .major = 7, .minor = 5};
+    *properties = (struct cudaDeviceProp){.name = "emulated device",
+                                          .totalGlobalMem = (size_t)swr_emulator.memory,
+                                          .major = (int)swr_emulator.capability / 10,
+                                          .minor = (int)swr_emulator.capability % 10};
     return cudaDeviceGetAttribute(&properties->multiProcessorCount, cudaDevAttrMultiProcessorCount, device);
 }
 
@@ -54,7 +73,7 @@ cudaError_t cudaMemGetInfo(size_t *free_bytes, size_t *total_bytes) {
     if (emulator_fails()) return cudaErrorUnknown;
     emulator_require_context();
     *total_bytes = (size_t)swr_emulator.memory;
-    *free_bytes = (size_t)(swr_emulator.memory - swr_emulator.bytes_in_use);
+    *free_bytes = (size_t)(swr_emulator.memory - swr_emulator.bytes_in_use - swr_emulator.page_cache);
     return cudaSuccess;
 }
 

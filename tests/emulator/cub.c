@@ -15,6 +15,7 @@ typedef struct {
 static cudaError_t queue(void *room, size_t *room_bytes, void (*run)(void *), work w, cudaStream_t stream) {
     size_t needed = 100 + (size_t)w.count / 64;
     if (emulator_fails()) return cudaErrorUnknown;
+    if (cudaGetLastError() != cudaSuccess) return cudaErrorInvalidDevice;
     if (!room) *room_bytes = needed;
     if (!room) return cudaSuccess;
     if (*room_bytes < needed || !emulator_holds(room, needed)) return cudaErrorInvalidValue;

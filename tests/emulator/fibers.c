@@ -43,7 +43,7 @@ typedef struct {
 
 typedef struct {
     unsigned ready, exchanging, at_barrier, exited;
-    int64_t gathers;
+    int64_t gathers, carries;
 } warp;
 
 typedef struct {
@@ -82,6 +82,8 @@ static void enter(void) {
 }
 
 void emulator_count_gather(void) { warps[threadIdx.x / WARP].gathers++; }
+
+void emulator_count_carry(void) { warps[threadIdx.x / WARP].carries++; }
 
 void emulator_barrier(int line) {
     fibers[threadIdx.x].line = line;
@@ -166,6 +168,7 @@ static void run_launch(void *closure) {
         run_block();
         for (const warp *w = warps; w < warps + MOST_THREADS / WARP; w++) {
             swr_emulator.gathers += w->gathers;
+            if (w->carries > swr_emulator.longest_chain) swr_emulator.longest_chain = w->carries;
             if (w->gathers > busiest) busiest = w->gathers;
         }
     }

@@ -11,6 +11,7 @@
 #undef __forceinline__
 #undef __launch_bounds__
 #undef __grid_constant__
+#define __CUDA_ARCH_LIST__ 700
 #define __global__
 #define __device__
 #define __forceinline__ inline
@@ -59,6 +60,10 @@ template <typename T> static T __ldg(const T *at) {
     emulator_count_gather();
     return *at;
 }
+template <typename T> static T __ldlu(const T *at) {
+    emulator_count_carry();
+    return *at;
+}
 template <typename T> static T __ldcg(const T *at) { return *at; }
 template <typename T> static T __ldcs(const T *at) { return *at; }
 // NOLINTEND(bugprone-reserved-identifier)
@@ -77,6 +82,7 @@ static inline unsigned atomicInc(unsigned *at, unsigned last) {
 template <typename... Parameters, typename... Arguments>
 static cudaError_t cudaLaunchKernelEx(const cudaLaunchConfig_t *config, void (*kernel)(Parameters...),
                                       Arguments... arguments) {
+    emulator_note_kernel((const void *)kernel);
     auto call = [=] { kernel(arguments...); };
     return emulator_launch(
         config, [](void *closure) { (*(decltype(call) *)closure)(); }, &call, sizeof call);

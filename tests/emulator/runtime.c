@@ -45,6 +45,9 @@ swr_emulator_state swr_emulator = {.cards = 1,
                                    .processors = 1,
                                    .cache_bytes = 4 << 20,
                                    .seed = 1,
+                                   .most_pinned = INT64_MAX,
+                                   .capability = 75,
+                                   .driver = CUDART_VERSION,
                                    .memory = (int64_t)8 << 30};
 static block blocks[MOST_BLOCKS];
 static int block_count;
@@ -58,6 +61,8 @@ static void read_setting(const char *name, int64_t *value) {
 __attribute__((constructor)) static void read_settings(void) {
     read_setting("SWARMRANK_EMULATED_CARDS", &swr_emulator.cards);
     read_setting("SWARMRANK_EMULATED_MEMORY", &swr_emulator.memory);
+    read_setting("SWARMRANK_EMULATED_CAPABILITY", &swr_emulator.capability);
+    read_setting("SWARMRANK_EMULATED_DRIVER", &swr_emulator.driver);
     read_setting("SWARMRANK_EMULATED_FAIL", &swr_emulator.fail_at);
     read_setting("SWARMRANK_EMULATED_CORRUPT", &swr_emulator.corrupt);
 }
@@ -67,6 +72,12 @@ void emulator_fault(const char *message) {
 }
 
 bool emulator_fails(void) { return ++swr_emulator.calls == swr_emulator.fail_at; }
+
+cudaError_t cudaGetLastError(void) {
+    cudaError_t last = (cudaError_t)swr_emulator.last_error;
+    swr_emulator.last_error = cudaSuccess;
+    return last;
+}
 
 const char *cudaGetErrorString(cudaError_t error) {
     return *swr_emulator.fault                  ? swr_emulator.fault
@@ -141,9 +152,11 @@ static void finish_all(void) {
 static cudaError_t allocate(void **data, size_t bytes, bool pinned) {
     size_t page = (size_t)sysconf(_SC_PAGESIZE), aligned = (bytes + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT,
            page_bytes = (aligned + page - 1) / page * page;
-    if (emulator_fails() || block_count == MOST_BLOCKS ||
-        (!pinned && swr_emulator.bytes_in_use + (int64_t)bytes > swr_emulator.memory))
-        return cudaErrorMemoryAllocation;
+    int64_t *in_use = pinned ? &swr_emulator.pinned_bytes : &swr_emulator.bytes_in_use;
+    if (emulator_fails()) return swr_emulator.last_error = cudaErrorUnknown;
+    if (block_count == MOST_BLOCKS ||
+        *in_use + (int64_t)bytes > (pinned ? swr_emulator.most_pinned : swr_emulator.memory))
+        return swr_emulator.last_error = cudaErrorMemoryAllocation;
     char *mapping = mmap(NULL, page_bytes + 2 * page, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (mapping == MAP_FAILED) return cudaErrorMemoryAllocation;
     block made = {mapping + page, mapping + page + page_bytes - aligned, page_bytes, bytes, pinned};
@@ -154,7 +167,9 @@ static cudaError_t allocate(void **data, size_t bytes, bool pinned) {
     if (!pinned) mprotect(made.pages, page_bytes, PROT_NONE);
     if (!pinned) swr_emulator.seconds += processor_seconds() - start;
     blocks[block_count++] = made;
-    swr_emulator.bytes_in_use += pinned ? 0 : (int64_t)bytes;
+    *in_use += (int64_t)bytes;
+    if (swr_emulator.bytes_in_use > swr_emulator.peak_bytes)
+        swr_emulator.peak_bytes = swr_emulator.bytes_in_use;
     swr_emulator.live_objects++;
     *data = made.data;
     return cudaSuccess;
@@ -174,7 +189,7 @@ static cudaError_t release(void *data, bool pinned) {
             emulator_fault("something was written outside an allocation");
     munmap(b->pages - page, b->page_bytes + 2 * page);
     if (!pinned) swr_emulator.seconds += processor_seconds() - start;
-    swr_emulator.bytes_in_use -= pinned ? 0 : (int64_t)b->bytes;
+    *(pinned ? &swr_emulator.pinned_bytes : &swr_emulator.bytes_in_use) -= (int64_t)b->bytes;
     swr_emulator.live_objects--;
     *b = blocks[--block_count];
     return cudaSuccess;

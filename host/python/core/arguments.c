@@ -5,14 +5,14 @@
 #include "support/number.h"
 
 void py_loans_return(py_loans *loans) {
-    for (int64_t i = 0; i < loans->buffers.count; i++) PyBuffer_Release(&loans->buffers.items[i]);
+    for (int64_t i = 0; i < loans->arrays.count; i++) Py_DECREF(loans->arrays.items[i]);
     for (int64_t i = 0; i < loans->blocks.count; i++) free(loans->blocks.items[i]);
-    free(loans->buffers.items);
+    free((void *)loans->arrays.items);
     free(loans->blocks.items);
 }
 
 static swr_status make_room(py_loans *loans, swr_error *error) {
-    RESERVE(loans->buffers.items, loans->buffers.capacity, loans->buffers.count + 1);
+    RESERVE(loans->arrays.items, loans->arrays.capacity, loans->arrays.count + 1);
     RESERVE(loans->blocks.items, loans->blocks.capacity, loans->blocks.count + 1);
     return SWR_OK;
 }
@@ -22,17 +22,28 @@ void *py_allocate(py_loans *loans, int64_t count, size_t size) {
     return block ? (loans->blocks.items[loans->blocks.count++] = block) : PyErr_NoMemory();
 }
 
+// Through NumPy's array interface, since the stable ABI of Python 3.10 has no buffers.
 bool py_array(py_loans *loans, PyObject *object, int *size, const void **data, int64_t *count) {
     if (object == Py_None) return true;
     if (make_room(loans, NULL) != SWR_OK) return PyErr_NoMemory();
-    Py_buffer *buffer = &loans->buffers.items[loans->buffers.count];
-    if (PyObject_GetBuffer(object, buffer, PyBUF_SIMPLE) != 0) return false;
-    loans->buffers.count++;
-    if (!*size) *size = buffer->itemsize == 8 ? 8 : 4;
-    if (buffer->itemsize != *size || (uintptr_t)buffer->buf % (unsigned)*size)
-        return PyErr_Format(PyExc_TypeError, "an array needs aligned items of %d bytes", *size);
-    *data = buffer->buf;
-    *count = buffer->len / *size;
+    PY_OWNED *interface = PyObject_GetAttrString(object, "__array_interface__");
+    PY_OWNED *fields = interface ? Py_BuildValue("OOOO", PyDict_GetItemString(interface, "data"),
+                                                 PyDict_GetItemString(interface, "typestr"),
+                                                 PyDict_GetItemString(interface, "shape"),
+                                                 PyDict_GetItemString(interface, "strides"))
+                                 : NULL;
+    PyObject *address, *strides, *read_only;
+    const char *type;
+    long long length;
+    if (!fields || !PyArg_ParseTuple(fields, "(OO)s(L)O", &address, &read_only, &type, &length, &strides))
+        return false;
+    int item_size = (int)strtol(type + 2, NULL, 10);
+    if (!*size) *size = item_size == 8 ? 8 : 4;
+    *data = PyLong_AsVoidPtr(address);
+    *count = length;
+    if (item_size != *size || strides != Py_None || (uintptr_t)*data % (unsigned)*size)
+        return PyErr_Format(PyExc_TypeError, "an array needs aligned, contiguous items of %d bytes", *size);
+    loans->arrays.items[loans->arrays.count++] = Py_NewRef(object);
     return true;
 }
 
@@ -135,13 +146,9 @@ bool py_graph_options(py_loans *loans, PyObject *dict, swr_graph_options *option
 }
 
 #define OPTIONS swr_solver_options
-static const field solver_fields[] = {SAME(backend, INT),
-                                      SAME(layout, INT),
-                                      SAME(precision, INT),
-                                      SAME(verify, INT),
-                                      SAME(threads, INT),
-                                      SAME(device, INT),
-                                      {0}};
+static const field solver_fields[] = {
+    SAME(backend, INT), SAME(layout, INT), SAME(precision, INT), SAME(verify, INT),
+    SAME(threads, INT), SAME(device, INT), SAME(solves, INT64),  {0}};
 #undef OPTIONS
 
 bool py_solver_options(py_loans *loans, PyObject *dict, swr_solver_options *options) {

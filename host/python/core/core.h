@@ -2,7 +2,7 @@
 // every version. Functions that return false or NULL have raised an exception.
 #pragma once
 #define PY_SSIZE_T_CLEAN
-#define Py_LIMITED_API 0x030b0000
+#define Py_LIMITED_API 0x030a0000
 #include <Python.h>
 
 #include "support/base.h"
@@ -12,14 +12,14 @@ static inline void py_release(PyObject **object) { Py_XDECREF(*object); }
 
 // What the C side points into during a call.
 typedef struct {
-    LIST(Py_buffer) buffers;
+    LIST(PyObject *) arrays;
     LIST(void *) blocks;
 } py_loans;
 void py_loans_return(py_loans *loans);
 #define PY_LOANS CLEANUP(py_loans_return) py_loans
 void *py_allocate(py_loans *loans, int64_t count, size_t size);
-// A contiguous array, or nothing for None. Its items must have `size` bytes; for 0 it may be 4 or 8, and is
-// set.
+// A contiguous NumPy array, or nothing for None. Its items must have `size` bytes; for 0 it may be 4 or 8,
+// and is set.
 bool py_array(py_loans *loans, PyObject *object, int *size, const void **data, int64_t *count);
 // A list of bytes objects, which must outlive the call.
 bool py_texts(py_loans *loans, PyObject *list, const char *const **texts, int64_t *count);
