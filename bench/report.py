@@ -7,6 +7,7 @@ import shutil
 from collections.abc import Callable
 from pathlib import Path
 
+from best_of_each import against_a_push
 from card import on_a_card, without_a_card
 from from_python import against_libraries
 from graphs import Graph, graphs_in
@@ -50,6 +51,9 @@ class Report:
 
     def python(self) -> str:
         return against_libraries(self.graphs)
+
+    def matrix(self) -> str:
+        return against_a_push(self.h, self.graphs)
 
     def busy(self) -> str:
         return on_a_busy_machine(self.h, self.graphs)

@@ -17,7 +17,7 @@ if(NOT CMAKE_CUDA_COMPILER AND NOT SWARMRANK_SANITIZE)
   execute_process(COMMAND "${CUDAToolkit_NVCC_EXECUTABLE}" ${architecture} ${host_compiler} -c "${probe}" -o "${probe}.o"
                   RESULT_VARIABLE failed OUTPUT_VARIABLE said ERROR_VARIABLE said)
   if(failed)
-    string(REGEX MATCH "(error|fatal)[^\n]*" cause "${said}")
+    string(REGEX MATCH "(error|fatal)[^\n!]*" cause "${said}")
     message(STATUS "swarmrank: without a CUDA toolkit that compiles, the cuda and cusparse back ends are left out: ${cause}")
     set(CUDAToolkit_FOUND FALSE)
     return()

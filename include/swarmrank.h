@@ -146,6 +146,7 @@ typedef struct {
     const char *notes;     /* what the reader assumed or passed over, a sentence a line; may be empty */
     const char *first_arc; /* as it was read, and from which columns, in words; may be empty */
     bool integer_ids;      /* the names were given in memory, as integers */
+    int from_column, to_column, weight_column; /* of the first table, from 1; 0: none */
 } swr_graph_summary;
 
 SWR_API const swr_graph_summary *swr_graph_describe(const swr_graph *graph);
@@ -348,8 +349,9 @@ typedef struct {
     swr_distribution start;    /* by default the teleport vector; uniform with `iterations` */
     swr_progress_callback progress;
     void *user_data;
-    int32_t
-        top; /* only so many of the best nodes are wanted, so others may be left out, and score 0; 0: all */
+    /* Only so many of the best nodes are wanted; 0: all. Others may be left out, and then read as 0: the
+     * bound covers only the scores that swr_ranking_entries lists. */
+    int32_t top;
     /* Gets the ranking of swr_pagerank on another thread, while it is being verified, so that writing can
      * begin. It is right only if the call then succeeds, on the same back end. */
     void (*preview)(const swr_ranking *ranking, void *preview_data);

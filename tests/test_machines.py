@@ -85,7 +85,7 @@ class Builds(Case):
 
     @needs_emulator
     def test_a_toolkit_that_cannot_compile_costs_one_line(self):
-        compiler = self.write("g++-99", "#!/bin/sh\necho 'error: unsupported GNU version!' >&2; exit 1\n")
+        compiler = self.write("g++", '#!/bin/sh\nexec g++ -U__GNUC__ -D__GNUC__=99 "$@"\n')
         compiler.chmod(0o755)
         (line,), built = self.build(f"-DCMAKE_CUDA_HOST_COMPILER={compiler}")
         self.assertRegex(line, "for the CPU: .* unsupported GNU version")

@@ -40,7 +40,7 @@ class Sass(Case):
         self.assertLessEqual(len(loop) * 4 / len(gathers), 40)
 
     def test_laying_out_takes_few_instructions_an_arc(self):
-        arcs_a_row, arcs_a_search, search_steps = 16, 16, 17
+        arcs_a_row, arcs_a_search, search_steps = 16, 32, 17
         loops = sorted(self.loops("building.cu", "place_by_arcILb0"), key=len)
         search = loops[0]
         arc, row = [loop for loop in loops if any("STG" in text for text in loop)][:2]

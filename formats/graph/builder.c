@@ -281,6 +281,9 @@ swr_status swr_builder_finish(swr_builder *builder, swr_graph **finished, swr_er
     graph->drop_loops = options->drop_loops;
     graph->summary.format = builder->format;
     graph->summary.integer_ids = builder->integer_ids;
+    graph->summary.from_column = builder->column_numbers[0];
+    graph->summary.to_column = builder->column_numbers[1];
+    graph->summary.weight_column = builder->column_numbers[2];
     graph->summary.weighted = builder->weighted && !options->unweighted;
     graph->summary.undirected = builder->undirected || options->undirected;
     TRY(swr_graph_complete(graph, options->threads, error));

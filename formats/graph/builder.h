@@ -34,6 +34,7 @@ typedef struct {
     swr_notes notes;
     int64_t rows, rows_left_out; // of tables, and by --where
     char columns[320];           // of the first table, in words
+    int column_numbers[3];       // its ends and its weight, from 1
     bool names_in_doubt;         // a table was recognised, not named, so 3 beside 3.0 is suspect
     // Every integer in this range is a node, and they come first.
     int64_t range_first, range_end;

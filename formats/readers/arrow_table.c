@@ -43,7 +43,7 @@ static swr_status next_batch(table *t, swr_error *error) {
     if (!t->batch.release) return SWR_OK;
     if (t->batch.n_children != t->schema.n_children)
         return REFUSE("a batch has other columns than its table");
-    if (t->batch.null_count > 0) return REFUSE("some of the table's rows are null as a whole");
+    if (swr_arrow_has_nulls(&t->batch)) return REFUSE("some of the table's rows are null as a whole");
     for (int64_t i = 0; i < t->batch.n_children; i++) {
         t->columns[i].array = t->batch.children[i];
         t->columns[i].first = t->batch.offset;

@@ -19,6 +19,13 @@ static swr_status plan_header(swr_reader *reader, const swr_sample *sample, int 
          given = options->from_column && options->to_column;
     plan->weight = swr_find_any_column(header, "weight");
     plan->type = swr_find_any_column(header, "type");
+    // It says which arcs go both ways only if it says nothing else.
+    for (int row = start + 1; plan->type >= 0 && row < sample->count; row++) {
+        swr_span kind = swr_span_trim(swr_row_field(&sample->rows[row], plan->type));
+        if (kind.size && !sample->rows[row].marked &&
+            !swr_span_among(kind, "directed undirected mutual mixed"))
+            plan->type = -1;
+    }
     plan->most_fields =
         (int)header->fields.count - (plan->dialect.delimiter == ' ' && header->fields.count > header->count);
     if (swr_string_score(header) >= 0 && !options->format && !given) {
@@ -107,12 +114,15 @@ static void describe_columns(swr_reader *reader, const swr_sample *sample, swr_t
     swr_builder *builder = reader->builder;
     const swr_row *header = start.header ? &sample->rows[start.first] : NULL;
     if (!*builder->columns)
+        memcpy(builder->column_numbers, (int[]){plan->from + 1, plan->to + 1, plan->weight + 1},
+               sizeof builder->column_numbers);
+    if (!*builder->columns)
         snprintf(builder->columns, sizeof builder->columns, "; from column %s to column %s%s%s",
                  name_of(header, plan->from).text, name_of(header, plan->to).text,
                  plan->weight < 0 ? "" : ", weighted by column ",
                  plan->weight < 0 ? "" : name_of(header, plan->weight).text);
     char list[1600];
-    int used = 0, count = 0, last = 0,
+    int used = 0, count = 0, numeric = 0,
         width = plan->python_key ? 0
                 : header         ? header->count
                                  : swr_usual_width(sample, start.first);
@@ -123,13 +133,16 @@ static void describe_columns(swr_reader *reader, const swr_sample *sample, swr_t
         else if (list[used - 1] != '.')
             used += sprintf(list + used, ", ...");
         count++;
-        last = i;
+        numeric += swr_is_numeric(sample, start.first + start.header, i) &&
+                   !(header && swr_is_index_column(header->fields.items[i]));
     }
-    bool could_weigh = count == 1 && last == 2 && plan->weight < 0 && !reader->options->unweighted &&
-                       swr_is_numeric(sample, start.first + start.header, last);
+    bool could_weigh = numeric && plan->weight < 0 && !reader->options->unweighted;
     if (count)
         swr_note(&builder->notes, "%s %s %s not used%s", count > 1 ? "columns" : "column", list,
-                 count > 1 ? "are" : "is", could_weigh ? "; `weight_column` makes it the weight" : "");
+                 count > 1 ? "are" : "is",
+                 !could_weigh ? ""
+                 : count > 1  ? "; `weight_column` makes one the weight"
+                              : "; `weight_column` makes it the weight");
 }
 
 swr_status swr_plan_sample(swr_reader *reader, const swr_sample *sample, swr_table_start start,

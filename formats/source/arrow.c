@@ -119,3 +119,9 @@ swr_span swr_arrow_text(swr_arrow_cell cell, char buffer[SWR_NUMBER_BYTES]) {
     default: return swr_span_of(cell.kind == SWR_CELL_NULL ? "" : "?");
     }
 }
+
+bool swr_arrow_has_nulls(const struct ArrowArray *array) {
+    for (int64_t at = 0; array->null_count < 0 && array->buffers[0] && at < array->length; at++)
+        if (!bit_at(array->buffers[0], array->offset + at)) return true;
+    return array->null_count > 0;
+}

@@ -58,3 +58,5 @@ swr_arrow_column swr_arrow_column_of(const struct ArrowSchema *schema);
 swr_arrow_cell swr_arrow_cell_at(const swr_arrow_column *column, int64_t row);
 // As a text file would have it. A null is empty.
 swr_span swr_arrow_text(swr_arrow_cell cell, char buffer[SWR_NUMBER_BYTES]);
+// Whether or not its producer has counted them.
+bool swr_arrow_has_nulls(const struct ArrowArray *array);

@@ -16,7 +16,7 @@ extern "C" {
 
 enum { SWR_GPU_COLOURS = 4 };
 // A thread that lays out this many arcs in a row searches only once for where they belong.
-enum { SWR_ARCS_A_SEARCH = 16 };
+enum { SWR_ARCS_A_SEARCH = 32 };
 
 typedef struct {
     int32_t first_row, long_rows;

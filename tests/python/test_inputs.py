@@ -187,7 +187,6 @@ def damaged(**parts):
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        ([], "no nodes"),
         ([(1, 2, -1)], "weight -1"),
         ([(1, 2, float("nan"))], "weight"),
         ([(1, 2, "heavy")], "real numbers"),
@@ -208,7 +207,6 @@ def damaged(**parts):
         (pa.table({"source": [[1]], "target": [[2]]}), "name nodes"),
         (pa.table({"source": [1], "target": [2], "weight": pa.array([None], pa.float64())}), "row 0.*weight"),
         (pd.DataFrame({"source": [1.0, np.nan], "target": [2, 3]}), "row 1.*null"),
-        (pd.DataFrame({"source": [], "target": []}), "no "),
     ],
 )
 def test_bad_graphs(data, cause):

@@ -48,10 +48,21 @@ bool py_call_goes_on(const swr_progress *progress, void *call);
 // SWR_NOT_CONVERGED is no failure here.
 bool py_call_end(py_call *call, swr_status status);
 
+// Builds a graph from the stream, and releases that.
+PyObject *py_graph_of_stream(py_loans *loans, struct ArrowArrayStream *stream, PyObject *options);
+PyObject *py_result(const int32_t *nodes, const double *scores, int64_t count,
+                    const swr_ranking_summary *summary, const swr_solver_summary *machine);
+// Why a call did not converge, or None; and then its results.
+PyObject *py_outcome(const py_call *call, swr_status status, PyObject *results);
+
 #define PY_FUNCTION(name) PyObject *py_##name(UNUSED PyObject *module, PyObject *arguments)
 PY_FUNCTION(read);
 PY_FUNCTION(from_arrays);
 PY_FUNCTION(from_arrow);
+PY_FUNCTION(from_columns);
+PY_FUNCTION(write);
+PY_FUNCTION(fallback);
+PY_FUNCTION(batch_matrix);
 PY_FUNCTION(describe);
 PY_FUNCTION(names);
 PY_FUNCTION(solver);

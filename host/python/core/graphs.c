@@ -37,12 +37,15 @@ PY_FUNCTION(read) {
     return build(&loans, &s, options);
 }
 
+PyObject *py_graph_of_stream(py_loans *loans, struct ArrowArrayStream *stream, PyObject *options) {
+    return stream ? build(loans, &(source){.stream = stream}, options) : NULL;
+}
+
 PY_FUNCTION(from_arrow) {
     PY_LOANS loans = {0};
     PyObject *capsule, *options;
     if (!PyArg_ParseTuple(arguments, "OO!", &capsule, &PyDict_Type, &options)) return NULL;
-    source s = {.stream = PyCapsule_GetPointer(capsule, PY_ARROW_STREAM)};
-    return s.stream ? build(&loans, &s, options) : NULL;
+    return py_graph_of_stream(&loans, PyCapsule_GetPointer(capsule, PY_ARROW_STREAM), options);
 }
 
 PY_FUNCTION(from_arrays) {
@@ -78,9 +81,20 @@ PY_FUNCTION(describe) {
     PyObject *capsule;
     const swr_graph *graph = PyArg_ParseTuple(arguments, "O", &capsule) ? graph_in(capsule) : NULL;
     const swr_graph_summary *s = swr_graph_describe(graph);
-    return s ? Py_BuildValue("iLiNN", s->nodes, (long long)s->arcs, s->integer_ids, py_message(s->first_arc),
-                             py_message(s->notes))
+    return s ? Py_BuildValue("iLiNNi(iii)", s->nodes, (long long)s->arcs, s->integer_ids,
+                             py_message(s->first_arc), py_message(s->notes), s->weighted, s->from_column - 1,
+                             s->to_column - 1, s->weight_column - 1)
              : NULL;
+}
+
+PY_FUNCTION(write) {
+    PyObject *capsule;
+    const char *path;
+    py_call call;
+    const swr_graph *graph = PyArg_ParseTuple(arguments, "Oy", &capsule, &path) ? graph_in(capsule) : NULL;
+    if (!graph) return NULL;
+    py_call_begin(&call);
+    return py_call_end(&call, swr_graph_write(graph, path, NULL, &call.error)) ? Py_NewRef(Py_None) : NULL;
 }
 
 static swr_status join_names(const swr_graph *graph, char **joined, int64_t *used, swr_error *error) {

@@ -37,12 +37,26 @@ static PyObject *create(PyObject *arguments, bool updates) {
 PY_FUNCTION(solver) { return create(arguments, false); }
 PY_FUNCTION(updater) { return create(arguments, true); }
 
-static PyObject *result_of(const int32_t *nodes, const double *scores, int64_t count,
-                           const swr_ranking_summary *s, const swr_solver_summary *machine) {
-    return Py_BuildValue("y#NddLsiis", (const char *)nodes, (Py_ssize_t)(4 * count),
+PY_FUNCTION(fallback) {
+    PyObject *capsule;
+    const swr_solver *solver =
+        PyArg_ParseTuple(arguments, "O", &capsule) ? PyCapsule_GetPointer(capsule, PY_SOLVER) : NULL;
+    return solver ? py_message(swr_solver_describe(solver)->fallback) : NULL;
+}
+
+PyObject *py_outcome(const py_call *call, swr_status status, PyObject *results) {
+    return results
+               ? Py_BuildValue("NO", status == SWR_OK ? Py_NewRef(Py_None) : py_message(call->error.message),
+                               results)
+               : NULL;
+}
+
+PyObject *py_result(const int32_t *nodes, const double *scores, int64_t count, const swr_ranking_summary *s,
+                    const swr_solver_summary *machine) {
+    return Py_BuildValue("y#NddLsiisN", (const char *)nodes, (Py_ssize_t)(4 * count),
                          PyByteArray_FromStringAndSize((const char *)scores, 8 * count), s->error_bound,
                          s->error_estimate, (long long)s->sweeps, swr_method_name(s->method), s->converged,
-                         s->verified, swr_backend_name(machine->backend));
+                         s->verified, swr_backend_name(machine->backend), py_message(machine->fallback));
 }
 
 // The name of a call, its solver or updater, and its options. Returns why it did not converge, and its
@@ -77,78 +91,12 @@ PY_FUNCTION(solve) {
         int64_t count = swr_ranking_entries(rankings[i], &nodes, &scores);
         PY_OWNED *result =
             !results ? NULL
-                     : result_of(nodes, scores, count, swr_ranking_describe(rankings[i]),
+                     : py_result(nodes, scores, count, swr_ranking_describe(rankings[i]),
                                  updates ? swr_updater_describe(handle) : swr_solver_describe(handle));
         if (!result || PyList_Append(results, result) != 0) Py_CLEAR(results);
         swr_ranking_destroy(rankings[i]);
     }
-    return results
-               ? Py_BuildValue("NO", status == SWR_OK ? Py_NewRef(Py_None) : py_message(call.error.message),
-                               results)
-               : NULL;
-}
-
-// A ranking of a batch, kept until the interpreter can be had.
-typedef struct {
-    swr_ranking_summary summary;
-    int64_t count;
-    int32_t *nodes;
-    double *scores;
-} copy;
-
-static swr_status make_copy(const swr_ranking *ranking, copy *c, swr_error *error) {
-    const int32_t *nodes;
-    const double *scores;
-    *c = (copy){*swr_ranking_describe(ranking), swr_ranking_entries(ranking, &nodes, &scores)};
-    NEW(c->scores, c->count);
-    memcpy(c->scores, scores, 8 * (size_t)c->count);
-    if (nodes) NEW(c->nodes, c->count);
-    if (nodes) memcpy(c->nodes, nodes, 4 * (size_t)c->count);
-    return SWR_OK;
-}
-
-typedef struct {
-    copy *copies;
-    swr_error error;
-} collection;
-
-static bool collect(int64_t index, const swr_ranking *ranking, void *context) {
-    collection *c = context;
-    return make_copy(ranking, &c->copies[index], &c->error) == SWR_OK;
-}
-
-PY_FUNCTION(batch) {
-    PY_LOANS loans = {0};
-    PyObject *capsule, *given, *vectors;
-    py_call call;
-    swr_pagerank_options options = SWR_PAGERANK_OPTIONS_INIT;
-    if (!PyArg_ParseTuple(arguments, "OO!O!", &capsule, &PyDict_Type, &given, &PyList_Type, &vectors))
-        return NULL;
-    swr_solver *solver = PyCapsule_GetPointer(capsule, PY_SOLVER);
-    Py_ssize_t count = PyList_Size(vectors);
-    swr_distribution *teleports = py_allocate(&loans, count, sizeof *teleports);
-    collection c = {py_allocate(&loans, count, sizeof *c.copies)};
-    if (!solver || !teleports || !c.copies || !py_pagerank_options(&loans, given, &options)) return NULL;
-    for (Py_ssize_t i = 0; i < count; i++)
-        if (!py_distribution(&loans, PyList_GetItem(vectors, i), &teleports[i])) return NULL;
-    options.progress = py_call_goes_on;
-    options.user_data = &call;
-    py_call_begin(&call);
-    swr_status status = swr_pagerank_batch(solver, &options, count, teleports, collect, &c, &call.error);
-    if (c.error.status != SWR_OK) status = swr_error_forward(&c.error, &call.error);
-    PY_OWNED *results = py_call_end(&call, status) ? PyList_New(0) : NULL;
-    for (const copy *own = c.copies; own < c.copies + count; own++) {
-        PY_OWNED *result = results ? result_of(own->nodes, own->scores, own->count, &own->summary,
-                                               swr_solver_describe(solver))
-                                   : NULL;
-        if (!result || PyList_Append(results, result) != 0) Py_CLEAR(results);
-        free(own->nodes);
-        free(own->scores);
-    }
-    return results
-               ? Py_BuildValue("NO", status == SWR_OK ? Py_NewRef(Py_None) : py_message(call.error.message),
-                               results)
-               : NULL;
+    return py_outcome(&call, status, results);
 }
 
 // A list of whether it removes, one or two names, and a weight.

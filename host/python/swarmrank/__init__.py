@@ -11,13 +11,21 @@ import importlib
 # The command and NetworkX import this too, so NumPy and the library are loaded only once they are needed.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from ._batch import Batch
     from ._core import version as __version__
     from ._graph import Graph, pagerank
     from ._ranks import NotConverged, Ranks
     from ._updater import Updater
 
-__all__ = ["Graph", "NotConverged", "Ranks", "Updater", "__version__", "pagerank"]
-_HOMES = {"Graph": "_graph", "pagerank": "_graph", "NotConverged": "_ranks", "Ranks": "_ranks", "Updater": "_updater"}
+__all__ = ["Batch", "Graph", "NotConverged", "Ranks", "Updater", "__version__", "pagerank"]
+_HOMES = {
+    "Batch": "_batch",
+    "Graph": "_graph",
+    "pagerank": "_graph",
+    "NotConverged": "_ranks",
+    "Ranks": "_ranks",
+    "Updater": "_updater",
+}
 
 if not TYPE_CHECKING:
 

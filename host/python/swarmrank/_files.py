@@ -1,8 +1,44 @@
-"""Parquet and Feather, which PyArrow reads."""
+"""Files that the library cannot open itself: open ones, pipes, Parquet and Feather."""
 
+import contextlib
 import os
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from functools import reduce
+from pathlib import Path
+from typing import Any
 
 _MAGICS = {b"PAR1\x15": "parquet", b"ARROW1\0": "feather"}
+_PIECE_BYTES = 1 << 20
+
+
+def is_stream(thing: Any) -> bool:
+    return hasattr(thing, "read")
+
+
+@contextlib.contextmanager
+def on_disk(files: Iterable[Any]) -> Iterator[tuple[list[str], Callable[[str], str]]]:
+    """Their paths, and a function that gives a message the names that the caller knows.
+
+    Open files are copied. So are pipes, since Ctrl-C can stop Python's reading of one.
+    """
+    with contextlib.ExitStack() as stack:
+        paths, names = [], []
+        for file in files:
+            name = getattr(file, "name", None) if is_stream(file) else os.fsdecode(file)
+            name = name if name and isinstance(name, str) else "the open file"
+            if not is_stream(file) and name != "-" and not (Path(name).is_fifo() or Path(name).is_char_device()):
+                paths.append(name)
+                continue
+            if not is_stream(file):
+                file = stack.enter_context(open(0 if name == "-" else name, "rb", 0, closefd=name != "-"))
+            # The name may tell the format.
+            paths.append(os.path.join(stack.enter_context(tempfile.TemporaryDirectory()), os.path.basename(name)))
+            names.append((paths[-1], name))
+            with open(paths[-1], "wb") as copy:
+                while piece := file.read(_PIECE_BYTES):
+                    copy.write(piece.encode(errors="surrogateescape") if isinstance(piece, str) else piece)
+        yield paths, lambda message: reduce(lambda text, pair: text.replace(*pair), names, message)
 
 
 def _format_of(path: str) -> str | None:

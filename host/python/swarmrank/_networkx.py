@@ -23,8 +23,9 @@ class Converted:
         self.original = original
         self._graphs: dict[Any, Graph] = {}
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {"original": self.original, "_graphs": {}}
+    def __reduce__(self) -> tuple[Any, ...]:
+        """As None, which is a miss in the cache, so that a pickled graph needs nothing of ours."""
+        return type(None), ()
 
     def is_directed(self) -> bool:
         return bool(self.original.is_directed())
@@ -33,13 +34,12 @@ class Converted:
         return bool(self.original.is_multigraph())
 
     def weighted_by(self, weight: Any) -> Graph:
-        if weight not in self._graphs:
+        # NetworkX does not clear a view's cache when the graph behind it changes.
+        if weight not in self._graphs or hasattr(self.original, "_graph"):
             # An attribute that no edge has is 1 on each.
-            named = weight not in (None, "weight") and any(weight in edge[2] for edge in self.original.edges(data=True))
+            named = weight is not None and any(weight in edge[2] for edge in self.original.edges(data=True))
             try:
-                self._graphs[weight] = Graph(
-                    self.original, weight=weight if named else None, unweighted=not named and weight != "weight"
-                )
+                self._graphs[weight] = Graph(self.original, weight=weight if named else None, unweighted=not named)
             except ValueError as error:
                 raise NotImplementedError(str(error)) from error
         return self._graphs[weight]
@@ -53,9 +53,16 @@ def convert_to_nx(result: Any, **_: Any) -> Any:
     return result.original if isinstance(result, Converted) else result
 
 
+class _Refusal(str):
+    """False as well, since NetworkX 3.2 takes any other text for a yes."""
+
+    def __bool__(self) -> bool:
+        return False
+
+
 def can_run(name: str, args: tuple[Any, ...], kwargs: Mapping[str, Any]) -> bool | str:
     alpha = args[1] if len(args) > 1 else kwargs.get("alpha", 0.85)
-    return True if name != "pagerank" or 0 <= alpha < 1 else "the damping must be at least 0 and less than 1"
+    return True if name != "pagerank" or 0 <= alpha < 1 else _Refusal("the damping must be at least 0 and less than 1")
 
 
 def _as_dict(ranks: Ranks, factor: float = 1) -> dict[Any, float]:

@@ -51,6 +51,17 @@ class Nodes:
         at = self.names.find(name)
         return None if at < 0 else self.names.count(b"\0", 0, at + 1)
 
+    def numbers_of(self, nodes: Sequence[Any]) -> list[int] | None:
+        """At a dict's speed, if each is an int or a str that is a node."""
+        kinds = set(map(type, nodes))
+        if self.names is None and isinstance(self.objects, range):
+            return list(nodes) if kinds == {int} and 0 <= min(nodes) <= max(nodes) < self.count else None
+        try:
+            quick = kinds <= {int, str} and len(nodes) > _SEARCHES
+            return list(map(self._numbers.__getitem__, nodes)) if quick else None
+        except KeyError:
+            return None
+
     def number_of(self, node: Hashable) -> int:
         number = self.find(node)
         if number is not None:

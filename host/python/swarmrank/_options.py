@@ -1,14 +1,17 @@
 """The keywords, which follow the command's options, and what the library is given for them. None means the default."""
 
+import inspect
 import os
-from collections.abc import Hashable, Iterable, Mapping
-from typing import Any, Literal, TypeAlias, TypedDict
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from typing import Any, Literal, TypeAlias, TypedDict, TypeVar
 
-import numpy as np
 from numpy.typing import ArrayLike
 
+from . import _core
 from ._nodes import Nodes
+from ._seeds import sources_of, vector_of
 
+Function = TypeVar("Function", bound=Callable[..., Any])
 Vector: TypeAlias = Mapping[Any, float] | ArrayLike
 """Values by node, or one for each node in order. They are normalised."""
 
@@ -20,7 +23,7 @@ class GraphOptions(TypedDict, total=False):
     where: str | Iterable[str] | None
     sheet: str | None
     input_format: str | None
-    nodes: str | os.PathLike[str] | None
+    nodes: str | os.PathLike[str] | int | None
     unweighted: bool
     undirected: bool
     reverse: bool
@@ -35,9 +38,9 @@ class GraphOptions(TypedDict, total=False):
     delimiter: str | None
     encoding: str | None
     memory_limit: int | None
-    backend: Literal["auto", "cuda", "cusparse", "openmp", "reference"]
-    layout: Literal["auto", "csr", "ell", "sell", "tiles"]
-    precision: Literal["auto", "double", "single"]
+    backend: str
+    layout: str
+    precision: str
     verify: bool | None
     threads: int | None
     device: int | None
@@ -46,9 +49,7 @@ class GraphOptions(TypedDict, total=False):
 class SolveOptions(TypedDict, total=False):
     damping: float
     dangling: Literal["teleport", "uniform", "self"] | Vector | None
-    method: Literal[
-        "auto", "power", "jacobi", "gauss-seidel", "extrapolated", "anderson", "swarm", "push", "aggregation", "hybrid"
-    ]
+    method: str
     tol: float
     max_sweeps: int
     iterations: int | None
@@ -56,16 +57,18 @@ class SolveOptions(TypedDict, total=False):
     certify_top: int | None
     particles: int | None
     random_seed: int
+    missing: Literal["error", "skip"]
 
 
 class RankOptions(SolveOptions, total=False):
     sources: Iterable[Hashable] | Hashable
     teleport: Literal["uniform", "in-degree", "out-degree"] | Vector | None
+    top: int | None
     particles_per_node: int | None
     seed_fraction: float
     max_steps: int | None
     return_probability: float
-    estimator: Literal["auto", "decay", "survival"]
+    estimator: str
 
 
 class AllOptions(GraphOptions, RankOptions, total=False):
@@ -75,31 +78,31 @@ class AllOptions(GraphOptions, RankOptions, total=False):
 MACHINE = frozenset(("backend", "layout", "precision", "verify", "threads", "device"))
 _TEXTS = frozenset(("from_", "to", "weight", "sheet", "input_format", "encoding"))
 _COUNTS = frozenset(("max_sweeps", "iterations", "particles", "particles_per_node", "max_steps", "memory_limit"))
-_METHODS = ["auto", "power", "jacobi", "gauss-seidel", "extrapolated", "anderson", "swarm", "push", "aggregation"]
 _THREE_WAYS = {True: 1, False: 2, "auto": 0, "yes": 1, "no": 2}
 _CHOICES: dict[str, Mapping[Any, int]] = {
-    "backend": {"auto": 0, "cuda": 1, "cusparse": 2, "openmp": 3, "reference": 4},
-    "layout": {"auto": 0, "csr": 1, "ell": 2, "sell": 3, "tiles": 4},
-    "precision": {"auto": 0, "double": 1, "single": 2},
-    "method": {name: number for number, name in enumerate(_METHODS)} | {"hybrid": 11},
-    "estimator": {"auto": 0, "decay": 1, "survival": 2},
+    **_core.choices,
+    "missing": {"error": 0, "skip": 1},
     "duplicates": {"sum": 0, "once": 1},
     "header": _THREE_WAYS,
     "comments": _THREE_WAYS,
     "verify": _THREE_WAYS,
 }
-_RULES: dict[str, Mapping[Any, int]] = {
-    "teleport": {"uniform": 1, "in-degree": 2, "out-degree": 3},
-    "dangling": {"teleport": 0, "uniform": 1, "self": 5},
-    "start": {"uniform": 1},
-}
-_VALUES = 4
+_VECTORS = frozenset(("teleport", "dangling", "start"))
 
 
-def packed(values: Any, dtype: Any) -> Any:
-    """As C reads an array, and copied only if need be."""
-    array = np.asarray(values, dtype, "C")
-    return array if array.flags.aligned else array.copy()
+def spelt_out(keywords: Any) -> Callable[[Function], Function]:
+    """Puts the keywords of a TypedDict into a function's signature, for help() and for completion."""
+
+    def spell(function: Function) -> Function:
+        signature = inspect.signature(function)
+        own = [each for each in signature.parameters.values() if each.kind != each.VAR_KEYWORD]
+        for name, kind in keywords.__annotations__.items():
+            words = Literal[tuple(_core.choices[name])] if kind is str else kind
+            own.append(inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=words))
+        function.__signature__ = signature.replace(parameters=own)  # type: ignore[attr-defined]
+        return function
+
+    return spell
 
 
 def _choose(key: str, value: Any, choices: Mapping[Any, int]) -> int:
@@ -109,6 +112,8 @@ def _choose(key: str, value: Any, choices: Mapping[Any, int]) -> int:
 
 
 def _plain(key: str, value: Any) -> Any:
+    if key in _VECTORS:
+        return _choose(key, value, _CHOICES[key]), None, None
     if key in _CHOICES:
         return _choose(key, value, _CHOICES[key])
     if key in _TEXTS:
@@ -124,6 +129,8 @@ def _plain(key: str, value: Any) -> Any:
         if len(value) != 1 or not value.isascii() or value in '"\r\n':
             raise ValueError(f"delimiter takes one ASCII character other than a quote, not {value!r}")
         return ord(value)
+    if key == "nodes" and not isinstance(value, str | bytes | os.PathLike):
+        raise ValueError("nodes takes the path of a file of nodes, or with an edge_index, a count")
     return os.fsencode(value) if key == "nodes" else value
 
 
@@ -131,43 +138,25 @@ def for_graph(options: Mapping[str, Any]) -> dict[str, Any]:
     return {key: _plain(key, value) for key, value in options.items() if value is not None}
 
 
-def sources_of(nodes: Nodes, given: Any) -> tuple[int, Any, Any]:
-    """A node, several nodes, or weights by node. A tuple is a node if the graph has it."""
-    if hasattr(given, "items"):
-        return _vector(nodes, "teleport", given)
-    several = isinstance(given, Iterable) and not isinstance(given, str | bytes)
-    if several and isinstance(given, tuple | frozenset):
-        several = nodes.find(given) is None
-    numbers = list(dict.fromkeys(map(nodes.number_of, given))) if several else [nodes.number_of(given)]
-    return _VALUES, np.array(numbers, np.int32), None
-
-
-def _vector(nodes: Nodes, key: str, given: Any) -> tuple[int, Any, Any]:
-    if isinstance(given, str):
-        return _choose(key, given, _RULES[key]), None, None
-    if getattr(given, "_nodes", None) is nodes:
-        given = given.scores
-    if not hasattr(given, "items"):
-        values = packed(given, np.float64)
-        if values.ndim != 1:
-            raise ValueError(f"{key} needs values by node, or one value for each node")
-        return _VALUES, None, values
-    # Old scores may be those of nodes that have gone.
-    pairs = [((nodes.find if key == "start" else nodes.number_of)(node), value) for node, value in given.items()]
-    known = [pair for pair in pairs if pair[0] is not None]
-    return _VALUES, np.array([pair[0] for pair in known], np.int32), np.array([pair[1] for pair in known], np.float64)
+def skips(options: Mapping[str, Any]) -> bool:
+    """Whether to pass over seeds that the graph lacks."""
+    return bool(_plain("missing", options.get("missing") or "error"))
 
 
 def for_solve(nodes: Nodes, options: Mapping[str, Any]) -> dict[str, Any]:
-    made = {
-        key: _vector(nodes, key, value) if key in _RULES else _plain(key, value)
-        for key, value in options.items()
-        if value is not None
-    }
-    if "sources" in made:
+    made, skip = {}, skips(options)
+    for key, value in options.items():
+        if value is None or key in ("sources", "missing"):
+            continue
+        listed = key in _VECTORS and not isinstance(value, str)
+        # Old scores may be those of nodes that have gone.
+        made[key] = (
+            (_core.VALUES, *vector_of(nodes, key, value, skip or key == "start")) if listed else _plain(key, value)
+        )
+    if options.get("sources") is not None:
         if "teleport" in made:
             raise ValueError("teleport and sources both say where to teleport; give one")
-        made["teleport"] = sources_of(nodes, made.pop("sources"))
+        made["teleport"] = (_core.VALUES, *sources_of(nodes, options["sources"], skip))
     method = options.get("method")
     if "particles" in made and method not in ("swarm", "hybrid"):
         raise ValueError('particles needs method="swarm" or method="hybrid"')

@@ -1,22 +1,29 @@
 """A graph that changes."""
 
+from __future__ import annotations
+
 import operator
 import threading
 from collections.abc import Iterable, Sequence
 from itertools import count
-from typing import Any, Unpack, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from . import _core
-from ._graph import Graph, nodes_of
+from ._graph import Graph
 from ._nodes import Nodes
-from ._options import RankOptions, for_solve
+from ._options import RankOptions, for_solve, spelt_out
 from ._ranks import Ranks, results_of
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
 class Updater:
     """A graph with changes over it, and its latest ranks, from which the next are found. `graph` stays as it is."""
 
     def __init__(self, graph: Graph, /) -> None:
+        if not graph:
+            raise ValueError("an Updater needs a graph with a node at least")
         self._handle = _core.updater(graph._handle, graph._machine)
         self._lock = threading.Lock()
         self._nodes: Nodes | None = graph._nodes
@@ -52,11 +59,13 @@ class Updater:
                 raise ValueError(f"change {place}: the graph lacks what {listed[int(place)]!r} removes") from None
             self._nodes = None
 
+    @spelt_out(RankOptions)
     def pagerank(self, **options: Unpack[RankOptions]) -> Ranks:
         """As `Graph.pagerank`, with the same proven bound. `method` may also be "aggregation"."""
         with self._lock:
             if self._nodes is None:
-                self._nodes = nodes_of(self._handle, None if self._numbers is None else list(self._numbers), True)
+                objects = None if self._numbers is None else list(self._numbers)
+                self._nodes = Nodes(_core.describe(self._handle)[0], _core.names(self._handle), self._integers, objects)
             nodes = self._nodes
             outcome = _core.solve("update", self._handle, for_solve(nodes, options))
-        return cast(Ranks, results_of(nodes, outcome))
+        return cast(Ranks, results_of(nodes, outcome, options.get("top")))
