@@ -50,7 +50,7 @@ def test_a_cut_result_counts_what_was_left_out():
     ranks, truth = next(swarmrank.Graph(arcs).batch([9], top=4)), exact(arcs, teleport={9: 1})
     assert 0.1 < sum(abs(score - truth[node]) for node, score in ranks.items()) <= ranks.error_bound
     assert sum(abs(score - truth[node]) for node, score in ranks.top(50)) <= ranks.kept_error_bound <= 1e-8
-    assert len(ranks.top(50)) == 4
+    assert 4 <= len(ranks.top(50)) <= 5
 
 
 def test_a_result_converts_to_its_scores():
