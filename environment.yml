@@ -22,7 +22,7 @@ dependencies:
   - bzip2
   - libarchive
   - expat
-  - yajl
+  - jansson
   # Cards
   - cuda-version=12.8
   - cuda-nvcc

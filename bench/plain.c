@@ -30,8 +30,10 @@ static swr_status measure(const char *path, swr_error *error) {
     const double damping = 0.85, bound = 1e-8;
     SCOPED_GRAPH *graph = NULL;
     SCOPED double *scores = NULL, *shares = NULL;
-    TRY(swr_graph_read(path, &(swr_graph_options){sizeof(swr_graph_options), .id_range = true}, &graph,
-                       error));
+    TRY(swr_graph_read(path,
+                       &(swr_graph_options){sizeof(swr_graph_options),
+                                            .id_range = !swr_span_ends(swr_span_of(path), ".swr")},
+                       &graph, error));
     if (graph->in.weights) return REFUSE("the plain loop takes no weights");
     NEW(scores, graph->in.rows);
     NEW_ZEROED(shares, graph->in.rows);

@@ -78,9 +78,10 @@ typedef struct {
     void *user_data;
     const char *const *where; /* "COLUMN=VALUE" or "COLUMN!=VALUE": only rows that meet all are read */
     int64_t where_count;
-    const char *sheet; /* of a workbook; NULL: known by the sheets' names */
-    bool bipartite;    /* the two ends are of two kinds, named left:ID and right:ID, and arcs go both ways */
-    bool numeric_ids;  /* 3.0 and 3e+00 are the node 3 */
+    const char *sheet;  /* of a workbook; NULL: known by the sheets' names */
+    bool bipartite;     /* the two ends are of two kinds, named left:ID and right:ID, and arcs go both ways */
+    bool numeric_ids;   /* 3.0 and 3e+00 are the node 3 */
+    int32_t join_twins; /* 1: blanks around a name are no part of it; 2: nor is the case of A to Z */
 } swr_graph_options;
 #define SWR_GRAPH_OPTIONS_INIT                                                                               \
     { .size = sizeof(swr_graph_options) }
@@ -225,8 +226,8 @@ typedef struct {
     const double *values; /* NULL: 1 each */
 } swr_distribution;
 
-/* Reads lines of `node value`. A name that the graph lacks is an error if `unknown` is NULL;
- * otherwise such lines are passed over, and counted there. */
+/* Reads lines of `node value`, or a list of nodes. A name that the graph lacks is an error if `unknown` is
+ * NULL; otherwise such lines are passed over, and counted there. */
 SWR_API swr_status swr_distribution_read(const swr_graph *graph, const char *path,
                                          swr_distribution **distribution, int64_t *unknown, swr_error *error);
 /* Only for what swr_distribution_read returned. */

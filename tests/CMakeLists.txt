@@ -57,7 +57,7 @@ if(emulated)
   add_check(emulator "" test_emulator)
 endif()
 
-set(scripts formats tables containers command faults threads corpus recipes docs mapreduce)
+set(scripts formats tables readings containers command faults threads corpus recipes docs mapreduce)
 if(NOT SWARMRANK_SANITIZE)
   list(APPEND scripts limits embedding machines install download mpi spark)
 endif()

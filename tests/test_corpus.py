@@ -1,9 +1,12 @@
 """Public graphs, against results that were computed elsewhere."""
 
 import csv
+import json
 import random
+import re
+import subprocess
 
-from support import CORPUS, EMULATED, ON_EMULATOR, Case, main, needs_emulator, scores_of
+from support import COMMAND, CORPUS, EMULATED, ON_EMULATOR, Case, main, needs_emulator, scores_of
 
 # The cause that each message must name, and the advice in it that leads to the right graph.
 REFUSED = {
@@ -78,6 +81,20 @@ class Corpus(Case):
                             self.check(self.json(*words, *advice.split()), row)
                     else:
                         self.check(self.json(*words), row)
+
+    def test_files_as_people_make_them(self):
+        for row in rows_of(folder := CORPUS.parent / "everyday"):
+            words = ["rank", folder / row["file"], "--all", "--tol", "1e-10"]
+            with self.subTest(row["file"]):
+                done = subprocess.run([COMMAND, *words, "--json"], capture_output=True, text=True)
+                advice = re.findall(r"--reverse|--(?:from|to|join-twins) \w+", done.stderr)
+                if row["outcome"] == "ranks-or-note" and advice:
+                    self.check(self.json(*words, *" ".join(advice).split()), row)
+                elif row["outcome"] == "ranks-or-refusal" and done.returncode == 2:
+                    self.assertRegex(done.stderr.replace(row["file"], ""), row["says"])
+                else:
+                    self.assertEqual(done.returncode, 0, done.stderr)
+                    self.check(json.loads(done.stdout), row)
 
     def test_refusals(self):
         causes = dict.fromkeys(

@@ -97,7 +97,7 @@ class Builds(Case):
         self.assertEqual(built, ["swarmrank"])
 
     def test_a_file_that_needs_a_missing_library_is_refused_with_that_cause(self):
-        absent = "-DSWARMRANK_WITHOUT=libisal;libzstd;liblzma;bzip2;libarchive;expat;yajl"
+        absent = "-DSWARMRANK_WITHOUT=libisal;libzstd;liblzma;bzip2;libarchive;expat;jansson"
         off = [f"-DSWARMRANK_{part}=OFF" for part in ("CUDA", "MPI", "TESTS")]
         self.execute("cmake", "-S", ROOT, "-B", "b", absent, *off, "-DCMAKE_BUILD_TYPE=None")
         self.execute("cmake", "--build", "b", "-j", os.cpu_count(), "--target", "swarmrank")
@@ -107,7 +107,7 @@ class Builds(Case):
             (b"\x28\xb5\x2f\xfd", "libzstd"),
             (b"PK\3\4", "libarchive"),
             (b"<graphml></graphml>", "Expat"),
-            (b'{"a": ["b"]}', "YAJL"),
+            (b'{"a": ["b"]}', "Jansson"),
         ):
             done = self.execute("b/swarmrank", "rank", self.write("file", content), status=2)
             self.assertIn(f"needs {library}, and this swarmrank was built without it", done.stderr)

@@ -13,7 +13,7 @@ enum { READ_STEP = 1 << 20 };
 bool swr_can_map(const char *path, const swr_graph_options *o) {
     if (o->nodes_path || o->unweighted || o->undirected || o->reverse || o->duplicates_once ||
         o->drop_loops || o->drop_isolated || o->from_column || o->to_column || o->weight_column ||
-        o->where_count || o->bipartite || o->numeric_ids || o->sheet ||
+        o->where_count || o->bipartite || o->numeric_ids || o->join_twins || o->sheet ||
         (o->format && strcmp(o->format, "swr") != 0))
         return false;
     struct stat status;

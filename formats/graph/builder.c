@@ -1,5 +1,7 @@
 #include "formats/graph/builder.h"
 
+#include "formats/graph/twins.h"
+
 #include "support/machine.h"
 #include "support/number.h"
 
@@ -79,6 +81,13 @@ swr_status swr_side_key(swr_builder *builder, bool right, swr_span id, swr_key *
 
 swr_status swr_builder_text_key(swr_builder *builder, swr_span name, swr_key *key, swr_error *error) {
     char digits[SWR_NUMBER_BYTES];
+    SCOPED char *lower = NULL;
+    if (builder->options.join_twins && swr_plain_integer(name = swr_without_blanks(name), key)) return SWR_OK;
+    if (builder->options.join_twins == SWR_JOIN_CASE) {
+        NEW(lower, (int64_t)name.size);
+        for (size_t i = 0; i < name.size; i++) lower[i] = swr_lower(name.data[i]);
+        name.data = lower;
+    }
     if (builder->options.numeric_ids && swr_plain_integer(name = whole_number(name, digits), key))
         return SWR_OK;
     if (name.size == 0) return REFUSE("a node's name is empty");
@@ -95,7 +104,8 @@ swr_status swr_builder_text_key(swr_builder *builder, swr_span name, swr_key *ke
 
 int swr_builder_keys(swr_builder *builder, swr_name_batch *b, swr_key *keys) {
     int fresh[SWR_NAME_BATCH], fresh_count = 0, known = 0;
-    bool as_they_stand = !builder->options.numeric_ids && !builder->options.id_range;
+    bool as_they_stand =
+        !builder->options.numeric_ids && !builder->options.join_twins && !builder->options.id_range;
     swr_name_set_find(&builder->texts, b);
     for (; known < b->count; known++) {
         swr_span name = b->names[known];
@@ -248,6 +258,8 @@ static swr_status build_rows(swr_builder *builder, swr_graph *graph, swr_error *
     if (builder->names_in_doubt && swr_names_are_text(&graph->names))
         TRY(swr_run_tasks(options->threads, swr_divide_up(graph->names.count, NAMES_A_TASK), check_spellings,
                           &graph->names, error));
+    if (builder->names_in_doubt && swr_names_are_text(&graph->names))
+        TRY(swr_note_twins(&graph->names, &builder->notes, error));
     if (runs.count) describe_first_arc(builder, runs.items[0], graph);
     swr_csr_source source = {.runs = runs.items,
                              .run_count = runs.count,

@@ -2,10 +2,17 @@
 // turns to read or decompress. Simple lines take a short cut; any other line goes the general way.
 #include "formats/readers/arc_rows.h"
 
+#include "formats/readers/marks.h"
 #include "formats/readers/simple_rows.h"
 #include "support/threads.h"
 
 #include <pthread.h>
+
+// Of a row whose other end is missing.
+typedef struct {
+    int64_t sequence, number;
+    swr_key key;
+} lone_end;
 
 typedef struct {
     _Alignas(64) swr_builder *builder;
@@ -15,6 +22,8 @@ typedef struct {
     swr_row row;
     swr_arc_tally tally;
     swr_block block;
+    LIST(lone_end) lone_ends;
+    char first_lone[104];
 } worker;
 
 static swr_status node_key(worker *w, int column, swr_key *key, swr_error *error) {
@@ -71,6 +80,52 @@ static bool is_comment(worker *w) {
     return true;
 }
 
+static bool is_missing(const worker *w, int column) {
+    swr_span cell = swr_row_field(&w->row, column);
+    if (w->plan->numbered_nodes) return false;
+    if (!cell.size) return w->plan->dialect.delimiter != ' ' && column < w->row.fields.count;
+    return w->plan->has_nulls && cell.size <= 4 && swr_is_null_word(cell);
+}
+
+// It makes no arc, and the other end stays a node.
+static swr_status keep_other_end(worker *w, swr_error *error) {
+    int other = is_missing(w, w->plan->from) ? w->plan->to : w->plan->from;
+    swr_key key = UINT32_MAX;
+    if (!is_missing(w, other)) TRY(node_key(w, other, &key, error));
+    if (!w->lone_ends.count) snprintf(w->first_lone, sizeof w->first_lone, "%.*s", SHOWN(w->row.line));
+    PUSH(w->lone_ends, (lone_end){w->arc_buffer->sequence, w->lone_ends.count, key});
+    return SWR_OK;
+}
+
+static int in_order_of_input(const void *a, const void *b) {
+    const lone_end *left = a, *right = b;
+    int64_t difference =
+        left->sequence != right->sequence ? left->sequence - right->sequence : left->number - right->number;
+    return (difference > 0) - (difference < 0);
+}
+
+static swr_status declare_lone_ends(worker *workers, int count, swr_error *error) {
+    worker *first = workers;
+    for (worker *w = workers; w < workers + count; w++)
+        if (w->lone_ends.count &&
+            (!first->lone_ends.count || in_order_of_input(w->lone_ends.items, first->lone_ends.items) < 0))
+            first = w;
+    if (!first->lone_ends.count) return SWR_OK;
+    for (const worker *w = workers; w < workers + count; w++)
+        for (int64_t i = 0; w != first && i < w->lone_ends.count; i++)
+            PUSH(first->lone_ends, w->lone_ends.items[i]);
+    qsort(first->lone_ends.items, (size_t)first->lone_ends.count, sizeof *first->lone_ends.items,
+          in_order_of_input);
+    for (int64_t i = 0; i < first->lone_ends.count; i++)
+        if (first->lone_ends.items[i].key != UINT32_MAX)
+            TRY(swr_builder_declare(first->builder, first->lone_ends.items[i].key, swr_span_of(""), error));
+    swr_note(&first->builder->notes,
+             "rows with a missing end make no arc, and the other end stays a node: %" PRId64
+             ", from \"%s\" on",
+             first->lone_ends.count, first->first_lone);
+    return SWR_OK;
+}
+
 static swr_status parse_row(worker *w, swr_span *rest, swr_error *error) {
     const swr_arc_plan *plan = w->plan;
     swr_row *row = &w->row;
@@ -88,6 +143,8 @@ static swr_status parse_row(worker *w, swr_span *rest, swr_error *error) {
         w->tally.left_out++;
         return SWR_OK;
     }
+    if (row->count <= plan->most_fields && (is_missing(w, plan->from) || is_missing(w, plan->to)))
+        return keep_other_end(w, error);
     TRY(check_width(plan, row, error));
     swr_key from, to;
     double weight = 1;
@@ -127,6 +184,7 @@ swr_status swr_parse_arc_lines(swr_reader *reader, const swr_arc_plan *plan, swr
     swr_status status = SWR_OK;
     while (lines.size && status == SWR_OK) status = parse_row(&w, &lines, error);
     swr_row_free(&w.row);
+    free(w.lone_ends.items);
     return status;
 }
 
@@ -236,9 +294,11 @@ swr_status swr_parse_arc_rows(swr_reader *reader, const swr_arc_plan *plan, swr_
         workers[i] = (worker){builder, reader->options->comments != SWR_NO, plan, &builder->arc_buffers[i]};
     team t = {reader, workers, .lock = PTHREAD_MUTEX_INITIALIZER, .turn_ended = PTHREAD_COND_INITIALIZER};
     swr_status status = parse_all(&t, threads, error);
+    if (status == SWR_OK) status = declare_lone_ends(workers, threads, error);
     *tally = (swr_arc_tally){0};
     for (worker *w = workers; w < workers + threads; w++) {
         free(w->block.data);
+        free(w->lone_ends.items);
         swr_row_free(&w->row);
         tally->rows += w->tally.rows;
         tally->left_out += w->tally.left_out;

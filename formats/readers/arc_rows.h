@@ -9,6 +9,7 @@ typedef struct {
     int weight, type; // -1 where there is no such column
     int fewest_fields, most_fields;
     bool weight_optional;
+    bool has_nulls;         // a null word at an end is no name
     const char *python_key; // NetworkX's {'weight': 2} follows the two names, and this is the weight's key
     swr_conditions where;
     bool undirected;

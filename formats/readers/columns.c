@@ -1,5 +1,7 @@
 #include "formats/readers/columns.h"
 
+#include "formats/readers/marks.h"
+
 // Mirrors every arc, and keeps one of each: the file may list a pair once or both ways.
 static void take_as_pairs(swr_reader *reader, swr_arc_plan *plan, const char *reason) {
     plan->undirected = reader->builder->options.duplicates_once = true;
@@ -47,6 +49,9 @@ static swr_status plan_header(swr_reader *reader, const swr_sample *sample, int 
     bool backwards = plan->from == first + 1 || plan->to == first;
     plan->from = first + backwards;
     plan->to = first + !backwards;
+    if (swr_span_starts(one, "winner") && swr_span_starts(two, "loser") && !options->reverse)
+        swr_note(&reader->builder->notes,
+                 "arcs go from winner to loser, so losers rank highest; `reverse` turns them");
     return SWR_OK;
 }
 
@@ -153,6 +158,11 @@ swr_status swr_plan_sample(swr_reader *reader, const swr_sample *sample, swr_tab
     follow_conventions(reader, start.header, plan);
     TRY(apply_options(reader, start.header ? first : NULL, first, plan, error));
     describe_columns(reader, sample, start, plan);
+    plan->has_nulls = !reader->options->format && swr_has_null_ends(sample, start.first + start.header, plan);
+    if (!start.header && plan->from == 0 && plan->weight == 2 && !reader->options->from_column &&
+        swr_counts_rows(sample, start.first, 0))
+        swr_note(&reader->builder->notes,
+                 "column 1 counts the rows; if it is no node, give `from_column=2` `to_column=3`");
     return SWR_OK;
 }
 

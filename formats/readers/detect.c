@@ -159,6 +159,8 @@ static const struct reading {
     swr_evidence (*fits)(const swr_head *head);
     bool delimited; // it has a use for --delimiter
 } readings[] = {{"matrix", "a matrix", swr_fits_matrix, true},
+                {"tuples", "tuples", swr_fits_tuples},
+                {"edge-index", "an edge index", swr_fits_edge_index, true},
                 {"metis", "METIS", swr_fits_metis},
                 {"adjacency", "lists of neighbours", fits_adjacency},
                 {"rankmaniac", "Rankmaniac lines", fits_rankmaniac},
@@ -169,7 +171,7 @@ static const struct reading {
                 {"ldbc", "LDBC's edges", fits_ldbc},
                 {"edges", "an edge list", fits_edges, true}};
 
-static swr_status weigh_readings(const swr_head *head, bool delimited, const char **format,
+static swr_status weigh_readings(const swr_head *head, bool delimited, bool may_list, const char **format,
                                  swr_error *error) {
     const struct reading *best = NULL, *rival = NULL;
     swr_evidence most = SWR_UNFIT;
@@ -181,6 +183,9 @@ static swr_status weigh_readings(const swr_head *head, bool delimited, const cha
         most = own;
     }
     if (most < SWR_LIKELY && !delimited) TRY(swr_refuse_oddities(head, error));
+    bool lists = false;
+    if (may_list && most < SWR_NAMED) TRY(swr_fits_lists(head, &lists, error));
+    if ((*format = lists ? "lists" : NULL)) return SWR_OK;
     if (best && rival)
         return REFUSE("it could be %s or %s; settle it with `format=%s` or `format=%s`", best->description,
                       rival->description, best->name, rival->name);
@@ -204,5 +209,6 @@ swr_status swr_detect_format(swr_reader *reader, const char **format, swr_error 
     TRY(swr_sniff_dialect(text->rest, options->delimiter, 2, &dialect, error));
     TRY(swr_sample_take(text, dialect, options->comments, &sample, error));
     return weigh_readings(&(swr_head){text->rest, text->ended, reader->extension, sample}, options->delimiter,
-                          format, error);
+                          !options->weight_column && !options->where_count && !options->bipartite, format,
+                          error);
 }

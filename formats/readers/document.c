@@ -58,7 +58,9 @@ swr_status swr_document_finish(swr_document *document, bool undirected, swr_erro
     for (int64_t i = 0; i < document->declared.count; i++) {
         swr_span id = swr_strings_at(&document->ids.strings, i);
         TRY(swr_builder_key(reader->builder, id, &keys[i], error));
-        if (!document->declared.items[i] && undeclared++ == 0)
+        if (document->has_no_declarations && !document->declared.items[i])
+            TRY(swr_builder_declare(reader->builder, keys[i], swr_span_of(""), error));
+        else if (!document->declared.items[i] && undeclared++ == 0)
             swr_note(&reader->builder->notes,
                      "some ends of edges, such as \"%.*s\", are not declared; they are nodes too", SHOWN(id));
     }

@@ -15,7 +15,8 @@ typedef struct {
     swr_dictionary ids;
     LIST(bool) declared;
     LIST(swr_document_edge) edges;
-    int64_t weights; // how many edges gave one
+    int64_t weights;          // how many edges gave one
+    bool has_no_declarations; // every id that was given is a node
 } swr_document;
 
 void swr_document_free(swr_document *document);

@@ -13,7 +13,7 @@ typedef struct {
     LIST(int32_t) members; // every mention of a node in the statements that are open
     LIST(int64_t) ends;    // where each end of an open chain begins among those
     LIST(int64_t) stamps;  // for each node: the last group that it was seen in
-    int64_t groups;
+    int64_t groups, group_edges;
     swr_dictionary pairs, subgraphs; // the first numbers a strict graph's edges
     swr_chars key, label;
 } dot;
@@ -154,8 +154,10 @@ static swr_status add_edge(dot *d, int32_t from, int32_t to, double own, double 
 static swr_status join_ends(dot *d, int64_t first_end, double own, double inherited, swr_error *error) {
     PUSH(d->ends, d->members.count);
     for (const int64_t *end = d->ends.items + first_end; end + 2 < d->ends.items + d->ends.count; end++) {
-        if ((end[1] - end[0]) * (end[2] - end[1]) > MOST_PAIRS)
-            return REFUSE("two groups would make more edges than the limit of %d", MOST_PAIRS);
+        int64_t pairs = (end[1] - end[0]) * (end[2] - end[1]);
+        // Only those beyond what was written out count.
+        if ((d->group_edges += MAX(pairs - (end[2] - end[0]), 0)) > MOST_PAIRS)
+            return REFUSE("its groups would make more edges than the limit of %d", MOST_PAIRS);
         for (int64_t from = end[0]; from < end[1]; from++)
             for (int64_t to = end[1]; to < end[2]; to++)
                 TRY(add_edge(d, d->members.items[from], d->members.items[to], own, inherited, error));

@@ -21,6 +21,11 @@ swr_evidence swr_fits_metis(const swr_head *head);
 swr_evidence swr_fits_matrix(const swr_head *head);
 swr_evidence swr_fits_sif(const swr_head *head);
 swr_evidence swr_fits_ntriples(const swr_head *head);
+swr_evidence swr_fits_tuples(const swr_head *head);
+swr_evidence swr_fits_edge_index(const swr_head *head);
+swr_status swr_fits_lists(const swr_head *head, bool *fits, swr_error *error);
+// Takes an item off a list as Python prints it, without its quotes.
+swr_span swr_python_item(swr_span *rest, char separator);
 // Refuses texts that are known by their looks, and are not read.
 swr_status swr_refuse_oddities(const swr_head *head, swr_error *error);
 

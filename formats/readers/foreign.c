@@ -13,8 +13,13 @@ swr_status swr_refuse_foreign(swr_span head, swr_span extension, swr_error *erro
         return REFUSE("this is %s, which the Python package reads: pip install 'swarmrank[parquet]', and use "
                       "its command",
                       head.data[0] == 'P' ? "Parquet" : "Feather");
-    if (HAS_MAGIC(head, "%PDF-") || HAS_MAGIC(head, "MATLAB 5.0") || HAS_MAGIC(head, "\x89HDF") ||
-        HAS_MAGIC(head, "SQLite format"))
+    if (HAS_MAGIC(head, "SQLite format"))
+        return REFUSE("this is an SQLite database; export the arcs: sqlite3 -csv -header FILE 'select a, b "
+                      "from links' > arcs.csv");
+    if (HAS_MAGIC(head, "MATLAB "))
+        return REFUSE("this is a MATLAB file; export its matrix in Python: scipy.io.mmwrite('A.mtx', "
+                      "scipy.io.loadmat(FILE)['A'])");
+    if (HAS_MAGIC(head, "%PDF-") || HAS_MAGIC(head, "\x89HDF"))
         return REFUSE("this is a binary format that is not read; export the arcs as CSV");
     if (swr_span_is(extension, "graph") && swr_span_has(head, 0) && swr_span_has(head, '\xff') &&
         !HAS_MAGIC(head, "\xff\xfe") && !HAS_MAGIC(head, "\xfe\xff"))
@@ -64,6 +69,20 @@ static bool is_one_column(const swr_sample *sample) {
 
 swr_status swr_refuse_oddities(const swr_head *head, swr_error *error) {
     swr_span rest = head->text, first = swr_next_line(&rest, "#%");
+    for (swr_span lines = head->text, line;
+         lines.data < head->text.data + 4096 && (line = swr_next_line(&lines, "")).size;)
+        if ((swr_span_starts(line, "CREATE TABLE ") || swr_span_starts(line, "INSERT INTO ")) &&
+            swr_span_has(line, '('))
+            return REFUSE("this is SQL; load it, and export the arcs: mysql -B -e 'select a, b from links' "
+                          "DATABASE > arcs.tsv");
+    if (swr_span_is(head->extension, "tgf"))
+        return REFUSE("this is Trivial Graph Format, which has two tables; keep the arcs: sed '1,/^#/d' FILE "
+                      "> arcs.txt");
+    if (head->sample->count > 1 && head->sample->rows[0].count == 2 &&
+        swr_span_is(head->sample->rows[0].fields.items[0], "id") &&
+        swr_span_among(head->sample->rows[0].fields.items[1], "label name"))
+        return REFUSE(
+            "this is a table of nodes, with no arcs; give it as `nodes_path`, beside a file of arcs");
     if (is_lgl(head))
         return REFUSE("this looks like igraph's LGL, which is not read; write the graph as NCOL or GraphML");
     if (has_counted_lists(head))

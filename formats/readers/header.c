@@ -13,6 +13,7 @@ static const char extra_words[] = "weight weights value count rating score cost 
 
 // Neo4j and Neptune write "weight:float", "~id", ":TYPE" and "who:START_ID(Person)".
 static swr_span untyped(swr_span name) {
+    name = swr_span_trim(name);
     if (name.size && (swr_is_mark(name.data[0]) || name.data[0] == '~'))
         name = swr_span_trim(swr_span_after(name, 1));
     swr_span type = name, own = swr_span_cut(&type, ':');
@@ -103,6 +104,55 @@ static bool has_gaps(const swr_row *header, const swr_sample *rows, int column) 
     return false;
 }
 
+// The next word of a name such as citing_paper_id or citedBy.
+static swr_span next_word(swr_span *rest) {
+    while (rest->size && strchr("_ .-", rest->data[0])) *rest = swr_span_after(*rest, 1);
+    size_t size = rest->size > 0;
+    while (size < rest->size && !strchr("_ .-", rest->data[size]) &&
+           !(swr_lower(rest->data[size]) != rest->data[size] && rest->data[size - 1] >= 'a'))
+        size++;
+    swr_span word = {rest->data, size};
+    *rest = swr_span_after(*rest, size);
+    return word;
+}
+
+bool swr_is_heading(swr_span name) {
+    static const char more[] =
+        "winner loser package dependency dependent following friend paper cites link url domain "
+        "employee manager exporter importer regulator predator prey interactor team account";
+    for (swr_span word; (word = next_word(&name)).size;)
+        if (swr_span_among(word, from_words) || swr_span_among(word, to_words) ||
+            swr_span_among(word, node_words) || swr_span_among(word, more))
+            return true;
+    return false;
+}
+
+// By the words within its name: -1 for a source, 1 for a target, and otherwise 0.
+static int direction_of(swr_span name) {
+    int direction = 0;
+    for (swr_span word, before = {0}; (word = next_word(&name)).size; before = word) {
+        if (swr_span_among(word, "date time year count type namespace title")) return 0;
+        if (swr_span_among(word, "citing from source src follower")) direction = -1;
+        if (swr_span_among(word, "cited to target dst followed")) direction = 1;
+        if (swr_span_is(word, "by") &&
+            swr_span_among(before, "cited followed linked referenced called imported required"))
+            direction = -1;
+    }
+    return direction;
+}
+
+static void find_directed(const swr_row *header, int *from, int *to) {
+    int counts[2] = {0}, columns[2] = {-1, -1};
+    for (int i = 0, direction; i < MIN(header->count, WIDEST_HEADER); i++)
+        if ((direction = direction_of(header->fields.items[i]))) {
+            counts[direction > 0]++;
+            columns[direction > 0] = i;
+        }
+    if (counts[0] > 1 || counts[1] > 1) return;
+    *from = columns[0];
+    *to = columns[1];
+}
+
 // The columns that have the surest of the words. Those with gaps count only if there are no others.
 static candidates find_candidates(const swr_row *header, const swr_sample *rows, const char *words) {
     candidates found = {0};
@@ -136,6 +186,7 @@ bool swr_find_ends(const swr_row *header, const swr_sample *rows, int *from, int
     }
     *from = starts.count ? starts.columns[0] : -1;
     *to = ends.count ? ends.columns[0] : -1;
+    if (rows && *from < 0 && *to < 0) find_directed(header, from, to);
     if (starts.count * ends.count <= 1) return true;
     // Both ends must be of one kind, and names may repeat where ids do not.
     for (int ids = 1; ids >= 0; ids--)

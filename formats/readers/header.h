@@ -14,6 +14,8 @@ swr_status swr_chosen_column(const char *option, swr_span given, const swr_row *
 // The columns that are named as the ends of arcs; either may be -1. `rows` may be NULL, or the sample that
 // the header is a row of. Returns false if the names allow two readings.
 bool swr_find_ends(const swr_row *header, const swr_sample *rows, int *from, int *to);
+// Whether a name has a word that headers use for the ends of arcs.
+bool swr_is_heading(swr_span name);
 // As in node1 and node2, or user_a and user_b.
 bool swr_is_numbered_pair(swr_span first, swr_span second);
 // Such as weight, year or label: it can follow two columns of any name, and those are still the ends.

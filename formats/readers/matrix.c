@@ -27,6 +27,8 @@ static swr_status place_row(matrix *m, int32_t number, swr_error *error) {
     int32_t place = number;
     if (m->shape.row_names) TRY(swr_strings_add(&m->rows, name, error));
     if (m->reader->options->bipartite) return SWR_OK;
+    if (number == m->shape.size && (swr_span_starts(name, "total") || swr_span_among(name, "sum all")))
+        return REFUSE("the matrix ends in a row of totals; delete it");
     if (number == m->shape.size)
         return REFUSE(
             "the matrix has more rows than its %d columns; if they are of two kinds, give `bipartite`",
@@ -73,6 +75,8 @@ static swr_status read_row(matrix *m, int32_t number, entries *found, swr_error 
         double weight;
         if (cell.size > 3 && swr_span_among(cell, "true false"))
             cell = swr_span_of(cell.size == 4 ? "1" : "0");
+        // People strike the diagonal out.
+        if (swr_span_is(cell, "-") || (i - first == number && swr_span_among(cell, "na nan"))) continue;
         TRY(swr_reader_entry(m->reader, m->dialect, cell, &weight, error));
         if (weight != 0) PUSH(*found, (entry){number, i - first, weight});
     }
@@ -94,6 +98,22 @@ static swr_status add_entries(matrix *m, int32_t rows, const entries *found, swr
         TRY(name_node(m, &m->columns.strings, i, true, &column_keys[i], error));
     for (const entry *e = found->items; e && e < found->items + found->count; e++)
         TRY(swr_reader_add(m->reader, row_keys[e->row], column_keys[e->column], e->weight, sides, error));
+    return SWR_OK;
+}
+
+// Textbooks write PageRank's matrix with an arc from each column.
+static swr_status note_stochastic(const matrix *m, int32_t rows, const entries *found, swr_error *error) {
+    SCOPED double *sums = NULL;
+    int uneven[2] = {0};
+    NEW_ZEROED(sums, 2 * (int64_t)rows);
+    for (const entry *e = found->items; e && e < found->items + found->count; e++) {
+        sums[2 * (int64_t)e->row] += e->weight;
+        sums[2 * (int64_t)e->column + 1] += e->weight;
+    }
+    for (int64_t i = 0; i < 2 * (int64_t)rows; i++) uneven[i % 2] += sums[i] != 0 && fabs(sums[i] - 1) > 0.02;
+    if (uneven[0] && !uneven[1] && !m->reader->options->reverse)
+        swr_note(&m->reader->builder->notes, "its columns add up to 1 and its rows do not, as in textbooks, "
+                                             "where arcs go from column to row; `reverse` reads it so");
     return SWR_OK;
 }
 
@@ -131,5 +151,6 @@ swr_status swr_read_matrix(swr_reader *reader, swr_error *error) {
                       "give `bipartite`",
                       rows, m.shape.size);
     snprintf(reader->builder->columns, sizeof reader->builder->columns, "; from its row to its column");
+    if (!reader->options->bipartite) TRY(note_stochastic(&m, rows, &found, error));
     return add_entries(&m, rows, &found, error);
 }

@@ -5,11 +5,16 @@
 enum { MOST_TITLE_ROWS = 8 };
 
 static int width_of(const swr_sample *sample, const swr_row *row) {
-    return sample->dialect.delimiter == ' ' ? row->count : (int)row->fields.count;
+    // Where every row ends in a delimiter, that makes no column, unless the top row names one.
+    bool trails =
+        sample->rows[0].count < sample->rows[0].fields.count && sample->count < sample->rows[0].fields.count;
+    for (int i = 1; trails && i < sample->count; i++)
+        trails = sample->rows[i].count < sample->rows[i].fields.count;
+    return sample->dialect.delimiter == ' ' ? row->count : (int)row->fields.count - trails;
 }
 
 static bool is_value(swr_span cell) {
-    return !cell.size || swr_is_number(cell) || swr_span_among(cell, "true false na nan");
+    return !cell.size || swr_parse_amount(cell, &(double){0}) || swr_span_among(cell, "true false na -");
 }
 
 static bool holds_values(const swr_row *row, int first) {
@@ -47,6 +52,12 @@ swr_matrix_shape swr_find_matrix_shape(const swr_sample *sample) {
     if (!s.header && !s.row_names && width > 3 && swr_is_placeholder(top, 0) &&
         (!sample->whole || sample->count - s.start == width + 1))
         s.header = true;
+    // Or they count from 1, above just as many rows.
+    bool counted =
+        !s.header && !s.row_names && width > 3 && sample->whole && sample->count - s.start == width + 1;
+    for (int64_t i = 0, number; counted && i < width; i++)
+        counted = swr_parse_count(swr_row_field(top, (int)i), &number) && number == i + 1;
+    s.header |= counted;
     s.corner = s.header && s.row_names && !is_short;
     s.size = width - s.row_names;
     return s;
@@ -63,7 +74,7 @@ bool swr_is_mangled(swr_span row, swr_span column) {
 
 static bool names_agree(const swr_sample *sample, swr_matrix_shape s) {
     const swr_row *top = &sample->rows[s.start];
-    for (int i = 0; s.start + 1 + i < sample->count; i++) {
+    for (int i = 0; s.start + 1 + i < sample->count && i < s.size; i++) {
         swr_span name = top[1 + i].fields.items[0];
         bool found = swr_is_mangled(name, swr_row_field(top, s.corner + i));
         for (int j = s.corner; j < top->count && !found; j++)
@@ -78,6 +89,10 @@ swr_evidence swr_fits_matrix(const swr_head *head) {
     swr_matrix_shape s = swr_find_matrix_shape(sample);
     int first = s.start + s.header, rows = sample->count - first, zeros = 0, fractions = 0, large = 0, from,
         to;
+    // The reader says what is wrong with a row of totals, or with one bad cell.
+    if (s.header && s.row_names && s.size > 3 && rows >= s.size && names_agree(sample, s) &&
+        !swr_is_placeholder(&sample->rows[s.start], s.corner))
+        return SWR_LIKELY;
     if (s.size < 2 || rows < 2 || rows > s.size) return SWR_UNFIT;
     for (const swr_row *row = sample->rows + first; row < sample->rows + sample->count; row++) {
         bool cut = row + 1 == sample->rows + sample->count && s.size > 3 &&
@@ -87,7 +102,7 @@ swr_evidence swr_fits_matrix(const swr_head *head) {
             return SWR_UNFIT;
         for (int i = s.row_names; i < width_of(sample, row); i++) {
             double value = 0;
-            swr_parse_real(row->fields.items[i], true, &value);
+            swr_parse_amount(row->fields.items[i], &value);
             zeros += value == 0 && (s.size > 3 || i == s.row_names + 2);
             fractions += i < s.row_names + 2 && !swr_is_count(row->fields.items[i]);
             large += value > 1;

@@ -31,6 +31,9 @@ static role role_of(swr_span path) {
         swr_span_among(first, "license licence copying citation credits meta ent rel") ||
         swr_span_among(extension, "md html pdf png jpg crc md5 md5sums sha256 offsets obl bib doc docx"))
         return EXTRA;
+    // OGB and TU keep much else beside the arcs.
+    if (swr_span_is(name, "edge.csv") || (swr_span_ends(name, "_A.txt") && name.data[name.size - 5] == 'A'))
+        return EDGES;
     if (swr_span_is(extension, "json")) return JSON;
     if (swr_span_is(extension, "properties")) return PROPERTIES;
     if (swr_span_among(extension, "v nodes") || swr_span_ends(stem, "nodes") ||
@@ -77,6 +80,14 @@ static swr_status settle_parts(const swr_bundle *bundle, role best, swr_members 
             return REFUSE("it holds \"%.*s\" and \"%.*s\", and it is not clear which is the graph; %s the "
                           "files that make it",
                           SHOWN(name), SHOWN(other), bundle->archive ? "unpack it, and name" : "name");
+    }
+    for (int64_t i = 1; !bundle->archive && i < m->parts.count; i++) {
+        swr_span first = swr_strings_at(&bundle->names, m->parts.items[0]),
+                 own = swr_strings_at(&bundle->names, m->parts.items[i]);
+        if ((swr_span_has(first, '/') || swr_span_has(own, '/')) && !are_siblings(first, own))
+            return REFUSE("it holds \"%.*s\" and \"%.*s\", and it is not clear which is the graph; name the "
+                          "files that make it",
+                          SHOWN(first), SHOWN(own));
     }
     if (best == WHOLE) m->parts.items[0] = main;
     if (best == WHOLE) m->parts.count = 1;

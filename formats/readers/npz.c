@@ -60,6 +60,13 @@ swr_status swr_read_npy(swr_reader *reader, swr_bytes *bytes, swr_error *error) 
     SCOPED_ARRAY a = {0};
     TRY(swr_array_read(bytes, &a, error));
     if (a.dimensions != 2 || is_text(&a)) return REFUSE("the array is not a matrix of numbers");
+    if (a.shape[0] == 2 && a.shape[1] > 3 && strchr("iu", a.kind) && !reader->options->bipartite) {
+        for (int64_t i = 0, step = a.by_columns ? 1 : a.shape[1]; i < a.shape[1]; i++) {
+            int64_t at = a.by_columns ? 2 * i : i;
+            TRY(swr_add_indexed_arc(reader, swr_array_at(&a, at), swr_array_at(&a, at + step), error));
+        }
+        return SWR_OK;
+    }
     if (a.shape[0] != a.shape[1] && MIN(a.shape[0], a.shape[1]) <= 3 && !reader->options->bipartite)
         return REFUSE(
             "the array is not square; if it lists arcs, write it with numpy.savetxt and fmt=\"%%d\"");

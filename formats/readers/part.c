@@ -2,6 +2,7 @@
 #include "formats/binary/binary.h"
 #include "formats/readers/members.h"
 #include "formats/readers/reader.h"
+#include "formats/source/bundle.h"
 
 typedef struct {
     const char *name, *other_names;
@@ -15,6 +16,9 @@ static const format formats[] = {{"edges", "edgelist el", swr_read_plain_edges, 
                                  {"matrix", "", swr_read_matrix, SWR_HAS_SIDES},
                                  {"mtx", "matrix-market mm", swr_read_matrix_market},
                                  {"adjacency", "adj", swr_read_adjacency},
+                                 {"lists", "", swr_read_lists},
+                                 {"tuples", "", swr_read_tuples},
+                                 {"edge-index", "edge_index", swr_read_edge_index},
                                  {"sif", "", swr_read_sif, SWR_HAS_ROWS},
                                  {"ntriples", "nt n-triples", swr_read_ntriples, SWR_HAS_ROWS},
                                  {"json", "cyjs", swr_read_json, SWR_HAS_ATTRIBUTES},
@@ -38,7 +42,7 @@ static const format formats[] = {{"edges", "edgelist el", swr_read_plain_edges, 
 static const format any_table = {"edges", "", swr_read_edges, SWR_HAS_COLUMNS};
 
 static swr_status find_format(const char *name, const format **found, swr_error *error) {
-    char known[256] = "";
+    char known[512] = "";
     for (*found = formats; *found < formats + COUNT_OF(formats); ++*found) {
         if (swr_span_is(swr_span_of(name), (*found)->name) ||
             swr_span_among(swr_span_of(name), (*found)->other_names))
@@ -76,6 +80,8 @@ static swr_status read_bytes(swr_reader *reader, swr_bytes **bytes, swr_error *e
                : HAS_MAGIC(head, "\x93NUMPY")    ? "npy"
                : webgraph                        ? "bv"
                                                  : NULL;
+    if (!name && swr_is_archive(head))
+        return REFUSE("this is an archive within another; unpack the outer one first");
     if (name) TRY(find_format(name, &f, error));
     if (f->read) {
         if (!name) TRY(swr_refuse_foreign(head, reader->extension, error));

@@ -37,6 +37,39 @@ static swr_status open_member(swr_bundle *bundle, int64_t member, char name[PATH
     return swr_text_locate(NULL, name, swr_bundle_open(bundle, member, bytes, error), error);
 }
 
+// OGB gives the count of its nodes, which are numbered from 0, in a file beside the arcs.
+static swr_status read_node_count(swr_builder *builder, swr_bundle *bundle, int64_t arcs, swr_error *error) {
+    SCOPED_BYTES *bytes = NULL;
+    char name[PATH_MAX];
+    swr_span path = swr_strings_at(&bundle->names, arcs), own = swr_plain_name(path), head;
+    int64_t count;
+    snprintf(name, sizeof name, "%.*snum-node-list%s", (int)(own.data - path.data), path.data,
+             own.data + MIN(own.size, 4));
+    int64_t member = swr_span_is(own, "edge.csv") ? swr_bundle_find(bundle, name) : -1;
+    if (member < 0) return SWR_OK;
+    TRY(open_member(bundle, member, name, &bytes, error));
+    TRY(swr_bytes_peek(bytes, &head, error));
+    swr_span line = swr_span_cut(&head, '\n');
+    if (head.size || !swr_parse_count(swr_span_cut(&line, '\r'), &count))
+        return REFUSE("%.200s: it should hold one count; a set of several graphs is not read", name);
+    return swr_builder_declare_range(builder, 0, count, error);
+}
+
+// A table of nodes may be known only by its header.
+static swr_status find_node_table(swr_bundle *bundle, swr_members *m, swr_error *error) {
+    for (int i = 0; m->nodes < 0 && m->parts.count == 2 && i < 2; i++) {
+        SCOPED_BYTES *bytes = NULL;
+        swr_span head;
+        TRY(swr_bundle_open(bundle, m->parts.items[i], &bytes, error));
+        TRY(swr_bytes_peek(bytes, &head, error));
+        if (!swr_span_starts(head, "id,label") && !swr_span_starts(head, "id,name")) continue;
+        m->nodes = m->parts.items[i];
+        m->parts.items[0] = m->parts.items[!i];
+        m->parts.count = 1;
+    }
+    return SWR_OK;
+}
+
 static swr_status read_bundle(swr_builder *builder, swr_bundle *bundle, swr_error *error) {
     SCOPED swr_members members = {0}; // its list stands first
     SCOPED char *properties = NULL;
@@ -48,6 +81,8 @@ static swr_status read_bundle(swr_builder *builder, swr_bundle *bundle, swr_erro
         return swr_text_locate(NULL, bundle->path, swr_read_npz(builder, bundle, error), error);
     TRY(swr_text_locate(NULL, bundle->path, swr_choose_members(bundle, &members, &builder->notes, error),
                         error));
+    TRY(swr_text_locate(NULL, bundle->path, find_node_table(bundle, &members, error), error));
+    TRY(read_node_count(builder, bundle, members.parts.items[0], error));
     if (members.properties >= 0) {
         TRY(open_member(bundle, members.properties, name, &bytes, error));
         TRY(read_properties(&bytes, &properties, error));

@@ -20,6 +20,10 @@ swr_status swr_read_counted_edges(swr_reader *reader, swr_error *error);
 swr_status swr_read_matrix_market(swr_reader *reader, swr_error *error);
 
 swr_status swr_read_adjacency(swr_reader *reader, swr_error *error);
+swr_status swr_read_lists(swr_reader *reader, swr_error *error);
+swr_status swr_read_tuples(swr_reader *reader, swr_error *error);
+swr_status swr_read_edge_index(swr_reader *reader, swr_error *error);
+swr_status swr_add_indexed_arc(swr_reader *reader, double from, double to, swr_error *error);
 swr_status swr_read_rankmaniac(swr_reader *reader, swr_error *error);
 swr_status swr_read_kleinberg(swr_reader *reader, swr_error *error);
 swr_status swr_read_dimacs(swr_reader *reader, swr_error *error);

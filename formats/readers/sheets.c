@@ -31,7 +31,9 @@ static swr_status choose_edges(swr_workbook *book, const char *given, int64_t no
     for (int64_t i = 0, named = *edges; named < 0 && i < swr_strings_count(&book->names); i++) {
         CLEANUP(swr_output_close) swr_output text = {0};
         swr_span name = swr_strings_at(&book->names, i);
-        if (given ? !swr_span_is(name, given) : i == nodes) continue;
+        bool is_prose = swr_strings_count(&book->names) > 1 &&
+                        (swr_span_is(name, "read me") || swr_span_among(name, "readme notes about info"));
+        if (given ? !swr_span_is(name, given) : i == nodes || is_prose) continue;
         // The last need not be looked at, unless it has a rival.
         if (!given && (*edges >= 0 || i + 1 < swr_strings_count(&book->names)))
             TRY(swr_workbook_sheet(book, i, &text, error));

@@ -154,5 +154,7 @@ const char *swr_parse_simple_rows(swr_builder *builder, const swr_arc_plan *plan
     swr_stops stops = swr_find_stops(at, 0);
     const char *end = scan_ids(&p, &stops, at, &id, &id);
     bool integers = end && (*end == '\n' || separates(&p, *end));
-    return plan->numbered_nodes || integers ? at : parse_names(&p, at, two_fields, three_fields);
+    return plan->numbered_nodes || plan->has_nulls || integers
+               ? at
+               : parse_names(&p, at, two_fields, three_fields);
 }

@@ -1,5 +1,6 @@
 // Titles and the header.
 #include "formats/readers/columns.h"
+#include "formats/readers/marks.h"
 
 enum { MOST_TITLE_ROWS = 8 };
 
@@ -59,6 +60,7 @@ static bool is_header(const swr_graph_options *options, const swr_sample *sample
     if (!alike && at + 1 < sample->count && swr_is_numbered_pair(row->fields.items[0], row->fields.items[1]))
         return true;
     if (swr_is_numeric(sample, at + 1, 0) && swr_is_numeric(sample, at + 1, 1)) return true;
+    if (!alike && swr_stands_apart(sample, at)) return true;
     // Words above a column of numbers, unless they may be merely a bad weight.
     bool named = sample->count > at + 3 && swr_find_any_column(row, "na n/a nan null none") < 0;
     for (int i = 2; i < row->count; i++)

@@ -38,7 +38,7 @@ static swr_status plan_three(swr_reader *reader, const swr_sample *sample, int s
     int a = plan->from, b = a + 1, c = a + 2, words = 0, rows = 0;
     EACH_ROW(sample, start, row) {
         double value;
-        words += row->count > c && !swr_parse_real(row->fields.items[c], true, &value);
+        words += row->count > c && !swr_parse_amount(row->fields.items[c], &value);
         rows++;
     }
     int kinds = swr_count_distinct(sample, start, b), outer = swr_count_shared(sample, start, a, c);
@@ -88,6 +88,22 @@ swr_status swr_plan_unnamed(swr_reader *reader, const swr_sample *sample, int st
     }
     plan->from = first;
     plan->to = first + 1;
+    // A sheet may have empty columns between the ends, or remarks after a few.
+    int filled = 0, remarks = 0, rows = 0;
+    EACH_ROW(sample, start, other) {
+        filled += swr_row_field(other, first + 1).size > 0;
+        remarks += other->count == 3 && other->fields.count == 3 && !swr_is_number(other->fields.items[2]);
+        rows += other->fields.count == 3;
+    }
+    if (!filled && width == first + 3 && !options->from_column) {
+        plan->to = first + 2;
+        plan->most_fields = width;
+        return SWR_OK;
+    }
+    if (width == 2 && remarks && rows == sample->count - start && sample->dialect.delimiter != ' ') {
+        plan->most_fields = 3;
+        return SWR_OK;
+    }
     if (swr_span_starts(swr_row_field(row, 2), "{")) {
         plan->python_key = options->weight_column ? options->weight_column : "weight";
         plan->most_fields = SWR_MOST_FIELDS;

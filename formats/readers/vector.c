@@ -2,7 +2,6 @@
 #include "formats/readers/vector.h"
 
 #include "formats/readers/header.h"
-#include "formats/source/json_text.h"
 
 typedef struct {
     swr_distribution distribution;
@@ -63,20 +62,50 @@ static swr_status collect(collector *c, swr_span name, double value, swr_error *
     return take_entry(c, name, node, value, error);
 }
 
-static swr_status read_json(collector *c, swr_text *text, swr_error *error) {
-    SCOPED_JSON *root = NULL;
-    TRY(swr_load_json(text, JSON_DECODE_INT_AS_REAL, &root, &c->has_tiny, error));
-    json_t *ranks = json_object_get(root, "ranks");
-    if (!json_is_array(ranks)) return REFUSE("the JSON has no list called \"ranks\"");
-    for (size_t i = 0; i < json_array_size(ranks); i++) {
-        json_t *node = json_object_get(json_array_get(ranks, i), "node"),
-               *score = json_object_get(json_array_get(ranks, i), "score");
+#ifdef SWR_WITHOUT_JANSSON
+static swr_status read_json(UNUSED collector *c, UNUSED swr_text *text, swr_error *error) {
+    return swr_lacks_library("JSON", "Jansson", error);
+}
+#else
+#include "formats/source/json_text.h"
+
+static swr_status read_ranks(collector *c, swr_json_stream *stream, swr_error *error) {
+    swr_json_enter(stream);
+    for (int64_t i = 0;; i++) {
+        SCOPED_JSON *entry = NULL;
+        bool more;
+        TRY(swr_json_next(stream, i, ']', &more, error));
+        if (!more) return SWR_OK;
+        TRY(swr_json_value(stream, JSON_DECODE_INT_AS_REAL, &entry, error));
+        c->has_tiny |= stream->has_tiny;
+        json_t *node = json_object_get(entry, "node"), *score = json_object_get(entry, "score");
         if (!json_is_string(node) || !json_is_number(score))
-            return REFUSE("entry %zu of \"ranks\" needs a \"node\" and a \"score\"", i + 1);
+            return REFUSE("entry %" PRId64 " of \"ranks\" needs a \"node\" and a \"score\"", i + 1);
         TRY(collect(c, swr_span_of(json_string_value(node)), json_number_value(score), error));
     }
-    return SWR_OK;
 }
+
+static swr_status read_json(collector *c, swr_text *text, swr_error *error) {
+    CLEANUP(swr_json_stream_free) swr_json_stream stream = {text};
+    char next;
+    TRY(swr_json_peek(&stream, &next, error));
+    bool more = next == '{', found = false;
+    swr_json_enter(&stream);
+    for (int64_t i = 0; more; i++) {
+        SCOPED_JSON *key = NULL;
+        TRY(swr_json_next(&stream, i, '}', &more, error));
+        if (!more) break;
+        TRY(swr_json_key(&stream, &key, error));
+        TRY(swr_json_peek(&stream, &next, error));
+        bool ranks = next == '[' && strcmp(json_string_value(key), "ranks") == 0;
+        TRY(ranks ? read_ranks(c, &stream, error) : swr_json_value(&stream, 0, NULL, error));
+        found |= ranks;
+    }
+    if (!found) return REFUSE("the JSON has no list called \"ranks\"");
+    TRY(swr_json_peek(&stream, &next, error));
+    return next ? REFUSE("it is not valid JSON: more follows its end") : SWR_OK;
+}
+#endif
 
 swr_status swr_skip_heading(swr_table *table, const swr_graph *graph, bool first, int name_column,
                             swr_error *error) {
@@ -163,7 +192,32 @@ static swr_status read_simple_rows(collector *c, swr_text *text, char delimiter,
     return SWR_OK;
 }
 
+// A list of names has no number after any of them. A name may hold what looks like a delimiter.
+static bool lists_names(swr_table *table) {
+    swr_span rest = table->text.rest;
+    const swr_row *row = &table->row;
+    while (rest.size && swr_row_split(table->dialect, true, &rest, &table->row, NULL) == SWR_OK)
+        if (row->count > 1 &&
+            (table->dialect.delimiter != ' ' || swr_is_number(row->fields.items[row->count - 1])))
+            return false;
+    return !rest.size;
+}
+
+static swr_status read_names(collector *c, swr_table *table, swr_error *error) {
+    for (bool first = true;; first = false) {
+        int32_t node;
+        TRY(swr_table_next(table, error));
+        if (table->row.count == 0) return SWR_OK;
+        swr_span name = swr_table_join(table, 0, table->row.count);
+        TRY(swr_names_find(&c->graph->names, name, &node, error));
+        if (node < 0 && (table->row.marked || (first && swr_span_among(name, "node name id seed source"))))
+            continue;
+        if (node < 0 || !c->seen[node]) TRY(take_entry(c, name, node, 1, error));
+    }
+}
+
 static swr_status read_rows(collector *c, swr_table *table, swr_error *error) {
+    if (lists_names(table)) return read_names(c, table, error);
     const swr_row *row = &table->row;
     int node = 0, named = -1;
     TRY(find_columns(table, &node, &named, error));

@@ -33,3 +33,9 @@ swr_status swr_workbook_sheet(UNUSED swr_workbook *book, UNUSED int64_t sheet, U
 }
 void swr_workbook_close(UNUSED swr_workbook *book) {}
 #endif
+
+#ifdef SWR_WITHOUT_JANSSON
+swr_status swr_read_json(UNUSED swr_reader *reader, swr_error *error) {
+    return swr_lacks_library("JSON", "Jansson", error);
+}
+#endif

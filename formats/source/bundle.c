@@ -3,8 +3,9 @@
 #include <dirent.h>
 #include <errno.h>
 #include <limits.h>
+#include <sys/stat.h>
 
-enum { TAR_MAGIC_AT = 257 };
+enum { TAR_MAGIC_AT = 257, DEEPEST_FOLDER = 4 };
 
 bool swr_is_zip(swr_span head) { return HAS_MAGIC(head, "PK\3\4") || HAS_MAGIC(head, "PK\5\6"); }
 
@@ -24,21 +25,34 @@ static int in_natural_order(const struct dirent **a, const struct dirent **b) {
     return strverscmp((*a)->d_name, (*b)->d_name);
 }
 
-swr_status swr_bundle_from_folder(swr_bundle *bundle, const char *path, swr_error *error) {
+// NOLINTNEXTLINE(misc-no-recursion): the depth has a limit
+static swr_status list_folder(swr_bundle *bundle, const char *below, int depth, swr_error *error) {
     struct dirent **entries;
+    struct stat file;
+    char path[2 * PATH_MAX], name[PATH_MAX];
+    snprintf(path, sizeof path, "%s/%s", bundle->path, below);
     int count = scandir(path, &entries, NULL, in_natural_order);
     if (count < 0)
         return FAIL(errno == ENOMEM ? SWR_ERROR_MEMORY : SWR_ERROR_INPUT, "cannot list it: %s",
                     strerror(errno));
     swr_status status = SWR_OK;
-    bundle->path = path;
     for (int i = 0; i < count; i++) {
-        if (status == SWR_OK && entries[i]->d_name[0] != '.')
-            status = swr_bundle_add_name(bundle, entries[i]->d_name, error);
+        const char *own = entries[i]->d_name;
+        snprintf(path, sizeof path, "%s/%s%s", bundle->path, below, own);
+        bool folder = stat(path, &file) == 0 && S_ISDIR(file.st_mode);
+        snprintf(name, sizeof name, "%s%s%s", below, own, folder ? "/" : "");
+        if (status == SWR_OK && *own != '.' && !(folder && (*own == '_' || depth == DEEPEST_FOLDER)))
+            status = folder ? list_folder(bundle, name, depth + 1, error)
+                            : swr_bundle_add_name(bundle, name, error);
         free(entries[i]);
     }
     free((void *)entries);
     return status;
+}
+
+swr_status swr_bundle_from_folder(swr_bundle *bundle, const char *path, swr_error *error) {
+    bundle->path = path;
+    return list_folder(bundle, "", 0, error);
 }
 
 swr_status swr_bundle_open(swr_bundle *bundle, int64_t member, swr_bytes **bytes, swr_error *error) {

@@ -8,6 +8,15 @@ bool swr_is_number(swr_span text) {
     return swr_parse_real(text, true, &value) && isfinite(value);
 }
 
+bool swr_parse_amount(swr_span text, double *value) {
+    int64_t above, below;
+    if (swr_parse_real(text, true, value)) return true;
+    swr_span numerator = swr_span_cut(&text, '/');
+    if (!swr_parse_count(numerator, &above) || !swr_parse_count(text, &below) || below == 0) return false;
+    *value = (double)above / (double)below;
+    return true;
+}
+
 // As in 1,234, which is a thousand times more in some countries than in others.
 static bool groups_thousands(swr_span text, char mark) {
     swr_span whole = swr_span_cut(&text, mark);
@@ -19,7 +28,7 @@ static bool groups_thousands(swr_span text, char mark) {
 swr_status swr_table_number(swr_dialect dialect, swr_span text, const char *what, double *value,
                             swr_error *error) {
     if (text.size == 0) return REFUSE("the %s is missing", what);
-    if (!swr_parse_real(text, true, value)) return REFUSE("%s \"%.*s\" is not a number", what, SHOWN(text));
+    if (!swr_parse_amount(text, value)) return REFUSE("%s \"%.*s\" is not a number", what, SHOWN(text));
     if (!isfinite(*value)) return REFUSE("%s \"%.*s\" is not a finite number", what, SHOWN(text));
     bool commas = dialect.decimal_comma || dialect.delimiter == ';';
     if (commas ? dialect.decimal_comma && groups_thousands(text, '.') : groups_thousands(text, ','))

@@ -1,22 +1,80 @@
 #include "formats/source/json_text.h"
 
-typedef struct {
-    swr_text *text;
-    swr_error error;
-    bool in_string, escaped, has_tiny;
-    size_t mended; // how much of `rest` has been
-} feed;
+enum { DEEPEST = 2048, LONGEST_VALUE = 4 << 20 };
 
-// No token but a string can span two blocks.
-static void mend(feed *f) {
-    swr_text *text = f->text;
-    char *at = text->current.data + (text->rest.data - text->current.data);
-    for (const char *end = at + (f->mended = text->rest.size); at < end; at++) {
-        bool escaped = f->escaped;
-        f->escaped = !escaped && *at == '\\';
-        f->in_string ^= !escaped && *at == '"';
-        if (f->in_string) continue;
-        f->has_tiny |=
+static swr_status refuse_end(swr_error *error) {
+    return REFUSE("it is not valid JSON: it ends early, so it may be truncated or cut short");
+}
+
+swr_status swr_json_peek(swr_json_stream *stream, char *next, swr_error *error) {
+    for (swr_text *text = stream->text;;) {
+        TRY(swr_text_refill(text, error));
+        size_t blanks = text->rest.size ? strspn(text->rest.data, " \t\r\n") : 0;
+        *next = (char)(text->rest.size ? text->rest.data[0] : 0);
+        if (!blanks) return SWR_OK;
+        swr_text_skip(text, MIN(blanks, text->rest.size));
+    }
+}
+
+static swr_status expect(swr_json_stream *stream, char wanted, swr_error *error) {
+    char next;
+    TRY(swr_json_peek(stream, &next, error));
+    if (!next) return refuse_end(error);
+    swr_text_skip(stream->text, 1);
+    return next == wanted ? SWR_OK : REFUSE("it is not valid JSON: '%c' was expected", wanted);
+}
+
+swr_status swr_json_next(swr_json_stream *stream, int64_t index, char close, bool *more, swr_error *error) {
+    char next;
+    TRY(swr_json_peek(stream, &next, error));
+    *more = next != close;
+    return *more && index == 0 ? SWR_OK : expect(stream, (char)(*more ? ',' : close), error);
+}
+
+swr_status swr_json_key(swr_json_stream *stream, json_t **key, swr_error *error) {
+    TRY(swr_json_value(stream, 0, key, error));
+    return json_is_string(*key) ? expect(stream, ':', error)
+                                : REFUSE("it is not valid JSON: a key was expected");
+}
+
+// Finds the value's end by its quotes and brackets alone.
+static swr_status take_value(swr_json_stream *stream, bool keeps, swr_error *error) {
+    swr_text *text = stream->text;
+    bool in_string = false, escaped = false, ended = false;
+    stream->value.count = 0;
+    for (int depth = 0; !ended;) {
+        TRY(swr_text_refill(text, error));
+        if (!text->rest.size) return refuse_end(error);
+        size_t size = 0;
+        for (; size < text->rest.size && !ended; size++) {
+            char c = text->rest.data[size];
+            if (!in_string && depth == 0 && strchr(",]}: \t\r\n", c) && (ended = true)) break;
+            if (!in_string) depth += (c == '[' || c == '{') - (c == ']' || c == '}');
+            in_string ^= c == '"' && !escaped;
+            escaped = in_string && c == '\\' && !escaped;
+            ended = !in_string && depth == 0 && (c == '"' || c == ']' || c == '}');
+            if (depth > DEEPEST) return REFUSE("the JSON is nested deeper than the limit of %d", DEEPEST);
+        }
+        if (keeps) {
+            if (stream->value.count + (int64_t)size > LONGEST_VALUE)
+                return REFUSE("one item of the JSON is longer than the limit of %d MiB", LONGEST_VALUE >> 20);
+            RESERVE(stream->value.items, stream->value.capacity, stream->value.count + (int64_t)size + 1);
+            *(char *)mempcpy(stream->value.items + stream->value.count, text->rest.data, size) = 0;
+            stream->value.count += (int64_t)size;
+        }
+        swr_text_skip(text, size);
+    }
+    return SWR_OK;
+}
+
+static void mend(swr_json_stream *stream) {
+    bool in_string = false, escaped = false;
+    stream->has_tiny = false;
+    for (char *at = stream->value.items; *at; at++) {
+        in_string ^= !escaped && *at == '"';
+        escaped = !escaped && *at == '\\';
+        if (in_string) continue;
+        stream->has_tiny |=
             swr_lower(*at) == 'e' && at[1] == '-' && strspn(at + 2, "0123456789") > 2 && at[2] >= '3';
         size_t size = *at == 'N' && !strncmp(at, "NaN", 3)         ? 3
                       : *at == 'I' && !strncmp(at, "Infinity", 8)  ? 8
@@ -28,30 +86,15 @@ static void mend(feed *f) {
     }
 }
 
-static size_t give(void *buffer, size_t size, void *context) {
-    feed *f = context;
-    if (swr_text_refill(f->text, &f->error) != SWR_OK) return (size_t)-1;
-    if (!f->mended && f->text->rest.size) mend(f);
-    size = MIN(size, f->text->rest.size);
-    if (size) memcpy(buffer, f->text->rest.data, size);
-    swr_text_skip(f->text, size);
-    f->mended -= size;
-    return size;
-}
-
-swr_status swr_load_json(swr_text *text, size_t flags, json_t **root, bool *has_tiny, swr_error *error) {
-    feed f = {text};
+swr_status swr_json_value(swr_json_stream *stream, size_t flags, json_t **value, swr_error *error) {
     json_error_t problem;
-    *root = json_load_callback(give, &f, flags, &problem);
-    *has_tiny = f.has_tiny;
-    TRY(swr_error_forward(&f.error, error));
-    text->line = *root ? 0 : MAX(problem.line, 0);
-    if (*root) return SWR_OK;
+    TRY(swr_json_peek(stream, &(char){0}, error));
+    TRY(take_value(stream, value != NULL, error));
+    if (!value) return SWR_OK;
+    mend(stream);
+    *value = json_loadb(stream->value.items, (size_t)stream->value.count, flags | JSON_DECODE_ANY, &problem);
+    if (*value) return SWR_OK;
     if (json_error_code(&problem) == json_error_out_of_memory || !*problem.text)
         return FAIL(SWR_ERROR_MEMORY, "out of memory while parsing JSON");
-    bool ends =
-        json_error_code(&problem) == json_error_premature_end_of_input ||
-        (text->ended && !text->rest.size && json_error_code(&problem) != json_error_end_of_input_expected);
-    return REFUSE("it is not valid JSON: %s%s", problem.text,
-                  ends ? "; it may be truncated or cut short" : "");
+    return REFUSE("it is not valid JSON: %s", problem.text);
 }

@@ -48,6 +48,8 @@ swr_status swr_sniff_dialect(swr_span sample, char delimiter, int number_column,
 const char *swr_delimiter_name(char delimiter);
 
 bool swr_is_number(swr_span text);
+// A number, or a fraction such as 1/3.
+bool swr_parse_amount(swr_span text, double *value);
 // `what` names the number in a message.
 swr_status swr_table_number(swr_dialect dialect, swr_span text, const char *what, double *value,
                             swr_error *error);

@@ -6,6 +6,8 @@
 #include <expat.h>
 
 enum {
+    DEEPEST = 256,
+    MOST_SHEETS = 4096,
     MOST_ROWS = 1 << 20,
     MOST_COLUMNS = 1 << 14,
     LONGEST_CELL = 1 << 17,
@@ -20,6 +22,7 @@ struct part {
     swr_status (*end)(part *p, swr_span name, swr_error *error);
     XML_Parser parser;
     swr_error error;
+    int depth;
     bool in_text, in_phonetics;
     LIST(char) text;
     swr_dictionary relations; // by their ids, with
@@ -60,6 +63,9 @@ static void stop_unless(part *p, swr_status status) {
 static void on_begin(void *context, const char *full_name, const char **attributes) {
     part *p = context;
     swr_span name = local_name(full_name);
+    swr_error *error = &p->error;
+    if (++p->depth > DEEPEST)
+        stop_unless(p, REFUSE("the workbook's XML is nested deeper than the limit of %d", DEEPEST));
     p->in_phonetics |= swr_span_is(name, "rPh");
     p->in_text = !p->in_phonetics && name.size == 1 && strchr("tv", name.data[0]);
     if (p->error.status == SWR_OK && p->begin) stop_unless(p, p->begin(p, name, attributes, &p->error));
@@ -67,6 +73,7 @@ static void on_begin(void *context, const char *full_name, const char **attribut
 
 static void on_end(void *context, const char *full_name) {
     part *p = context;
+    p->depth--;
     p->in_text = false;
     p->in_phonetics &= !swr_span_is(local_name(full_name), "rPh");
     if (p->error.status == SWR_OK && p->end) stop_unless(p, p->end(p, local_name(full_name), &p->error));
@@ -140,6 +147,11 @@ static swr_status begin_sheet(part *p, swr_span name, const char **attributes, s
     int32_t number =
         swr_span_is(name, "sheet") ? swr_dictionary_find(&p->relations, attribute(attributes, "id")) : -1;
     if (number < 0 || swr_span_ends(attribute(attributes, "state"), "hidden")) return SWR_OK;
+    for (int64_t i = 0; i < swr_strings_count(&p->book->targets); i++)
+        if (swr_span_equal(swr_strings_at(&p->book->targets, i), swr_strings_at(&p->targets, number)))
+            return REFUSE("the workbook is damaged: two of its sheets share one part");
+    if (swr_strings_count(&p->book->names) == MOST_SHEETS)
+        return REFUSE("it has more sheets than the limit of %d", MOST_SHEETS);
     TRY(swr_strings_add(&p->book->names, attribute(attributes, "name"), error));
     return swr_strings_add(&p->book->targets, swr_strings_at(&p->targets, number), error);
 }

@@ -90,7 +90,7 @@ struct swr_settings {
 
     swr_swarm_options swarm;
     const char *particle_file, *checkpoint, *changes, *save_graph, *dampings, *teleports;
-    int checkpoint_sweeps, update_method, movers, repeats;
+    int skips_missing, checkpoint_sweeps, update_method, movers, repeats;
     bool tune, link_shares;
     double dangling_share;
 };

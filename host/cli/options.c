@@ -7,7 +7,8 @@
 const swr_option swr_options[] = {
     HEADING("Graph"),
     {"input-format", "NAME", SWR_TEXT, AT(graph.format), SWR_GRAPH_GROUP,
-     "Overrule the format that the content shows: edges, csv, counted, matrix, mtx, adjacency, sif, "
+     "Overrule the format that the content shows: edges, csv, counted, matrix, mtx, adjacency, lists, "
+     "tuples, edge-index, sif, "
      "ntriples, json, dot, gdf, dl, ligra, rankmaniac, "
      "kleinberg, ldbc, konect, gml, graphml, gexf, pajek, metis, dimacs, bv, npy or swr"},
     {"from", "COL", SWR_TEXT, AT(graph.from_column), SWR_GRAPH_GROUP,
@@ -22,6 +23,8 @@ const swr_option swr_options[] = {
      "Keep the two ends' names apart, as left:ID and right:ID, and make arcs go both ways"},
     {"numeric-ids", NULL, SWR_FLAG, AT(graph.numeric_ids), SWR_GRAPH_GROUP,
      "Take 3.0 and 3e+00 for the node 3"},
+    {"join-twins", "no|blanks|case", SWR_CHOICE, AT(graph.join_twins), SWR_GRAPH_GROUP,
+     "Make one node of names that differ only by blanks around them, or by letter case too"},
     {"unweighted", NULL, SWR_FLAG, AT(graph.unweighted), SWR_GRAPH_GROUP, "Ignore weights"},
     {"undirected", NULL, SWR_FLAG, AT(graph.undirected), SWR_GRAPH_GROUP, "Make each arc go both ways"},
     {"reverse", NULL, SWR_FLAG, AT(graph.reverse), SWR_GRAPH_GROUP, "Turn every arc round"},
@@ -63,6 +66,8 @@ const swr_option swr_options[] = {
      "uniform (default), in-degree, out-degree, or a file of `node value` lines"},
     {"source", "NODE", SWR_WORDS, AT(sources), SWR_TELEPORT_GROUP,
      "Teleport only to this node; may be repeated"},
+    {"missing", "error|skip", SWR_CHOICE, AT(skips_missing), SWR_TELEPORT_GROUP,
+     "What to do with a node of --source or --teleport that the graph lacks"},
     {"dangling", "RULE", SWR_TEXT, AT(dangling), SWR_DANGLING_GROUP,
      "Where a dangling node's score goes: teleport (default), uniform, self, or a file"},
     {"batch", "FILE", SWR_TEXT, AT(batch), SWR_RANK_GROUP,

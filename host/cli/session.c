@@ -59,6 +59,12 @@ void swr_session_introduce(const swr_session *session) {
     }
 }
 
+static void say_unknown(const swr_settings *settings, const char *where, int64_t count) {
+    if (count)
+        swr_say(settings, "note: %s names %s nodes that the graph lacks; they are passed over", where,
+                swr_format_count(count).text);
+}
+
 static swr_status read_choice(swr_session *session, const char *option, const char *given, const char *words,
                               const swr_distribution_kind *kinds, int file, swr_distribution *distribution,
                               swr_error *error) {
@@ -68,7 +74,10 @@ static swr_status read_choice(swr_session *session, const char *option, const ch
     if (strcmp(given, "-") != 0 && access(given, F_OK) != 0)
         return REFUSE("%s takes %s or a file, and there is no file \"%.200s\"", option, words, given);
     swr_distribution_destroy(TAKE(session->files[file]));
-    TRY(swr_distribution_read(session->shown, given, &session->files[file], NULL, error));
+    int64_t unknown = 0;
+    TRY(swr_distribution_read(session->shown, given, &session->files[file],
+                              session->settings->skips_missing ? &unknown : NULL, error));
+    say_unknown(session->settings, given, unknown);
     *distribution = *session->files[file];
     return SWR_OK;
 }
@@ -84,15 +93,19 @@ static swr_status find_sources(swr_session *session, swr_error *error) {
     const swr_words *names = &session->settings->sources;
     TRY(swr_forbid(session->settings, "teleport", "and --source both say where to teleport; give one",
                    error));
+    int64_t unknown = 0;
     for (int64_t i = 0; i < names->count; i++) {
         int32_t node;
         swr_status status = swr_graph_find_node(session->shown, names->items[i], &node, error);
+        if (status == SWR_ERROR_INPUT && session->settings->skips_missing && ++unknown < names->count)
+            continue;
         if (status != SWR_OK) swr_error_prefix(error, "--source: ");
         TRY(status);
         bool repeated = false;
         for (int64_t j = 0; j < session->sources.count; j++) repeated |= session->sources.items[j] == node;
         if (!repeated) PUSH(session->sources, node);
     }
+    say_unknown(session->settings, "--source", unknown);
     session->pagerank.teleport =
         (swr_distribution){SWR_DISTRIBUTION_VALUES, session->sources.count, session->sources.items};
     return SWR_OK;
@@ -110,9 +123,7 @@ swr_status swr_session_model(swr_session *session, swr_error *error) {
     int64_t unknown;
     TRY(swr_distribution_read(session->shown, settings->start, &session->files[START_FILE], &unknown, error));
     session->pagerank.start = *session->files[START_FILE];
-    if (unknown)
-        swr_say(settings, "note: %s names %s nodes that the graph lacks; they are passed over",
-                settings->start, swr_format_count(unknown).text);
+    say_unknown(settings, settings->start, unknown);
     return SWR_OK;
 }
 

@@ -6,7 +6,7 @@ shift
 cd "$(dirname "$0")/.."
 work=$(mktemp -d)
 # A zstd stream may ask for a window of 2 GB, which is touched only as it fills.
-for target in ${SWARMRANK_FUZZ_TARGETS:-auto edges counted mtx adjacency rankmaniac kleinberg konect gml graphml pajek \
+for target in ${SWARMRANK_FUZZ_TARGETS:-auto edges counted mtx adjacency lists tuples edge-index rankmaniac kleinberg konect gml graphml pajek \
     metis dimacs matrix sif ntriples json dot gdf dl ligra npy npz xlsx bv swr nodes vector batch particles changes pagerank-map pagerank-reduce process-reduce}; do
     mkdir "$work/$target"
     if ! SWARMRANK_FUZZ_TARGET=$target "$program" "$work/$target" samples -max_len=2048 -timeout=20 -close_fd_mask=3 \

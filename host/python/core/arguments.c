@@ -138,6 +138,7 @@ static const field graph_fields[] = {RENAMED("input_format", format, TEXT),
                                      SAME(sheet, TEXT),
                                      SAME(bipartite, FLAG),
                                      SAME(numeric_ids, FLAG),
+                                     SAME(join_twins, INT),
                                      {0}};
 #undef OPTIONS
 
