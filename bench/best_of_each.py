@@ -11,7 +11,7 @@ from graphs import Graph
 from harness import Harness, output_of, table
 
 TOP, JUDGED, DAMPING = 32, 200, 0.85
-MOST_NODES = 150000
+MOST_NODES, MOST_PUSH_SECONDS = 150000, 2
 THRESHOLDS = (1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 3e-7)
 
 
@@ -53,20 +53,22 @@ def overlap(found: Any, truths: Any) -> float:
 def against_a_push(h: Harness, graphs: list[Graph]) -> str:
     push = numba.njit(parallel=True)(push_each)
     rows: list[list[object]] = []
-    for graph in [graph for graph in graphs if len(graph.numbered[0]) <= MOST_NODES][:3]:
+    for graph in [graph for graph in graphs if len(graph.numbered[0]) <= MOST_NODES][:1]:
         ends, nodes = graph.numbered[1].T.astype(np.int64), len(graph.numbered[0])
         words = [h.command, "rank", graph.edge_list, "--each-source", "--top", TOP, "--method", "hybrid", "--quiet"]
         command = seconds_for(output_of, *words, "-o", h.work / "each.tsv")[0]
         own, matrix = seconds_for(lambda ends: swarmrank.Graph(ends).batch(top=TOP, method="hybrid").to_scipy(), ends)
-        sample = np.random.default_rng(1).choice(nodes, 10 * JUDGED, replace=False)
-        truths = swarmrank.Graph(ends).batch(sample[:JUDGED]).to_numpy()
-        goal = overlap([matrix[[node]].indices for node in sample[:JUDGED]], truths)
+        sample = np.random.default_rng(1).choice(nodes, JUDGED, replace=False)
+        truths = swarmrank.Graph(ends).batch(sample).to_numpy()
+        goal = overlap([matrix[[node]].indices for node in sample], truths)
         order = np.argsort(ends[0], kind="stable")
         arcs = np.searchsorted(ends[0, order], np.arange(nodes + 1)), ends[1, order]
+        push(*arcs, sample[:1], 1.0)
         for threshold in THRESHOLDS:
-            if (reached := overlap(push(*arcs, sample[:JUDGED], threshold), truths)) >= goal:
+            seconds, found = seconds_for(push, *arcs, sample, threshold)
+            if (reached := overlap(found, truths)) >= goal or seconds > MOST_PUSH_SECONDS:
                 break
-        peer = seconds_for(push, *arcs, sample, threshold)[0] * nodes / len(sample)
+        peer = seconds * nodes / len(sample)
         rows.append([graph.name, own, own / command, goal, f"{threshold:.0e}", reached, peer / own])
     header = ["Graph", "`to_scipy()`, s", "Over the command's", "Overlap", "The push's threshold", "Its overlap"]
     return table([*header, "Its time over ours"], rows)

@@ -11,7 +11,7 @@ from support import BUILD, DATASETS, ROOT, Case, main
 
 EXAMPLE = re.compile(r"(?m)^    \$ (.*)\n((?:    (?!\$ ).*\n)*)")
 NUMBER = re.compile(r"[\d.]+e-\d+|\d\.\d{7,}")
-OF_THE_MACHINE = re.compile(r'back end:|seconds:|"seconds"|"device"|wins')
+OF_THE_MACHINE = re.compile(r'back end:|seconds:|"seconds"|"device"|wins|card:|speed of|copy rate')
 
 
 def on_a_terminal(command, folder):

@@ -122,6 +122,12 @@ class Files(Case):
         self.assertEqual(result["sweeps"], 147)
         self.assert_close(scores_of(result), pagerank(WEIGHTED))
 
+    def test_a_checkpoint_of_version_2_still_resumes(self):
+        shutil.copy(SAMPLES / "checkpoint-version-2", self.folder / "k")
+        result = self.json("rank", SAMPLES / "graph.tsv", "--iterations", 150, "--checkpoint", "k")
+        self.assertEqual(result["sweeps"], 147)
+        self.assert_close(scores_of(result), pagerank(WEIGHTED))
+
     def test_closed_and_abandoned_streams_cost_no_file(self):
         self.swarmrank("generate", "uniform", "g.swr", "--size", 20000, "--degree", 3)
         self.swarmrank("rank", "g.swr", "-o", "expected.tsv")

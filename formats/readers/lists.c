@@ -40,7 +40,7 @@ static bool next_target(const swr_row *row, cutting c, cursor *at, swr_span *nam
 // What a cutting makes of the sample.
 typedef struct {
     int rows, long_rows, bracketed, targets;
-    int known;      // targets beyond the first of a row that are sources too
+    int known;      // targets beyond the first of a row that are sources too, or first targets
     int whole;      // cells with several targets that are sources as they stand
     int words;      // names that are no integers
     int unweighted; // targets with no number after a colon
@@ -48,14 +48,16 @@ typedef struct {
     uint64_t lengths;
 } trial;
 
-static trial try_cutting(const swr_sample *sample, int first, const swr_dictionary *sources, cutting c) {
+static trial try_cutting(const swr_sample *sample, int first, const swr_dictionary *sources,
+                         const swr_dictionary *seconds, cutting c) {
     trial t = {0};
     EACH_ROW(sample, first, row) {
         cursor at = first_target(row, c);
         int64_t count = 0, stated = -1;
         for (swr_span name, weight; count < MOST_TARGETS_TRIED && next_target(row, c, &at, &name, &weight);
              count++) {
-            t.known += (count || c.weighted) && swr_dictionary_find(sources, name) >= 0;
+            t.known += (count || c.weighted) && (swr_dictionary_find(sources, name) >= 0 ||
+                                                 (!c.separator && swr_dictionary_find(seconds, name) >= 0));
             t.words += !swr_is_count(name);
             t.unweighted += !swr_is_number(weight);
         }
@@ -94,7 +96,7 @@ typedef struct {
 } reading;
 
 static swr_status find_reading(const swr_sample *sample, reading *found, bool *fits, swr_error *error) {
-    CLEANUP(swr_dictionary_free) swr_dictionary sources = {0};
+    CLEANUP(swr_dictionary_free) swr_dictionary sources = {0}, seconds = {0};
     int first = 0, from, to;
     while (first < sample->count && sample->rows[first].marked) first++;
     if (!(*fits = sample->count > first + 2)) return SWR_OK;
@@ -106,6 +108,8 @@ static swr_status find_reading(const swr_sample *sample, reading *found, bool *f
     swr_find_ends(top, NULL, &from, &to);
     EACH_ROW(sample, first + header, row)
     TRY(swr_dictionary_add(&sources, row->fields.items[0], &(int32_t){0}, error));
+    EACH_ROW(sample, first + header, row)
+    TRY(swr_dictionary_add(&seconds, swr_row_field(row, 1), &(int32_t){0}, error));
     // Where a header names both ends, only a list in the targets' own cell is possible.
     bool named = header && from >= 0 && to >= 0;
     int width = header ? MIN(top->count, WIDEST_TRIED) : 2, widest = 0;
@@ -114,14 +118,14 @@ static swr_status find_reading(const swr_sample *sample, reading *found, bool *f
         for (int column = 1; column < width && widest <= width; column++)
             for (const char *separator = ",;| "; *separator; separator++) {
                 *found = (reading){first + header, {column, *separator, weighted}};
-                if (is_believable(try_cutting(sample, found->first, &sources, found->cutting), found->cutting,
-                                  sample->whole))
+                if (is_believable(try_cutting(sample, found->first, &sources, &seconds, found->cutting),
+                                  found->cutting, sample->whole))
                     return SWR_OK;
             }
         for (int column = 2 - weighted; column > 0 && !named; column--) {
             *found = (reading){first + header, {column, 0, weighted}};
-            if (is_believable(try_cutting(sample, found->first, &sources, found->cutting), found->cutting,
-                              sample->whole))
+            if (is_believable(try_cutting(sample, found->first, &sources, &seconds, found->cutting),
+                              found->cutting, sample->whole))
                 return SWR_OK;
         }
     }
