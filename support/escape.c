@@ -123,7 +123,7 @@ bool swr_is_plain_cell(swr_span cell) {
         uint8_t byte = (uint8_t)cell.data[i];
         odd |= (uint8_t)((byte <= '"') | (byte == ',') | (byte == ';'));
     }
-    return !odd && cell.size && !memchr("#%'=+-@\xef", cell.data[0], 8);
+    return !odd && cell.size && !strchr("#%'=+-@\xef", cell.data[0]);
 }
 
 void swr_put_cell(swr_output *output, const char *text, char delimiter) {

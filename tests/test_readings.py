@@ -31,7 +31,7 @@ class Readings(Case):
             ("", lambda node, targets: f"{node}\t{','.join(targets)}"),
             ("", lambda node, targets: " ".join([node, *targets])),
             ("", lambda node, targets: ";".join([node, *targets, *[""] * (4 - len(targets))])),
-            ("page,links\n", lambda node, targets: f"{node},{'|'.join(targets)}"),
+            ("Links of our site\n\npage,links\n", lambda node, targets: f"{node},{'|'.join(targets)}"),
             ("id,title,references\n", lambda node, targets: f'{node},"On {node}, again","{targets}"'),
         ):
             self.check(head + "".join(row(*item) + "\n" for item in LISTS.items()), ARCS)
@@ -49,7 +49,7 @@ class Readings(Case):
 
     def test_missing_ends(self):
         arcs = [(i, (i * 7 + 1) % 300) for i in range(300)]
-        for null in ("", "NULL", "\\N", "NA"):
+        for null in ("", "NULL", '"NULL"', "\\N", "NA"):
             self.check(lines([*arcs, (900, null), (null, 901)], ","), arcs, nodes=[900, 901])
         self.assertIn('node: 1, from "total,"', self.swarmrank("rank", self.write("g", "a,b\nb,a\ntotal,\n")).stderr)
         self.check("NA,ZA\nZA,NA\nBW,NA\n", [("NA", "ZA"), ("ZA", "NA"), ("BW", "NA")])

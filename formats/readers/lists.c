@@ -93,12 +93,24 @@ static bool is_believable(trial t, cutting c, bool whole_file) {
 typedef struct {
     int first; // in the sample
     cutting cutting;
+    int widest; // that a row may be
 } reading;
+
+// One cell alone could also be a node with no targets, but such a name has no blank, or is pointed to.
+static bool is_title(const swr_sample *sample, int at) {
+    const swr_row *row = &sample->rows[at];
+    swr_span cell = row->fields.items[0];
+    bool prose = swr_span_has(cell, ' ') || swr_span_has(cell, '=') || swr_span_has(cell, '`');
+    for (int i = at + 1; prose && i < sample->count; i++)
+        prose = cell.data[0] == '`' ||
+                !memmem(sample->rows[i].line.data, sample->rows[i].line.size, cell.data, cell.size);
+    return row->marked || (row->count == 1 && prose);
+}
 
 static swr_status find_reading(const swr_sample *sample, reading *found, bool *fits, swr_error *error) {
     CLEANUP(swr_dictionary_free) swr_dictionary sources = {0}, seconds = {0};
     int first = 0, from, to;
-    while (first < sample->count && sample->rows[first].marked) first++;
+    while (first < sample->count && is_title(sample, first)) first++;
     if (!(*fits = sample->count > first + 2)) return SWR_OK;
     const swr_row *top = &sample->rows[first];
     swr_span one = top->fields.items[0];
@@ -117,13 +129,13 @@ static swr_status find_reading(const swr_sample *sample, reading *found, bool *f
     for (int weighted = 1; weighted >= 0 && !(named && (from != 0 || top->count > 2)); weighted--) {
         for (int column = 1; column < width && widest <= width; column++)
             for (const char *separator = ",;| "; *separator; separator++) {
-                *found = (reading){first + header, {column, *separator, weighted}};
+                *found = (reading){first + header, {column, *separator, weighted}, width};
                 if (is_believable(try_cutting(sample, found->first, &sources, &seconds, found->cutting),
                                   found->cutting, sample->whole))
                     return SWR_OK;
             }
         for (int column = 2 - weighted; column > 0 && !named; column--) {
-            *found = (reading){first + header, {column, 0, weighted}};
+            *found = (reading){first + header, {column, 0, weighted}, SWR_MOST_FIELDS};
             if (is_believable(try_cutting(sample, found->first, &sources, &seconds, found->cutting),
                               found->cutting, sample->whole))
                 return SWR_OK;
@@ -137,13 +149,14 @@ swr_status swr_fits_lists(const swr_head *head, bool *fits, swr_error *error) {
     return find_reading(head->sample, &(reading){0}, fits, error);
 }
 
-static swr_status read_row(swr_reader *reader, const swr_row *row, cutting c, swr_error *error) {
+static swr_status read_row(swr_reader *reader, const swr_row *row, const reading *r, swr_error *error) {
+    cutting c = r->cutting;
     swr_key from, to;
     cursor at = first_target(row, c);
     int64_t stated;
-    if (c.separator
-            ? row->count > c.column + 1 && c.column == 1 && reader->options->header == SWR_NO
-            : c.column == 2 && !(swr_parse_count(swr_row_field(row, 1), &stated) && stated == row->count - 2))
+    if (row->count > r->widest || swr_span_starts(row->line, "```") ||
+        (!c.separator && c.column == 2 &&
+         !(swr_parse_count(swr_row_field(row, 1), &stated) && stated == row->count - 2)))
         return REFUSE("\"%.*s\" is not a list like those above it", SHOWN(row->line));
     TRY(swr_builder_key(reader->builder, row->fields.items[0], &from, error));
     TRY(swr_builder_declare(reader->builder, from, swr_span_of(""), error));
@@ -172,11 +185,11 @@ swr_status swr_read_lists(swr_reader *reader, swr_error *error) {
             "its rows do not look like lists of neighbours; `format=adjacency` takes each cell for a name");
     swr_note(&reader->builder->notes, "each row is a node, and its targets %s column %d",
              r.cutting.separator ? "are listed in" : "begin in", r.cutting.column + 1);
-    reader->options->header = r.first && !sample->rows[r.first - 1].marked ? SWR_YES : SWR_NO;
+    reader->builder->names_in_doubt = true;
     swr_text_skip(text, (size_t)(sample->rows[r.first].line.data - text->rest.data));
     for (;;) {
         TRY(swr_next_row(text, dialect, &row, error));
         if (!row.count) return SWR_OK;
-        if (!row.marked || reader->options->comments == SWR_NO) TRY(read_row(reader, &row, r.cutting, error));
+        if (!row.marked || reader->options->comments == SWR_NO) TRY(read_row(reader, &row, &r, error));
     }
 }

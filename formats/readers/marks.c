@@ -10,22 +10,25 @@ static bool is_quoted(const swr_row *row, swr_span cell) {
 }
 
 bool swr_has_null_ends(const swr_sample *sample, int first, const swr_arc_plan *plan) {
-    int nulls[2] = {0}, words = 0, bare = 0, names = 0;
+    int nulls[2] = {0}, words = 0, bare = 0, names = 0, odd = 0, quoted = 0;
     bool sure = false, common = false;
     EACH_ROW(sample, first, row) for (int end = 0; end < 2; end++) {
         swr_span cell = swr_row_field(row, end ? plan->to : plan->from);
         bool null = swr_is_null_word(cell) && !is_quoted(row, cell), named = !null && cell.size;
         nulls[end] += null;
         names += named;
-        words += named && !swr_is_count(cell);
+        words += named && !swr_is_count(cell) && !swr_is_null_word(cell);
+        odd += cell.size && !swr_plain_integer(cell, &(uint32_t){0});
+        quoted += named && swr_is_null_word(cell);
         bare += named && !is_quoted(row, cell);
         sure |= null && (cell.data[0] == '\\' || cell.data[0] == '<');
         // NA is Namibia, and the others are words in lower case.
         common |= null && !swr_span_equal(cell, swr_span_of("NULL")) &&
                   !swr_span_equal(cell, swr_span_of("None")) && !swr_span_is(cell, "nan");
     }
-    // Among numbers, one may come at any row. An outer join leaves them at one end alone.
-    if (names && !words) return true;
+    // Among numbers, one may come at any row; but looking out for it would slow ids that are read as text.
+    if (names > quoted && !words) return !odd || nulls[0] + nulls[1] + quoted;
+    // An outer join leaves them at one end alone.
     return nulls[0] + nulls[1] && (sure || !bare || (!common && !(nulls[0] && nulls[1])));
 }
 
