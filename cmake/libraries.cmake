@@ -2,8 +2,10 @@
 find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
+# glibc has it, but conda-forge puts the header of another ahead of that.
+find_package(Iconv REQUIRED)
 set(swarmrank_modules zlib)
-set(swarmrank_libraries OpenMP::OpenMP_C Threads::Threads PkgConfig::swarmrank_needs m ${CMAKE_DL_LIBS})
+set(swarmrank_libraries OpenMP::OpenMP_C Threads::Threads PkgConfig::swarmrank_needs Iconv::Iconv m ${CMAKE_DL_LIBS})
 
 # Each of these serves only some formats.
 set(swarmrank_absent)
