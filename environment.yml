@@ -21,6 +21,8 @@ dependencies:
   - liblzma-devel
   - bzip2
   - libarchive
+  # Its build without ICU, which would need a newer C++ library than RHEL 8 has.
+  - libxml2-16=2.15.4=hbdfff7e_*
   - expat
   - jansson
   # Cards
