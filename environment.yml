@@ -25,6 +25,7 @@ dependencies:
   - libxml2-16=2.15.4=hbdfff7e_*
   - expat
   - jansson
+  - libutf8proc
   # Cards
   - cuda-version=12.8
   - cuda-nvcc

@@ -6,7 +6,8 @@ include_directories(SYSTEM ${SWARMRANK_XXHASH})
 # The sources that need each optional library; formats/source/absent.c stands in for them.
 set(needs_libarchive formats/source/archive.c formats/source/unpack.c)
 set(needs_expat formats/source/workbook.c formats/readers/xml.c)
-set(needs_jansson formats/source/json_text.c formats/readers/json.c)
+set(needs_jansson formats/source/json_text.c formats/readers/json.c formats/readers/json_reading.c
+                  formats/readers/json_rows.c)
 set(swarmrank_left_out)
 foreach(module ${swarmrank_absent})
   message(STATUS "swarmrank: without ${module}, the formats that need it are refused")

@@ -41,6 +41,6 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 # Listed, because the automatic search would make CUDA's libraries and MPI requirements too.
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "libc6, libgomp1, zlib1g, libisal2, libzstd1, liblzma5, libbz2-1.0, libarchive13 | libarchive13t64, libexpat1, libjansson4")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "libc6, libgomp1, zlib1g, libisal2, libzstd1, liblzma5, libbz2-1.0, libarchive13 | libarchive13t64, libexpat1, libjansson4, libutf8proc2 | libutf8proc3")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "graphviz, openmpi-bin")
 include(CPack)

@@ -9,7 +9,7 @@ set(swarmrank_libraries OpenMP::OpenMP_C Threads::Threads PkgConfig::swarmrank_n
 
 # Each of these serves only some formats.
 set(swarmrank_absent)
-foreach(module libisal libzstd liblzma libarchive expat jansson bzip2)
+foreach(module libisal libzstd liblzma libarchive expat jansson libutf8proc bzip2)
   if(module STREQUAL bzip2)
     find_package(BZip2 QUIET)
     set(swarmrank_bzip2_FOUND ${BZIP2_FOUND})

@@ -81,7 +81,9 @@ typedef struct {
     const char *sheet;  /* of a workbook; NULL: known by the sheets' names */
     bool bipartite;     /* the two ends are of two kinds, named left:ID and right:ID, and arcs go both ways */
     bool numeric_ids;   /* 3.0 and 3e+00 are the node 3 */
-    int32_t join_twins; /* 1: blanks around a name are no part of it; 2: nor is the case of A to Z */
+    int32_t join_twins; /* 1: blanks around a name, and how its accents are composed, do not count; 2: nor
+                           does case */
+    swr_choice nulls;   /* whether NULL, NA and the like, at an end of a table's row, make no arc */
 } swr_graph_options;
 #define SWR_GRAPH_OPTIONS_INIT                                                                               \
     { .size = sizeof(swr_graph_options) }

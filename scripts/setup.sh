@@ -19,6 +19,7 @@ libbz2-dev header bzlib.h
 libarchive-dev pkg-config libarchive
 libexpat1-dev pkg-config expat
 libjansson-dev pkg-config jansson
+libutf8proc-dev pkg-config libutf8proc
 libxxhash-dev header xxhash.h
 END
     test) cat <<'END' ;;

@@ -85,7 +85,7 @@ class Builds(Case):
 
     @needs_emulator
     def test_a_toolkit_that_cannot_compile_costs_one_line(self):
-        compiler = self.write("g++", '#!/bin/sh\nexec g++ -U__GNUC__ -D__GNUC__=99 "$@"\n')
+        compiler = self.write("g++", f'#!/bin/sh\nexec {shutil.which("g++")} -U__GNUC__ -D__GNUC__=99 "$@"\n')
         compiler.chmod(0o755)
         (line,), built = self.build(f"-DCMAKE_CUDA_HOST_COMPILER={compiler}")
         self.assertRegex(line, "for the CPU: .* unsupported GNU version")
@@ -97,7 +97,7 @@ class Builds(Case):
         self.assertEqual(built, ["swarmrank"])
 
     def test_a_file_that_needs_a_missing_library_is_refused_with_that_cause(self):
-        absent = "-DSWARMRANK_WITHOUT=libisal;libzstd;liblzma;bzip2;libarchive;expat;jansson"
+        absent = "-DSWARMRANK_WITHOUT=libisal;libzstd;liblzma;bzip2;libarchive;expat;jansson;libutf8proc"
         off = [f"-DSWARMRANK_{part}=OFF" for part in ("CUDA", "MPI", "TESTS")]
         self.execute("cmake", "-S", ROOT, "-B", "b", absent, *off, "-DCMAKE_BUILD_TYPE=None")
         self.execute("cmake", "--build", "b", "-j", os.cpu_count(), "--target", "swarmrank")

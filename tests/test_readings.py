@@ -56,8 +56,8 @@ class Readings(Case):
 
     def test_twins_stay_apart_until_they_are_joined(self):
         path = self.write("g", 'a,"b "\nb,c\nC,a\n')
-        self.assertRegex(self.swarmrank("rank", path).stderr, '"b " and "b" are two nodes; --join-twins blanks')
-        self.assert_close(self.scores(path, "--join-twins", "blanks"), pagerank(["ab", "bc", "Ca"]))
+        self.assertRegex(self.swarmrank("rank", path).stderr, '"b " and "b" are two nodes; --join-twins invisible')
+        self.assert_close(self.scores(path, "--join-twins", "invisible"), pagerank(["ab", "bc", "Ca"]))
         self.assert_close(self.scores(path, "--join-twins", "case"), pagerank(["ab", "bc", "ca"]))
 
     def test_pythons_spelling_and_fractions(self):

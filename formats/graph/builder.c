@@ -1,7 +1,6 @@
 #include "formats/graph/builder.h"
 
 #include "formats/graph/twins.h"
-
 #include "support/machine.h"
 #include "support/number.h"
 
@@ -9,7 +8,6 @@
 enum { FIRST_SLAB_ARCS = 1 << 10, LARGEST_SLAB_ARCS = 1 << 22 };
 // The graph and the least that any use of it needs.
 enum { BYTES_A_NODE = 48 };
-enum { NAMES_A_TASK = 1 << 15 };
 
 swr_status swr_builder_create(const swr_graph_options *options, swr_builder **created, swr_error *error) {
     swr_graph_options adopted = SWR_GRAPH_OPTIONS_INIT;
@@ -56,21 +54,10 @@ void swr_builder_destroy(swr_builder **builder) {
     free(TAKE(*builder));
 }
 
-// pandas writes 3.0 for 3 once a column has a gap, and R writes 1e+05. Otherwise the name is returned as it
-// is.
-static swr_span whole_number(swr_span name, char buffer[SWR_NUMBER_BYTES]) {
-    double value;
-    bool spelt =
-        name.size > 2 && swr_is_digit(name.data[0]) && (swr_span_ends(name, ".0") || swr_span_has(name, '+'));
-    if (!spelt || !swr_parse_real(name, false, &value) || value != floor(value) || value >= 0x1p53)
-        return name;
-    return swr_span_between(buffer, swr_put_count(buffer, (uint64_t)value));
-}
-
 swr_status swr_side_key(swr_builder *builder, bool right, swr_span id, swr_key *key, swr_error *error) {
     char small[256], digits[SWR_NUMBER_BYTES], *name = small;
     SCOPED char *large = NULL;
-    if (builder->options.numeric_ids) id = whole_number(id, digits);
+    if (builder->options.numeric_ids) id = swr_whole_number(id, digits);
     if (id.size + sizeof "right:" > sizeof small) {
         NEW(large, (int64_t)(id.size + sizeof "right:"));
         name = large;
@@ -81,14 +68,12 @@ swr_status swr_side_key(swr_builder *builder, bool right, swr_span id, swr_key *
 
 swr_status swr_builder_text_key(swr_builder *builder, swr_span name, swr_key *key, swr_error *error) {
     char digits[SWR_NUMBER_BYTES];
-    SCOPED char *lower = NULL;
-    if (builder->options.join_twins && swr_plain_integer(name = swr_without_blanks(name), key)) return SWR_OK;
-    if (builder->options.join_twins == SWR_JOIN_CASE) {
-        NEW(lower, (int64_t)name.size);
-        for (size_t i = 0; i < name.size; i++) lower[i] = swr_lower(name.data[i]);
-        name.data = lower;
-    }
-    if (builder->options.numeric_ids && swr_plain_integer(name = whole_number(name, digits), key))
+    SCOPED char *folded = NULL;
+    int join = builder->options.join_twins;
+    // Blanks around a number are no part of it.
+    if ((join || builder->names_in_doubt) && swr_plain_integer(swr_without_blanks(name), key)) return SWR_OK;
+    if (join) TRY(swr_fold_name(&name, join, &folded, error));
+    if (builder->options.numeric_ids && swr_plain_integer(name = swr_whole_number(name, digits), key))
         return SWR_OK;
     if (name.size == 0) return REFUSE("a node's name is empty");
     if (name.size > SWR_LONGEST_NAME)
@@ -111,7 +96,7 @@ int swr_builder_keys(swr_builder *builder, swr_name_batch *b, swr_key *keys) {
         swr_span name = b->names[known];
         keys[known] = b->numbers[known] | SWR_TEXT_KEY;
         if (b->numbers[known] != UINT32_MAX || swr_plain_integer(name, &keys[known])) continue;
-        if (as_they_stand && name.size && name.size <= SWR_LONGEST_NAME)
+        if (as_they_stand && name.size && name.size <= SWR_LONGEST_NAME && !swr_may_be_padded(name))
             fresh[fresh_count++] = known;
         else if (swr_builder_text_key(builder, name, &keys[known], NULL) != SWR_OK)
             break;
@@ -218,20 +203,18 @@ swr_status swr_builder_runs(swr_builder *builder, swr_arc_runs *runs, swr_error 
     return SWR_OK;
 }
 
-static swr_status check_spellings(void *context, int64_t block, UNUSED int worker, swr_error *error) {
-    const swr_names *names = context;
-    for (int64_t node = block * NAMES_A_TASK; node < MIN((block + 1) * NAMES_A_TASK, names->count); node++) {
-        char digits[SWR_NUMBER_BYTES];
-        int32_t other;
-        swr_span name = swr_names_text(names, (int32_t)node), plain = whole_number(name, digits);
-        if (plain.data == name.data) continue;
-        TRY(swr_names_find(names, plain, &other, error));
-        if (other >= 0)
-            return REFUSE("\"%.*s\" and \"%.*s\" could be one node or two; give `numeric_ids` for one, or "
-                          "`format=edges` for two",
-                          SHOWN(name), SHOWN(plain));
-    }
-    return SWR_OK;
+// Beyond the rows that were sampled, or among words, it could be a name.
+static void note_null_names(swr_builder *builder) {
+    swr_name_batch batch = {0};
+    for (swr_span rest = swr_span_of("NULL null None NaN nan N/A n/a"); rest.size;)
+        batch.names[batch.count++] = swr_span_word(&rest);
+    swr_name_set_find(&builder->texts, &batch);
+    for (int i = 0; i < batch.count; i++)
+        if (batch.numbers[i] != UINT32_MAX) {
+            swr_note(&builder->notes, "\"%.*s\" is a node; if it stands for a missing end, give `nulls=yes`",
+                     SHOWN(batch.names[i]));
+            return;
+        }
 }
 
 static void describe_first_arc(const swr_builder *builder, swr_arc_run run, swr_graph *graph) {
@@ -251,15 +234,13 @@ static swr_status build_rows(swr_builder *builder, swr_graph *graph, swr_error *
     const swr_graph_options *options = &builder->options;
     SCOPED swr_arc_runs runs = {0};
     TRY(swr_builder_runs(builder, &runs, error));
+    if (builder->nulls_in_doubt) note_null_names(builder);
     TRY(swr_number_nodes(builder, runs.items, runs.count, &graph->names, error));
     release_names(builder);
     TRY(swr_builder_progress(builder, 1, error));
     if (graph->names.count == 0) return REFUSE("the graph has no nodes");
     if (builder->names_in_doubt && swr_names_are_text(&graph->names))
-        TRY(swr_run_tasks(options->threads, swr_divide_up(graph->names.count, NAMES_A_TASK), check_spellings,
-                          &graph->names, error));
-    if (builder->names_in_doubt && swr_names_are_text(&graph->names))
-        TRY(swr_note_twins(&graph->names, &builder->notes, error));
+        TRY(swr_check_twins(&graph->names, options->threads, &builder->notes, error));
     if (runs.count) describe_first_arc(builder, runs.items[0], graph);
     swr_csr_source source = {.runs = runs.items,
                              .run_count = runs.count,

@@ -36,6 +36,7 @@ typedef struct {
     char columns[320];           // of the first table, in words
     int column_numbers[3];       // its ends and its weight, from 1
     bool names_in_doubt;         // a table was recognised, not named, so 3 beside 3.0 is suspect
+    bool nulls_in_doubt;         // and so is NULL as the end of an arc
     // Every integer in this range is a node, and they come first.
     int64_t range_first, range_end;
     LIST(swr_declaration) declared;

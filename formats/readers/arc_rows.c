@@ -84,7 +84,8 @@ static bool is_missing(const worker *w, int column) {
     swr_span cell = swr_row_field(&w->row, column);
     if (w->plan->numbered_nodes) return false;
     if (!cell.size) return w->plan->dialect.delimiter != ' ' && column < w->row.fields.count;
-    return w->plan->has_nulls && cell.size <= 4 && swr_is_null_word(cell);
+    return w->plan->has_nulls ? cell.size <= 4 && swr_is_null_word(cell)
+                              : w->plan->has_sure_nulls && swr_is_never_a_name(cell);
 }
 
 // It makes no arc, and the other end stays a node.

@@ -10,6 +10,7 @@ typedef struct {
     int fewest_fields, most_fields;
     bool weight_optional;
     bool has_nulls;         // a null word at an end is no name
+    bool has_sure_nulls;    // nor is \N, at least
     const char *python_key; // NetworkX's {'weight': 2} follows the two names, and this is the weight's key
     swr_conditions where;
     bool undirected;

@@ -158,11 +158,24 @@ swr_status swr_plan_sample(swr_reader *reader, const swr_sample *sample, swr_tab
     follow_conventions(reader, start.header, plan);
     TRY(apply_options(reader, start.header ? first : NULL, first, plan, error));
     describe_columns(reader, sample, start, plan);
-    plan->has_nulls = !reader->options->format && swr_has_null_ends(sample, start.first + start.header, plan);
-    if (!start.header && plan->from == 0 && plan->weight == 2 && !reader->options->from_column &&
-        swr_counts_rows(sample, start.first, 0))
+    const swr_graph_options *options = reader->options;
+    int rows = start.first + start.header;
+    if (!options->format && swr_cuts_brackets(sample, rows, plan))
+        return REFUSE("most of its ends would have half a pair of brackets, as in \"%.*s\"; if those are "
+                      "names, give `format=edges`",
+                      SHOWN(sample->rows[rows].line));
+    plan->has_sure_nulls = !options->format && options->nulls == SWR_AUTO;
+    plan->has_nulls =
+        options->nulls == SWR_YES || (plan->has_sure_nulls && swr_has_null_ends(sample, rows, plan));
+    reader->builder->nulls_in_doubt |= plan->has_sure_nulls;
+    if (start.header || plan->from != 0 || plan->weight != 2 || options->from_column ||
+        options->weight_column)
+        return SWR_OK;
+    if (swr_counts_rows(sample, rows, 0))
         swr_note(&reader->builder->notes,
                  "column 1 counts the rows; if it is no node, give `from_column=2` `to_column=3`");
+    else if (swr_counts_rows(sample, rows, 2))
+        swr_note(&reader->builder->notes, "column 3 counts the rows; if it is no weight, give `unweighted`");
     return SWR_OK;
 }
 

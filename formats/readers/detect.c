@@ -1,7 +1,7 @@
 // Which format a text is in, from its first block. A format with a signature is known by that. Every other
 // reading has to earn its place: the one with the best evidence is taken, and a tie is for the user to
 // settle.
-#include "formats/readers/evidence.h"
+#include "formats/readers/list_reading.h"
 
 enum { HEAD_LINES = 64, TITLE_LINES = 8 };
 
@@ -171,8 +171,19 @@ static const struct reading {
                 {"ldbc", "LDBC's edges", fits_ldbc},
                 {"edges", "an edge list", fits_edges, true}};
 
-static swr_status weigh_readings(const swr_head *head, bool delimited, bool may_list, const char **format,
+static swr_status try_lists(const swr_reader *reader, const swr_sample *sample, const char **format,
+                            swr_error *error) {
+    const swr_graph_options *options = reader->options;
+    swr_list_reading lists = {0};
+    if (!options->weight_column && !options->where_count && !options->bipartite)
+        TRY(swr_find_list_reading(reader, sample, &lists, error));
+    *format = lists.start ? "lists" : NULL;
+    return SWR_OK;
+}
+
+static swr_status weigh_readings(const swr_reader *reader, const swr_head *head, const char **format,
                                  swr_error *error) {
+    bool delimited = reader->options->delimiter, literal = false;
     const struct reading *best = NULL, *rival = NULL;
     swr_evidence most = SWR_UNFIT;
     for (const struct reading *r = readings; r < readings + COUNT_OF(readings); r++) {
@@ -182,10 +193,12 @@ static swr_status weigh_readings(const swr_head *head, bool delimited, bool may_
         if (own > most) best = r;
         most = own;
     }
+    if (!delimited && !(best && best->fits == swr_fits_tuples)) TRY(swr_fits_literal(head, &literal, error));
+    if ((*format = literal ? "json" : NULL)) return SWR_OK;
+    if (most < SWR_NAMED || best->fits == swr_fits_matrix) TRY(swr_refuse_blemish(head, error));
     if (most < SWR_LIKELY && !delimited) TRY(swr_refuse_oddities(head, error));
-    bool lists = false;
-    if (may_list && most < SWR_NAMED) TRY(swr_fits_lists(head, &lists, error));
-    if ((*format = lists ? "lists" : NULL)) return SWR_OK;
+    if (most < SWR_NAMED) TRY(try_lists(reader, head->sample, format, error));
+    if (*format) return SWR_OK;
     if (best && rival)
         return REFUSE("it could be %s or %s; settle it with `format=%s` or `format=%s`", best->description,
                       rival->description, best->name, rival->name);
@@ -205,10 +218,9 @@ swr_status swr_detect_format(swr_reader *reader, const char **format, swr_error 
     if (text->markup)
         return REFUSE("this is HTML, or XML that is neither GraphML nor GEXF; a failed download often leaves "
                       "such a page");
-    if (options->from_column || options->to_column) return SWR_OK;
     TRY(swr_sniff_dialect(text->rest, options->delimiter, 2, &dialect, error));
     TRY(swr_sample_take(text, dialect, options->comments, &sample, error));
-    return weigh_readings(&(swr_head){text->rest, text->ended, reader->extension, sample}, options->delimiter,
-                          !options->weight_column && !options->where_count && !options->bipartite, format,
+    if (options->from_column || options->to_column) return try_lists(reader, sample, format, error);
+    return weigh_readings(reader, &(swr_head){text->rest, text->ended, reader->extension, sample}, format,
                           error);
 }

@@ -6,15 +6,6 @@ void swr_document_free(swr_document *document) {
     free(document->edges.items);
 }
 
-swr_status swr_chars_append(swr_chars *chars, swr_span text, swr_error *error) {
-    if (chars->count + (int64_t)text.size > SWR_LONGEST_LINE)
-        return REFUSE("a value is longer than the limit of %d MiB", SWR_LONGEST_LINE >> 20);
-    RESERVE(chars->items, chars->capacity, chars->count + (int64_t)text.size + 1);
-    if (text.size) memcpy(chars->items + chars->count, text.data, text.size);
-    chars->count += (int64_t)text.size;
-    return SWR_OK;
-}
-
 swr_status swr_document_id(swr_document *document, swr_span id, int32_t *number, swr_error *error) {
     if (id.size == 0) return REFUSE("a node's id, or an edge's source or target, is missing");
     TRY(swr_dictionary_add(&document->ids, id, number, error));

@@ -28,10 +28,3 @@ swr_status swr_document_node(swr_document *document, swr_span id, swr_span label
 int swr_document_weighs(const swr_document *document, swr_span name);
 swr_status swr_document_weight(swr_document *document, swr_span text, double *weight, swr_error *error);
 swr_status swr_document_finish(swr_document *document, bool undirected, swr_error *error);
-
-// Text that is put together from pieces.
-typedef LIST(char) swr_chars;
-swr_status swr_chars_append(swr_chars *chars, swr_span text, swr_error *error);
-static inline swr_span swr_chars_span(const swr_chars *chars) {
-    return (swr_span){chars->items ? chars->items : "", (size_t)chars->count};
-}

@@ -23,9 +23,13 @@ swr_evidence swr_fits_sif(const swr_head *head);
 swr_evidence swr_fits_ntriples(const swr_head *head);
 swr_evidence swr_fits_tuples(const swr_head *head);
 swr_evidence swr_fits_edge_index(const swr_head *head);
-swr_status swr_fits_lists(const swr_head *head, bool *fits, swr_error *error);
-// Takes an item off a list as Python prints it, without its quotes.
+// Python's literals, and JSON that does not begin as such.
+swr_status swr_fits_literal(const swr_head *head, bool *fits, swr_error *error);
+// Takes an item off a list as Python prints it; and the quotes off an item.
 swr_span swr_python_item(swr_span *rest, char separator);
+swr_span swr_python_unquoted(swr_span item);
+// Refuses a matrix by its one bad cell or row, or by its totals.
+swr_status swr_refuse_blemish(const swr_head *head, swr_error *error);
 // Refuses texts that are known by their looks, and are not read.
 swr_status swr_refuse_oddities(const swr_head *head, swr_error *error);
 

@@ -9,7 +9,7 @@ static const char to_words[] = "target dst dest destination tgt trg to end head 
                                "followee followed child callee object";
 static const char node_words[] = "node vertex id user page name actor person protein gene item author entity";
 static const char extra_words[] = "weight weights value count rating score cost distance length capacity "
-                                  "time timestamp date year type label";
+                                  "time timestamp date year type label index";
 
 // Neo4j and Neptune write "weight:float", "~id", ":TYPE" and "who:START_ID(Person)".
 static swr_span untyped(swr_span name) {
@@ -127,13 +127,25 @@ bool swr_is_heading(swr_span name) {
     return false;
 }
 
-// By the words within its name: -1 for a source, 1 for a target, and otherwise 0.
-static int direction_of(swr_span name) {
+bool swr_names_neighbours(swr_span name) {
+    for (swr_span word; (word = next_word(&name)).size;)
+        if (swr_span_among(word, "links outlinks out targets neighbors neighbours adjacent edges references "
+                                 "refs cites citations "
+                                 "follows following friends children dependencies requires imports"))
+            return true;
+    return false;
+}
+
+int swr_direction_of(swr_span name) {
     int direction = 0;
     for (swr_span word, before = {0}; (word = next_word(&name)).size; before = word) {
         if (swr_span_among(word, "date time year count type namespace title")) return 0;
-        if (swr_span_among(word, "citing from source src follower")) direction = -1;
-        if (swr_span_among(word, "cited to target dst followed")) direction = 1;
+        if (swr_span_among(word,
+                           "citing from source sources src follower followers inlinks backlinks dependents "
+                           "quelle von origen origem origine"))
+            direction = -1;
+        if (swr_span_among(word, "cited to target targets dst followed ziel nach destino destinazione cible"))
+            direction = 1;
         if (swr_span_is(word, "by") &&
             swr_span_among(before, "cited followed linked referenced called imported required"))
             direction = -1;
@@ -141,10 +153,10 @@ static int direction_of(swr_span name) {
     return direction;
 }
 
-static void find_directed(const swr_row *header, int *from, int *to) {
+void swr_find_directed(const swr_row *header, int *from, int *to) {
     int counts[2] = {0}, columns[2] = {-1, -1};
     for (int i = 0, direction; i < MIN(header->count, WIDEST_HEADER); i++)
-        if ((direction = direction_of(header->fields.items[i]))) {
+        if ((direction = swr_direction_of(header->fields.items[i]))) {
             counts[direction > 0]++;
             columns[direction > 0] = i;
         }
@@ -186,7 +198,7 @@ bool swr_find_ends(const swr_row *header, const swr_sample *rows, int *from, int
     }
     *from = starts.count ? starts.columns[0] : -1;
     *to = ends.count ? ends.columns[0] : -1;
-    if (rows && *from < 0 && *to < 0) find_directed(header, from, to);
+    if (rows && *from < 0 && *to < 0) swr_find_directed(header, from, to);
     if (starts.count * ends.count <= 1) return true;
     // Both ends must be of one kind, and names may repeat where ids do not.
     for (int ids = 1; ids >= 0; ids--)
@@ -203,6 +215,13 @@ bool swr_find_ends(const swr_row *header, const swr_sample *rows, int *from, int
     return false;
 }
 
+int swr_end_named(swr_span name) {
+    essence e = essence_of(name);
+    return swr_span_among(word_of(&e), from_words) ? -1
+           : swr_span_among(word_of(&e), to_words) ? 1
+                                                   : swr_direction_of(name);
+}
+
 bool swr_is_numbered_pair(swr_span first, swr_span second) {
     essence a = essence_of(first), b = essence_of(second);
     first = word_of(&a);
@@ -214,7 +233,9 @@ bool swr_is_numbered_pair(swr_span first, swr_span second) {
            swr_span_among((swr_span){first.data, first.size - 1}, node_words);
 }
 
-bool swr_is_extra_column(swr_span name) { return swr_span_among(untyped(name), extra_words); }
+bool swr_is_extra_column(swr_span name) {
+    return swr_span_among(untyped(name), extra_words) || swr_is_index_column(name);
+}
 
 bool swr_is_index_column(swr_span name) {
     return !name.size || swr_span_starts(name, "Unnamed: ") || swr_span_is(name, "...1");

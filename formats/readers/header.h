@@ -14,6 +14,14 @@ swr_status swr_chosen_column(const char *option, swr_span given, const swr_row *
 // The columns that are named as the ends of arcs; either may be -1. `rows` may be NULL, or the sample that
 // the header is a row of. Returns false if the names allow two readings.
 bool swr_find_ends(const swr_row *header, const swr_sample *rows, int *from, int *to);
+// The same by the words within the names alone, as in citing_id.
+void swr_find_directed(const swr_row *header, int *from, int *to);
+// -1 for a source, 1 for a target, and otherwise 0: by the words within a name, or also by the name as a
+// whole.
+int swr_direction_of(swr_span name);
+int swr_end_named(swr_span name);
+// Whether a name has a word that is used for a list of targets.
+bool swr_names_neighbours(swr_span name);
 // Whether a name has a word that headers use for the ends of arcs.
 bool swr_is_heading(swr_span name);
 // As in node1 and node2, or user_a and user_b.

@@ -133,3 +133,53 @@ swr_evidence swr_fits_matrix(const swr_head *head) {
            : zeros                                        ? SWR_LIKELY
                                                           : SWR_UNFIT;
 }
+
+// As a pivot table has.
+static bool ends_in_totals(const swr_sample *sample) {
+    const swr_row *top = sample->rows;
+    swr_span last = swr_row_field(top, top->count - 1);
+    if (top->count < 4 || !(swr_span_among(last, "total sum all") || swr_span_is(last, "grand total")))
+        return false;
+    EACH_ROW(sample, 1, row) {
+        if (!holds_values(row, 1)) return false;
+    }
+    double sum = 0, value = 0;
+    for (int i = 1; sample->count > 1 && i < top[1].count; i++)
+        if (swr_parse_amount(top[1].fields.items[i], &value)) sum += value;
+    return sample->count > 3 && fabs(sum - 2 * value) <= 0.01 * value &&
+           names_agree(
+               sample,
+               (swr_matrix_shape){.header = true, .corner = true, .row_names = true, .size = top->count - 2});
+}
+
+swr_status swr_refuse_blemish(const swr_head *head, swr_error *error) {
+    enum { LEAST_SIZE = 5 };
+    const swr_sample *sample = head->sample;
+    const swr_row *odd = NULL;
+    int width = swr_usual_width(sample, 0), blemishes = 0, zeros = 0, column = -1;
+    if (sample->count && ends_in_totals(sample))
+        return REFUSE("the matrix ends in a column of totals; delete it, and any row of them");
+    if (width < LEAST_SIZE || (sample->whole ? sample->count != width : sample->count > width)) return SWR_OK;
+    EACH_ROW(sample, 0, row) {
+        if (row->count != width && row->fields.count != width) {
+            blemishes++;
+            odd = row;
+        }
+        for (int i = 0; i < row->count; i++) {
+            zeros += swr_span_is(row->fields.items[i], "0");
+            if (is_value(row->fields.items[i])) continue;
+            blemishes++;
+            odd = row;
+            column = i;
+        }
+    }
+    // A word in the corner may name the numbered rows and columns.
+    bool corner = odd == sample->rows && column == 0 && swr_count_distinct(sample, 1, 0) == sample->count - 1;
+    if (blemishes != 1 || zeros < width || corner || (column < 0 && odd == sample->rows)) return SWR_OK;
+    int number = (int)(odd - sample->rows) + 1;
+    if (column < 0)
+        return REFUSE("row %d of the matrix has %d values, and should have %d%s", number, odd->count, width,
+                      number == sample->count ? "; the file may be cut short" : "");
+    return REFUSE("the matrix has \"%.*s\" in row %d and column %d, which is not a number",
+                  SHOWN(odd->fields.items[column]), number, column + 1);
+}

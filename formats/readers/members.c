@@ -28,8 +28,9 @@ static role role_of(swr_span path) {
         memmem(path.data, path.size, "__MACOSX/", 9))
         return HIDDEN;
     if (swr_span_starts(name, "readme") ||
-        swr_span_among(first, "license licence copying citation credits meta ent rel") ||
-        swr_span_among(extension, "md html pdf png jpg crc md5 md5sums sha256 offsets obl bib doc docx"))
+        swr_span_among(first, "license licence copying citation credits notes requirements meta ent rel") ||
+        swr_span_among(extension, "md html pdf png jpg crc md5 md5sums sha256 offsets obl bib doc docx py "
+                                  "ipynb r sh java c cpp yml yaml toml"))
         return EXTRA;
     // OGB and TU keep much else beside the arcs.
     if (swr_span_is(name, "edge.csv") || (swr_span_ends(name, "_A.txt") && name.data[name.size - 5] == 'A'))

@@ -19,10 +19,11 @@ static int64_t named_for(const swr_workbook *book, const char *words) {
     return count == 1 ? found : -1;
 }
 
-static bool is_blank(const swr_output *text) {
-    size_t at = 0;
-    while (at < text->used && text->buffer[at] == '\n') at++;
-    return at == text->used;
+// A blank sheet, or one of prose, has no row of two cells.
+static bool has_table(const swr_output *text) {
+    for (swr_span rest = {text->buffer, text->used}; rest.size;)
+        if (swr_span_has(swr_span_trim(swr_span_cut(&rest, '\n')), '\t')) return true;
+    return false;
 }
 
 static swr_status choose_edges(swr_workbook *book, const char *given, int64_t nodes, int64_t *edges,
@@ -37,7 +38,7 @@ static swr_status choose_edges(swr_workbook *book, const char *given, int64_t no
         // The last need not be looked at, unless it has a rival.
         if (!given && (*edges >= 0 || i + 1 < swr_strings_count(&book->names)))
             TRY(swr_workbook_sheet(book, i, &text, error));
-        if (text.buffer && is_blank(&text)) continue;
+        if (text.buffer && !has_table(&text)) continue;
         if (*edges >= 0)
             return REFUSE("the sheets \"%.*s\" and \"%.*s\" both have content; name the one that holds the "
                           "arcs with `sheet`",

@@ -1,5 +1,7 @@
 #include "formats/readers/simple_rows.h"
 
+#include "formats/readers/marks.h"
+
 typedef struct {
     swr_builder *builder;
     const swr_arc_plan *plan;
@@ -100,8 +102,8 @@ static const char *scan_names(const parser *p, const char *at, bool two_fields, 
             if (!three_fields || !(next = scan_weight(p, next, &weight))) break;
             stops = swr_find_stops(next + 1, p->delimiter);
         }
-        if (!swr_is_plain_name(source) || !swr_is_plain_name(target) ||
-            swr_span_equal(swr_span_between(at, next), header))
+        if (!swr_is_plain_name(source) || !swr_is_plain_name(target) || swr_is_never_a_name(source) ||
+            swr_is_never_a_name(target) || swr_span_equal(swr_span_between(at, next), header))
             break;
         // Lists are mostly sorted by their first column.
         bool again = swr_scan_equal(source, before);

@@ -39,6 +39,7 @@ static bool is_header(const swr_graph_options *options, const swr_sample *sample
     if (row->count < 2 || options->header == SWR_NO) return false;
     if (names_a_column(options, row) || swr_string_score(row) >= 0 || is_placeholder(sample, at)) return true;
     swr_find_ends(row, NULL, &from, &to);
+    if (from < 0 && to < 0 && !row->marked) swr_find_directed(row, &from, &to);
     // "start end" is an arc in a graph of words, where those names stand again.
     if (from >= 0 && to >= 0 && !swr_recurs(sample, at + 1, row->fields.items[from], row->line) &&
         !swr_recurs(sample, at + 1, row->fields.items[to], row->line))
@@ -119,7 +120,11 @@ swr_status swr_find_start(const swr_graph_options *options, swr_sample *sample, 
         *start = (swr_table_start){at, true};
         if (is_short != SWR_NO) return swr_widen_header(row, error);
         bool title = is_title(sample, at, delimiter, width);
-        if (row->count >= width && (row->count == width || delimiter != ' ' || at + 1 == sample->count) &&
+        // An index that stands last has no name.
+        bool spans = row->count >= width ||
+                     (row->count >= 2 && row->count + 1 == width && row->fields.count == width &&
+                      delimiter != ' ' && swr_counts_rows(sample, at + 1, width - 1));
+        if (spans && (row->count == width || delimiter != ' ' || at + 1 == sample->count) &&
             ((options->header == SWR_YES && !title) || is_header(options, sample, at)))
             return SWR_OK;
         if (!title && plain < 0) plain = at;

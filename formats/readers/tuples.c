@@ -4,12 +4,20 @@
 swr_span swr_python_item(swr_span *rest, char separator) {
     *rest = swr_span_trim(*rest);
     bool quoted = rest->size > 1 && (rest->data[0] == '\'' || rest->data[0] == '"');
-    const char *close = quoted ? memchr(rest->data + 1, rest->data[0], rest->size - 1) : NULL;
-    if (!close) return swr_span_trim(swr_span_cut(rest, separator));
-    swr_span item = swr_span_between(rest->data + 1, close);
-    *rest = swr_span_between(close + 1, rest->data + rest->size);
-    swr_span_cut(rest, separator);
-    return item;
+    const char *start = rest->data, *close = quoted ? memchr(start + 1, *start, rest->size - 1) : NULL;
+    if (close) *rest = swr_span_between(close, start + rest->size);
+    swr_span tail = swr_span_cut(rest, separator);
+    return swr_span_trim(swr_span_between(start, tail.data + tail.size));
+}
+
+swr_span swr_python_unquoted(swr_span item) {
+    if (swr_span_starts(item, "np.") && swr_span_ends(item, ")") && swr_span_has(item, '(')) {
+        swr_span_cut(&item, '(');
+        item.size--;
+    }
+    if (swr_span_starts(item, "u'")) item = swr_span_after(item, 1);
+    bool quoted = item.size > 1 && strchr("'\"", item.data[0]) && item.data[item.size - 1] == item.data[0];
+    return quoted ? (swr_span){item.data + 1, item.size - 2} : item;
 }
 
 // Takes the next tuple off a line, and returns how many items it has, or 0 if it is none of two or three.
@@ -23,7 +31,7 @@ static int next_tuple(swr_span *line, swr_span items[3]) {
             quote = (char)(quote ? 0 : line->data[end]);
     if (end == line->size || line->data[end] != ')') return 0;
     swr_span inside = {line->data + 1, end - 1};
-    while (inside.size && count < 3) items[count++] = swr_python_item(&inside, ',');
+    while (inside.size && count < 3) items[count++] = swr_python_unquoted(swr_python_item(&inside, ','));
     *line = swr_span_after(*line, end + 1);
     if (swr_span_starts(*line, ",")) *line = swr_span_trim(swr_span_after(*line, 1));
     return inside.size || count < 2 ? 0 : count;

@@ -77,7 +77,7 @@ static swr_status read_ranks(collector *c, swr_json_stream *stream, swr_error *e
         TRY(swr_json_next(stream, i, ']', &more, error));
         if (!more) return SWR_OK;
         TRY(swr_json_value(stream, JSON_DECODE_INT_AS_REAL, &entry, error));
-        c->has_tiny |= stream->has_tiny;
+        c->has_tiny |= stream->spelt.has_tiny;
         json_t *node = json_object_get(entry, "node"), *score = json_object_get(entry, "score");
         if (!json_is_string(node) || !json_is_number(score))
             return REFUSE("entry %" PRId64 " of \"ranks\" needs a \"node\" and a \"score\"", i + 1);

@@ -1,5 +1,5 @@
 // What stands in for the readers whose libraries were not found.
-#include "formats/readers/reader.h"
+#include "formats/readers/evidence.h"
 #include "formats/source/archive.h"
 #include "formats/source/workbook.h"
 
@@ -37,5 +37,9 @@ void swr_workbook_close(UNUSED swr_workbook *book) {}
 #ifdef SWR_WITHOUT_JANSSON
 swr_status swr_read_json(UNUSED swr_reader *reader, swr_error *error) {
     return swr_lacks_library("JSON", "Jansson", error);
+}
+swr_status swr_fits_literal(UNUSED const swr_head *head, bool *fits, UNUSED swr_error *error) {
+    *fits = false;
+    return SWR_OK;
 }
 #endif

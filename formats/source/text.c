@@ -296,3 +296,12 @@ swr_status swr_text_locate(const swr_text *text, const char *name, swr_status st
         swr_error_prefix(error, "%s: ", name);
     return status;
 }
+
+swr_status swr_chars_append(swr_chars *chars, swr_span text, swr_error *error) {
+    if (chars->count + (int64_t)text.size > SWR_LONGEST_LINE)
+        return REFUSE("a value is longer than the limit of %d MiB", SWR_LONGEST_LINE >> 20);
+    RESERVE(chars->items, chars->capacity, chars->count + (int64_t)text.size + 1);
+    if (text.size) memcpy(chars->items + chars->count, text.data, text.size);
+    chars->count += (int64_t)text.size;
+    return SWR_OK;
+}

@@ -75,3 +75,10 @@ swr_status swr_text_word(swr_text *text, swr_span *line, swr_span *word, swr_err
 int64_t swr_count_lines(swr_span text);
 // Puts "name:line: " before the message of a failure.
 swr_status swr_text_locate(const swr_text *text, const char *name, swr_status status, swr_error *error);
+
+// Text that is put together from pieces.
+typedef LIST(char) swr_chars;
+swr_status swr_chars_append(swr_chars *chars, swr_span text, swr_error *error);
+static inline swr_span swr_chars_span(const swr_chars *chars) {
+    return (swr_span){chars->items ? chars->items : "", (size_t)chars->count};
+}

@@ -58,8 +58,8 @@ swr_status swr_card_query(int device, swr_device_info *info, swr_error *error) {
     struct cudaDeviceProp properties;
     int driver, runtime = CUDART_VERSION, oldest = swr_oldest_architecture();
     CUDA(cudaDriverGetVersion(&driver));
-    // Any driver of the toolkit's own series will do.
-    if (driver / 1000 < runtime / 1000)
+    // Any driver of the toolkit's own series will do. With none, the next call says what is wrong.
+    if (driver && driver / 1000 < runtime / 1000)
         return FAIL(SWR_ERROR_DEVICE,
                     "the driver serves CUDA %d.%d, and this build needs CUDA %d; update the driver, or build "
                     "with an older toolkit",

@@ -139,6 +139,7 @@ static const field graph_fields[] = {RENAMED("input_format", format, TEXT),
                                      SAME(bipartite, FLAG),
                                      SAME(numeric_ids, FLAG),
                                      SAME(join_twins, INT),
+                                     SAME(nulls, INT),
                                      {0}};
 #undef OPTIONS
 

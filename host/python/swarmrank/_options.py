@@ -29,13 +29,14 @@ class GraphOptions(TypedDict, total=False):
     reverse: bool
     bipartite: bool
     numeric_ids: bool
-    join_twins: Literal["no", "blanks", "case"]
+    join_twins: Literal["no", "invisible", "case"]
     duplicates: Literal["sum", "once"]
     drop_loops: bool
     drop_isolated: bool
     id_range: bool
     header: bool | None
     comments: bool | None
+    nulls: bool | None
     delimiter: str | None
     encoding: str | None
     memory_limit: int | None
@@ -83,10 +84,11 @@ _THREE_WAYS = {True: 1, False: 2, "auto": 0, "yes": 1, "no": 2}
 _CHOICES: dict[str, Mapping[Any, int]] = {
     **_core.choices,
     "missing": {"error": 0, "skip": 1},
-    "join_twins": {"no": 0, "blanks": 1, "case": 2},
+    "join_twins": {"no": 0, "invisible": 1, "case": 2},
     "duplicates": {"sum": 0, "once": 1},
     "header": _THREE_WAYS,
     "comments": _THREE_WAYS,
+    "nulls": _THREE_WAYS,
     "verify": _THREE_WAYS,
 }
 _VECTORS = frozenset(("teleport", "dangling", "start"))
