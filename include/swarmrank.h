@@ -479,6 +479,9 @@ typedef struct {
 /* Reads lines of `name node [weight]`. The vectors stand in the order in which their names first appear. */
 SWR_API swr_status swr_batch_read(const swr_graph *graph, const char *path, swr_batch **batch,
                                   swr_error *error);
+/* Likewise; but unless `unknown` is NULL, nodes that the graph lacks are counted there and passed over. */
+SWR_API swr_status swr_batch_read_known(const swr_graph *graph, const char *path, swr_batch **batch,
+                                        int64_t *unknown, swr_error *error);
 SWR_API void swr_batch_destroy(swr_batch *batch);
 
 /* ---- Updating ---- */

@@ -33,6 +33,30 @@ class Limits(Case):
             with self.subTest(text[:60]):
                 self.refused(cause, "rank", self.write("g", text), status=status, **capped(500))
 
+    def test_every_reader_keeps_to_the_budget(self):
+        """Each file is a few kilobytes, and would make 60 million arcs or nodes."""
+        for name, head, again in (
+            ("edges", "", "1 2\n"),
+            ("csv", "", "1,\n"),
+            ("konect", "% asym unweighted\n", "1 2\n"),
+            ("mtx", "%%MatrixMarket matrix coordinate pattern general\n2 2 60000000\n", "1 2\n"),
+            ("adjacency", "", "1 2 2 2 2 2 2 2 2\n"),
+            ("lists", "1\t2\n2\t1,3\n3\t1,2,3\n", "1\t2,3,2,3,2,3,2,3\n"),
+            ("tuples", "", "(1,2)\n"),
+            ("sif", "", "1 p 2 2 2 2 2 2 2 2\n"),
+            ("rankmaniac", "", "NodeId:1\t1,0,2,2,2,2,2,2,2,2\n"),
+            ("kleinberg", "n 1 a\nn 2 b\n", "e 1 2\n"),
+            ("dimacs", "p edge 2 60000000\n", "e 1 2\n"),
+            ("pajek", "*Vertices 2\n*Arcslist\n", "1 2 2 2 2 2 2 2 2\n"),
+            ("dl", "dl n=2 format=nodelist1\ndata:\n", "1 2 2 2 2 2 2 2 2\n"),
+            ("json", '{"1":[2', ",2"),
+        ):
+            with self.subTest(name):
+                pieces = 60 // max(again.count("2"), 1)
+                packed = gzip.compress(gzip.compress(head.encode()) + gzip.compress(again.encode() * 10**6, 6) * pieces)
+                path = self.write("g", packed)
+                self.refused("more arcs or nodes than the limit", "rank", path, "--input-format", name, **capped(2000))
+
     def test_threads_that_cannot_be_had_are_done_without(self):
         self.swarmrank("generate", "uniform", "g.tsv", "--size", 30000)
         self.assert_close(self.scores("g.tsv", "--threads", 1000, **capped(400)), self.scores("g.tsv"))

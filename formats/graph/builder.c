@@ -20,13 +20,22 @@ swr_status swr_builder_create(const swr_graph_options *options, swr_builder **cr
     NEW_ZEROED(*created, 1);
     swr_builder *builder = *created;
     builder->options = adopted;
+    builder->budget = INT64_MAX;
     swr_name_set_start(&builder->texts);
     NEW_ZEROED(builder->arc_buffers, adopted.threads);
     for (int i = 0; i < adopted.threads; i++) {
+        builder->arc_buffers[i].budget = &builder->budget;
         builder->arc_buffers[i].mirror_all = adopted.undirected;
         builder->arc_buffers[i].unweighted = adopted.unweighted;
     }
     return SWR_OK;
+}
+
+swr_status swr_check_budget(int64_t budget, int64_t made, swr_error *error) {
+    if (made <= budget) return SWR_OK;
+    return REFUSE("it makes more arcs or nodes than the limit of %s for a file of its size; if that is "
+                  "meant, unpack it, or give it through a pipe",
+                  swr_format_count(budget).text);
 }
 
 static void release_arcs(void *owner) {
@@ -142,6 +151,7 @@ swr_status swr_builder_declare(swr_builder *builder, swr_key key, swr_span label
     if (label.size > SWR_LONGEST_NAME)
         return REFUSE("the label \"%.*s...\" is longer than the limit of %d bytes", SHOWN(label),
                       SWR_LONGEST_NAME);
+    TRY(swr_check_budget(builder->budget, builder->declared.count, error));
     PUSH(builder->declared,
          (swr_declaration){key, label.size ? (int32_t)swr_strings_count(&builder->labels) : -1});
     swr_arc_buffer_see(builder->arc_buffers, key);
@@ -168,6 +178,7 @@ swr_status swr_arc_buffer_begin(swr_arc_buffer *arc_buffer, int64_t sequence, sw
 
 swr_status swr_arc_buffer_new_slab(swr_arc_buffer *arc_buffer, swr_error *error) {
     TRY(swr_arc_buffer_begin(arc_buffer, arc_buffer->sequence, error));
+    TRY(swr_check_budget(*arc_buffer->budget, arc_buffer->filled += arc_buffer->used, error));
     int64_t capacity = MIN(MAX(8 * arc_buffer->capacity, FIRST_SLAB_ARCS), LARGEST_SLAB_ARCS);
     SCOPED swr_arc *arcs = NULL;
     NEW(arcs, capacity);
@@ -234,6 +245,9 @@ static swr_status build_rows(swr_builder *builder, swr_graph *graph, swr_error *
     const swr_graph_options *options = &builder->options;
     SCOPED swr_arc_runs runs = {0};
     TRY(swr_builder_runs(builder, &runs, error));
+    int64_t made = 0;
+    for (int64_t i = 0; i < runs.count; i++) made += runs.items[i].count;
+    TRY(swr_check_budget(builder->budget, made, error));
     if (builder->nulls_in_doubt) note_null_names(builder);
     TRY(swr_number_nodes(builder, runs.items, runs.count, &graph->names, error));
     release_names(builder);

@@ -15,7 +15,9 @@ typedef struct {
     _Alignas(64) swr_arc *arcs;
     double *weights; // NULL until this slab sees a weight other than 1
     int64_t used, capacity, run_start, sequence;
-    int64_t id_end; // one past the largest plain integer seen
+    int64_t id_end;        // one past the largest plain integer seen
+    int64_t filled;        // arcs in the earlier slabs
+    const int64_t *budget; // the builder's
     bool mirror_all, unweighted;
     LIST(swr_arc_run) runs;
     LIST(void *) slabs;
@@ -43,6 +45,7 @@ typedef struct {
     int64_t declared_late; // how many of those are numbered after the nodes of the arcs
     swr_strings labels;
     int64_t next_sequence;
+    int64_t budget;              // the most arcs, or declarations of nodes, that the input may make
     swr_arc_buffer *arc_buffers; // one for each thread; serial readers use the first
     swr_name_set texts;
 } swr_builder;
@@ -50,6 +53,9 @@ typedef struct {
 swr_status swr_builder_create(const swr_graph_options *options, swr_builder **builder, swr_error *error);
 void swr_builder_destroy(swr_builder **builder);
 #define SCOPED_BUILDER CLEANUP(swr_builder_destroy) swr_builder
+
+// Whatever keeps a list that grows with the input asks this, so that a small file cannot make a huge graph.
+swr_status swr_check_budget(int64_t budget, int64_t made, swr_error *error);
 
 swr_status swr_builder_text_key(swr_builder *builder, swr_span name, swr_key *key, swr_error *error);
 static inline swr_status swr_builder_key(swr_builder *builder, swr_span name, swr_key *key,

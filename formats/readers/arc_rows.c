@@ -94,6 +94,7 @@ static swr_status keep_other_end(worker *w, swr_error *error) {
     swr_key key = UINT32_MAX;
     if (!is_missing(w, other)) TRY(node_key(w, other, &key, error));
     if (!w->lone_ends.count) snprintf(w->first_lone, sizeof w->first_lone, "%.*s", SHOWN(w->row.line));
+    TRY(swr_check_budget(w->builder->budget, w->lone_ends.count, error));
     PUSH(w->lone_ends, (lone_end){w->arc_buffer->sequence, w->lone_ends.count, key});
     return SWR_OK;
 }

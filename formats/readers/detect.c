@@ -98,6 +98,8 @@ static bool has_colons(swr_span rest) {
         swr_span first = swr_span_word(&line);
         alone += !line.size;
         inner += first.size > 1 && swr_span_has((swr_span){first.data, first.size - 1}, ':');
+        // NetworkX's dictionary may follow two names with no blank.
+        if (memmem(first.data, first.size, "{'", 2)) return false;
         if (!swr_span_ends(first, ":") && !swr_span_is(swr_span_word(&line), ":")) return false;
     }
     return lines > 0 && (alone < lines || !inner);

@@ -8,6 +8,7 @@ void swr_document_free(swr_document *document) {
 
 swr_status swr_document_id(swr_document *document, swr_span id, int32_t *number, swr_error *error) {
     if (id.size == 0) return REFUSE("a node's id, or an edge's source or target, is missing");
+    TRY(swr_check_budget(document->reader->builder->budget, document->edges.count, error));
     TRY(swr_dictionary_add(&document->ids, id, number, error));
     if (*number == document->declared.count) PUSH(document->declared, false);
     return SWR_OK;
@@ -38,12 +39,12 @@ swr_status swr_document_weight(swr_document *document, swr_span text, double *we
 swr_status swr_document_finish(swr_document *document, bool undirected, swr_error *error) {
     swr_reader *reader = document->reader;
     SCOPED swr_key *keys = NULL;
-    int64_t undeclared = 0;
+    int64_t undeclared = 0, edges = document->edges.count + document->passed_on;
     reader->text->line = 0;
-    if (reader->options->weight_column && document->edges.count && !document->weights)
+    if (reader->options->weight_column && edges && !document->weights)
         return REFUSE("`weight_column=%.100s`: no edge has such an attribute",
                       reader->options->weight_column);
-    if (document->weights && document->weights < document->edges.count)
+    if (document->weights && document->weights < edges)
         swr_note(&reader->builder->notes, "edges that give no weight have the default one");
     NEW(keys, document->declared.count);
     for (int64_t i = 0; i < document->declared.count; i++) {

@@ -15,6 +15,7 @@ typedef struct {
     swr_dictionary ids;
     LIST(bool) declared;
     LIST(swr_document_edge) edges;
+    int64_t passed_on;        // more edges, which the reader gave to the builder itself
     int64_t weights;          // how many edges gave one
     bool has_no_declarations; // every id that was given is a node
 } swr_document;

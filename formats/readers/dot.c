@@ -38,6 +38,7 @@ bool swr_opens_dot(swr_span line) {
     if (swr_span_starts(line, "di")) line = swr_span_after(line, 2);
     if (!swr_span_starts(line, "graph") || !strchr(" \t\n{\"", line.data[5])) return false;
     const char *at = line.data + 5 + strspn(line.data + 5, " \t\n");
+    if (*at == '=') return false; // an assignment in Python
     const char *close = *at == '"' ? strchr(at + 1, '"') : NULL;
     at = close ? close + 1 : at + strcspn(at, " \t\n{");
     at += strspn(at, " \t\n");

@@ -85,17 +85,20 @@ static swr_status declare_nodes(node_link *g, swr_error *error) {
     return SWR_OK;
 }
 
-static swr_status read_edge(node_link *g, const json_t *item, swr_error *error) {
+// `alone`: no nodes or direction can follow, so it need not be kept.
+static swr_status read_edge(node_link *g, const json_t *item, bool alone, swr_error *error) {
     const swr_graph_options *options = g->document.reader->options;
     swr_document_edge edge = {.weight = 1};
     swr_span text;
+    swr_key keys[2];
     for (int end = 0; end < 2; end++) {
         const json_t *value = end_of(g, item, end);
         json_int_t place = json_integer_value(value);
         g->has_names |= !json_is_integer(value) || place < 0 || place >= INT32_MAX;
         if (!g->has_names) g->end_of_positions = MAX(g->end_of_positions, (int64_t)place + 1);
         TRY(swr_json_spell(value, &g->text, &text, error));
-        TRY(swr_document_id(&g->document, text, end ? &edge.to : &edge.from, error));
+        TRY(alone ? swr_builder_key(g->document.reader->builder, text, &keys[end], error)
+                  : swr_document_id(&g->document, text, end ? &edge.to : &edge.from, error));
     }
     if (json_is_boolean(field(item, "directed")))
         edge.undirected = json_is_true(field(item, "directed")) ? SWR_NO : SWR_YES;
@@ -110,6 +113,8 @@ static swr_status read_edge(node_link *g, const json_t *item, swr_error *error) 
         TRY(swr_json_spell_weight(&g->stream, weight, &g->text, &text, error));
         TRY(swr_document_weight(&g->document, text, &edge.weight, error));
     }
+    g->document.passed_on += alone;
+    if (alone) return swr_reader_add(g->document.reader, keys[0], keys[1], edge.weight, false, error);
     PUSH(g->document.edges, edge);
     return SWR_OK;
 }
@@ -142,9 +147,11 @@ static swr_status read_items(node_link *g, role kind, char close, swr_error *err
             width = (int64_t)json_array_size(item);
             learn_ends(g, item);
         }
+        TRY(swr_check_budget(g->document.reader->builder->budget, swr_strings_count(&g->nodes) / 2, error));
         bool is_edge = kind == EDGES || (kind == ANY && end_of(g, item, 0));
         if (kind == ANY && (is_edge || swr_json_member(item, "data"))) g->edge_list = FULL_LIST;
-        swr_status status = is_edge ? read_edge(g, item, error) : keep_node(g, item, key, error);
+        swr_status status = is_edge ? read_edge(g, item, kind == ANY && width && json_is_array(item), error)
+                                    : keep_node(g, item, key, error);
         if (status != SWR_OK)
             swr_error_prefix(error, "%s %" PRId64 " of the JSON: ", kind == NODES ? "node" : "edge", i + 1);
         TRY(status);

@@ -58,7 +58,7 @@ typedef LIST(row) rows;
 typedef struct {
     swr_dictionary sources;
     swr_chars text;
-    int64_t targets, known, bad, attributed;
+    int64_t targets, known, bad, attributed, paired;
 } trial;
 
 static void trial_free(trial *t) {
@@ -75,6 +75,7 @@ static swr_status try_targets(trial *t, const json_t *targets, swr_error *error)
         swr_span text;
         TRY(swr_json_spell(name, &t->text, &text, error));
         t->bad += !name;
+        t->paired += json_is_array(json_array_get(targets, i));
         t->known += swr_dictionary_find(&t->sources, text) >= 0;
     }
     json_object_foreach((json_t *)targets, key, value) {
@@ -123,7 +124,7 @@ static swr_status judge_rows(search *s, const rows *all, const swr_json_reading 
                              swr_error *error) {
     CLEANUP(trial_free) trial t = {0};
     TRY(try_rows(&t, all, r, error));
-    if (t.bad || !t.targets) return SWR_OK;
+    if (t.bad || !t.targets || (t.paired && t.paired < t.targets)) return SWR_OK;
     swr_span list = swr_span_of(r->list_key ? r->list_key : "");
     bool named_node = !r->node_key || swr_is_heading(swr_span_of(r->node_key)) ||
                       swr_span_among(swr_span_of(r->node_key), "key doi title");

@@ -119,6 +119,7 @@ static swr_status read_cells(walk *w, int end, swr_error *error) {
         TRY(swr_json_value(w->stream, 0, &cell, error));
         swr_key key;
         double weight;
+        TRY(swr_check_budget(w->reader->builder->budget, i, error));
         TRY(end ? key_of(w, cell, &key, error) : weigh(w, cell, &weight, error));
         if (end)
             PUSH(w->ends[end > 0], key);

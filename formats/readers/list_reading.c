@@ -179,7 +179,10 @@ static swr_choice is_header(const swr_sample *sample, int at) {
         if (swr_is_number(cell) || swr_is_bracketed(cell) || strcspn(cell.data, ",;|") < cell.size)
             return SWR_NO;
         words |= swr_is_heading(cell) || swr_names_neighbours(cell);
-        recurs |= cell.size && occurs_below(sample, at, cell);
+        int votes = 0;
+        for (swr_span rest = cell, word; abs(votes) < WIDEST_TRIED && (word = swr_span_word(&rest)).size;)
+            votes += occurs_below(sample, at, word) ? 1 : -1;
+        recurs |= votes > 0;
     }
     EACH_ROW(sample, at + 1, row)
     unlike &= swr_shape_of(swr_row_field(row, 0)) != swr_shape_of(top->fields.items[0]);

@@ -70,6 +70,7 @@ static swr_status read_row(matrix *m, int32_t number, entries *found, swr_error 
         return REFUSE("this row of the matrix has %d values, and should have %d%s", width - first,
                       m->shape.size, width < first + m->shape.size ? "; the file may be cut short" : "");
     TRY(place_row(m, number, error));
+    TRY(swr_check_budget(m->reader->builder->budget, MAX(found->count, number), error));
     for (int i = first; i < row->count; i++) {
         swr_span cell = row->fields.items[i];
         double weight;

@@ -163,6 +163,20 @@ swr_status swr_read_more_nodes(swr_builder *builder, swr_error *error) {
     return SWR_OK;
 }
 
+// A crawl in WebGraph's codes has under 20 arcs to a byte. The size of a pipe or a folder is not known.
+static int64_t budget_for(const char *const *paths, int64_t count) {
+    enum { FREE_ARCS = 1 << 24, ARCS_A_BYTE = 256 };
+    int64_t budget = FREE_ARCS;
+    for (int64_t i = 0; i < count; i++) {
+        char found[PATH_MAX];
+        struct stat status;
+        if (!paths[i] || stat(main_file(paths[i], found), &status) != 0 || !S_ISREG(status.st_mode))
+            return INT64_MAX;
+        budget += ARCS_A_BYTE * status.st_size;
+    }
+    return budget;
+}
+
 swr_status swr_graph_read_parts(const char *const *paths, int64_t count, const swr_graph_options *options,
                                 swr_graph **graph, swr_error *error) {
     if (!paths || count < 1 || !graph)
@@ -171,6 +185,7 @@ swr_status swr_graph_read_parts(const char *const *paths, int64_t count, const s
     SCOPED_BUILDER *builder = NULL;
     CLEANUP(swr_dictionary_free) swr_dictionary seen = {0};
     TRY(swr_builder_create(options, &builder, error));
+    builder->budget = budget_for(paths, count);
     for (int64_t i = 0; i < count; i++) {
         char found[PATH_MAX];
         int32_t number;

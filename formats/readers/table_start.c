@@ -51,6 +51,7 @@ static bool is_header(const swr_graph_options *options, const swr_sample *sample
     if (row->count > 2 && swr_is_index_column(row->fields.items[0]) && at + 1 < sample->count &&
         swr_row_field(row + 1, 0).size)
         return true;
+    if (row->count < row->fields.count && swr_counts_rows(sample, at + 1, row->count)) return true;
     if (swr_recurs(sample, at + 1, row->fields.items[0], row->line) ||
         swr_recurs(sample, at + 1, row->fields.items[1], row->line))
         return false;

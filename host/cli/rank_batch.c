@@ -63,8 +63,11 @@ swr_status swr_rank_batch(swr_session *session, swr_destinations *destinations, 
     options.progress = count_sweeps;
     options.user_data = &d;
     options.top = MAX(swr_destinations_top(session->settings, destinations), 1);
+    int64_t unknown = 0;
     if (session->settings->batch)
-        TRY(swr_batch_read(session->graph, session->settings->batch, &d.batch, error));
+        TRY(swr_batch_read_known(session->graph, session->settings->batch, &d.batch,
+                                 session->settings->skips_missing ? &unknown : NULL, error));
+    swr_say_unknown(session->settings, session->settings->batch, unknown);
     uint64_t hash = 0;
     for (int64_t i = 0; session->settings->engine.agree && d.batch && i < d.batch->count; i++)
         hash = swr_hash_values(hash, &d.batch->teleports[i]);

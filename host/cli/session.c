@@ -59,7 +59,7 @@ void swr_session_introduce(const swr_session *session) {
     }
 }
 
-static void say_unknown(const swr_settings *settings, const char *where, int64_t count) {
+void swr_say_unknown(const swr_settings *settings, const char *where, int64_t count) {
     if (count)
         swr_say(settings, "note: %s names %s nodes that the graph lacks; they are passed over", where,
                 swr_format_count(count).text);
@@ -77,7 +77,7 @@ static swr_status read_choice(swr_session *session, const char *option, const ch
     int64_t unknown = 0;
     TRY(swr_distribution_read(session->shown, given, &session->files[file],
                               session->settings->skips_missing ? &unknown : NULL, error));
-    say_unknown(session->settings, given, unknown);
+    swr_say_unknown(session->settings, given, unknown);
     *distribution = *session->files[file];
     return SWR_OK;
 }
@@ -105,7 +105,7 @@ static swr_status find_sources(swr_session *session, swr_error *error) {
         for (int64_t j = 0; j < session->sources.count; j++) repeated |= session->sources.items[j] == node;
         if (!repeated) PUSH(session->sources, node);
     }
-    say_unknown(session->settings, "--source", unknown);
+    swr_say_unknown(session->settings, "--source", unknown);
     session->pagerank.teleport =
         (swr_distribution){SWR_DISTRIBUTION_VALUES, session->sources.count, session->sources.items};
     return SWR_OK;
@@ -123,7 +123,7 @@ swr_status swr_session_model(swr_session *session, swr_error *error) {
     int64_t unknown;
     TRY(swr_distribution_read(session->shown, settings->start, &session->files[START_FILE], &unknown, error));
     session->pagerank.start = *session->files[START_FILE];
-    say_unknown(settings, settings->start, unknown);
+    swr_say_unknown(settings, settings->start, unknown);
     return SWR_OK;
 }
 

@@ -52,6 +52,7 @@ swr_status swr_rank_each(const swr_settings *settings, swr_error *error);
 swr_status swr_put_ranking(const swr_session *session, swr_destinations *destinations,
                            const swr_ranking *ranking, const swr_ranking_summary *result, swr_error *error);
 
+void swr_say_unknown(const swr_settings *settings, const char *where, int64_t count);
 void swr_say_solver(const swr_settings *settings, const swr_solver_summary *solver);
 void swr_say_result(const swr_session *session, const swr_ranking_summary *result, int32_t certified);
 void swr_json_graph(swr_json *json, const swr_graph *graph);
