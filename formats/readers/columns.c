@@ -161,8 +161,8 @@ swr_status swr_plan_sample(swr_reader *reader, const swr_sample *sample, swr_tab
     const swr_graph_options *options = reader->options;
     int rows = start.first + start.header;
     if (!options->format && swr_cuts_brackets(sample, rows, plan))
-        return REFUSE("most of its ends would have half a pair of brackets, as in \"%.*s\"; if those are "
-                      "names, give `format=edges`",
+        return REFUSE("most of its ends would have half a pair of brackets, as in \"%.*s\"; tuples and lists "
+                      "need a file with nothing else in it",
                       SHOWN(sample->rows[rows].line));
     plan->has_sure_nulls = !options->format && options->nulls == SWR_AUTO;
     plan->has_nulls =

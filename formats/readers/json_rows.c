@@ -169,6 +169,7 @@ static swr_status read_container(walk *w, char close, swr_error *error) {
 swr_status swr_json_read_rows(swr_reader *reader, swr_json_stream *stream, const swr_json_reading *r,
                               bool lines, swr_error *error) {
     CLEANUP(walk_free) walk w = {reader, stream, r};
+    reader->builder->names_in_doubt = true;
     w.reversed = r->list_key && swr_direction_of(swr_span_of(r->list_key)) < 0;
     for (char next = 1, close = 0; next;) {
         if (!lines || r->layout == SWR_KEYED) TRY(swr_json_open_next(stream, &close, error));

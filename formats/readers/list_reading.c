@@ -214,7 +214,7 @@ static swr_status try_sample(const swr_graph_options *options, const swr_sample 
             return SWR_OK;
     if (f.to >= 0 && swr_find_any_column(header, "weight") >= 0 && !options->unweighted) return SWR_OK;
     int64_t before = best->start ? *score : -1;
-    for (int node = 0; node < (header || f.from >= 0 ? f.width : 1); node++)
+    for (int node = 0; node < (header || f.from >= 0 || f.width == 2 ? f.width : 1); node++)
         if (f.from >= 0 ? node == f.from
                         : !header || f.width == 2 || !swr_is_index_column(header->fields.items[node]))
             TRY(try_node_column(&f, node, error));
