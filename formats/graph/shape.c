@@ -1,5 +1,7 @@
 #include "formats/graph/shape.h"
 
+#include "formats/graph/elimination.h"
+
 enum { STRETCHES = 64, STRETCH_ARCS = 2048, SCORES_A_LINE = 16, SEEN_LINES = 8192 };
 enum { SAMPLED_ARCS = 256, SAMPLED_NODES = 2048, LONGEST_SEARCH = 4096 };
 
@@ -97,4 +99,12 @@ double swr_chain_share(const swr_csr *in) {
         chained += follows_alone(in, node) && follows_alone(in, node - 1);
     }
     return chained / (double)SAMPLED_NODES;
+}
+
+double swr_eliminable_share(const swr_graph *graph) {
+    int count = 0;
+    // Even steps would follow any period in the numbering.
+    for (uint64_t sample = 0; sample < SAMPLED_ARCS; sample++)
+        count += swr_can_eliminate(graph, (int64_t)(swr_hash_number(sample, 1) % (uint64_t)graph->in.rows));
+    return count / (double)SAMPLED_ARCS;
 }

@@ -20,3 +20,5 @@ double swr_reciprocity(const swr_csr *in);
 bool swr_is_skewed(const swr_graph *graph);
 // The share of nodes that only the node before leads to, when the same holds for that node.
 double swr_chain_share(const swr_csr *in);
+// The share of nodes that swr_can_eliminate.
+double swr_eliminable_share(const swr_graph *graph);

@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { BATCH_ROWS = 1 << 11, LOOK_AHEAD = 16, WIDEST_NAME = 48 };
+enum { BATCH_ROWS = 1 << 11, LOOK_AHEAD = 48, WIDEST_NAME = 48 };
 
 swr_status swr_protect_inputs(const swr_settings *settings, const char *path, swr_error *error) {
     struct stat output, input;

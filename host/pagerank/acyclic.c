@@ -2,7 +2,7 @@
 // y = damping * P y + teleport. There a node needs only the nodes that lead to it, so the strong components
 // are solved in topological order. One sweep over the whole graph then proves the result.
 #include "host/pagerank/query.h"
-#include "host/pagerank/verify.h"
+#include "support/threads.h"
 
 typedef struct {
     const swr_graph *graph;
@@ -91,41 +91,22 @@ static swr_status solve_in_order(pass p, const swr_components *components, int t
     return SWR_OK;
 }
 
-void swr_describe_direct_solve(swr_ranking_summary *summary) {
-    // It is one Gauss-Seidel sweep, in an order in which one is enough.
-    summary->method = SWR_METHOD_GAUSS_SEIDEL;
-    summary->precision = SWR_PRECISION_DOUBLE;
-    snprintf(summary->plan, sizeof summary->plan, "solved directly, in topological order");
-}
-
 swr_status swr_solve_directly(const swr_request *request, swr_query *query, swr_error *error) {
     const swr_solver *solver = request->solver;
-    const swr_pagerank_options *options = request->options;
     int32_t nodes = solver->graph->summary.nodes;
-    SCOPED_RANKING *ranking = NULL;
-    TRY(swr_ranking_create(nodes, solver->options.threads, &ranking, error));
+    SCOPED double *shares = NULL;
     swr_probabilities_free(&query->guess);
     NEW_ZEROED(query->guess.values, query->guess.count = nodes);
-    double *scores = query->guess.values,
-           *shares = memset(ranking->scores, 0, (size_t)nodes * sizeof *shares);
-    swr_probabilities_add(&query->teleport, 1, scores);
-    TRY(solve_in_order((pass){solver->graph, &query->model, solver->components.order, scores, shares},
-                       &solver->components, solver->options.threads, error));
-    swr_normalise(scores, nodes);
+    NEW_ZEROED(shares, nodes);
+    swr_probabilities_add(&query->teleport, 1, query->guess.values);
+    TRY(solve_in_order(
+        (pass){solver->graph, &query->model, solver->components.order, query->guess.values, shares},
+        &solver->components, solver->options.threads, error));
+    free(TAKE(shares));
+    // It is one Gauss-Seidel sweep, in an order in which one is enough.
     query->sweeps = 1;
-    // The sweep that proves it here is the verifier's own.
-    if (swr_solver_verifies(solver)) return SWR_OK;
-
-    swr_evidence proof;
-    TRY(swr_sweep_on_host(solver, &query->model, scores, ranking->scores, &proof, error));
-    double bound = swr_bound_after(proof);
-    if (!(bound <= options->tolerance)) return SWR_OK;
-    ranking->summary.converged = true;
-    ranking->summary.sweeps = 2;
-    ranking->summary.error_bound = bound;
-    swr_describe_direct_solve(&ranking->summary);
-    TRY(swr_ranking_check(ranking, false, error));
-    query->ranking = TAKE(ranking);
-    return swr_report_progress(options->progress, options->user_data, (swr_progress){"solving", 1, 2, bound},
-                               error);
+    query->route = (swr_ranking_summary){.method = SWR_METHOD_GAUSS_SEIDEL,
+                                         .precision = SWR_PRECISION_DOUBLE,
+                                         .plan = "solved directly, in topological order"};
+    return swr_prove_guess(request, query, error);
 }

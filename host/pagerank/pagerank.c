@@ -1,5 +1,5 @@
 // One ranking: by a push if the query is local, else directly if the graph has next to no cycles, else by
-// sweeps.
+// sweeps: over what elimination leaves of the graph, if that is little.
 #include "host/pagerank/query.h"
 #include "support/machine.h"
 
@@ -23,6 +23,8 @@ static swr_status solve(swr_solver *solver, void *context, swr_error *error) {
     TRY(swr_solve_locally(&request, &query, 1, error));
     if (!query.ranking && swr_solves_directly(solver, options))
         TRY(swr_solve_directly(&request, &query, error));
+    else if (!query.ranking && swr_solves_reduced(solver, options))
+        TRY(swr_solve_reduced(&request, &query, error));
     if (!query.ranking) TRY(swr_solve_by_sweeps(&request, &(swr_query *){&query}, 1, error));
 
     c->ranking = TAKE(query.ranking);

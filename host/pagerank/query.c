@@ -1,5 +1,7 @@
 #include "host/pagerank/query.h"
 
+#include "host/pagerank/verify.h"
+
 // Beyond this, a particle of the hybrid would take over 10,000 steps.
 static const double most_hybrid_damping = 0.9999;
 
@@ -88,4 +90,31 @@ swr_status swr_explain_miss(const swr_ranking_summary *result, const swr_pageran
                 result->sweeps + result->verified >= options->max_sweeps
                     ? "raise `max_sweeps`"
                     : "rounding allows no better, so raise `tolerance`");
+}
+
+void swr_credit_route(const swr_query *query, swr_ranking_summary *summary) {
+    summary->method = query->route.method;
+    summary->precision = query->route.precision;
+    memcpy(summary->plan, query->route.plan, sizeof summary->plan);
+}
+
+swr_status swr_prove_guess(const swr_request *request, swr_query *query, swr_error *error) {
+    const swr_solver *solver = request->solver;
+    const swr_pagerank_options *options = request->options;
+    SCOPED_RANKING *ranking = NULL;
+    swr_evidence proof;
+    swr_normalise(query->guess.values, query->guess.count);
+    // The sweep that proves it here is the verifier's own.
+    if (swr_solver_verifies(solver)) return SWR_OK;
+    TRY(swr_ranking_create(solver->graph->summary.nodes, solver->options.threads, &ranking, error));
+    TRY(swr_sweep_on_host(solver, &query->model, query->guess.values, ranking->scores, &proof, error));
+    swr_ranking_summary *summary = &ranking->summary;
+    summary->sweeps = ++query->sweeps;
+    summary->error_bound = swr_bound_after(proof);
+    if (!(summary->converged = summary->error_bound <= options->tolerance)) return SWR_OK;
+    swr_credit_route(query, summary);
+    TRY(swr_ranking_check(ranking, false, error));
+    query->ranking = TAKE(ranking);
+    return swr_report_progress(options->progress, options->user_data,
+                               (swr_progress){"solving", 1, summary->sweeps, summary->error_bound}, error);
 }

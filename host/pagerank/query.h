@@ -1,4 +1,5 @@
-// One ranking that is wanted, and the three routes to it: a push, a direct solve, and sweeps.
+// One ranking that is wanted, and the routes to it: a push, a direct solve, sweeps over a reduced graph, and
+// sweeps.
 #pragma once
 #include "host/pagerank/distribution.h"
 #include "host/pagerank/ranking.h"
@@ -17,9 +18,10 @@ typedef struct {
 typedef struct {
     swr_probabilities teleport;
     swr_model model;
-    swr_ranking *ranking;    // once a route has reached it
-    swr_probabilities guess; // how far a route got that did not; may be empty
-    int64_t sweeps;          // that this took
+    swr_ranking *ranking;      // once a route has reached it
+    swr_probabilities guess;   // how far a route got that did not; may be empty
+    int64_t sweeps;            // that this took
+    swr_ranking_summary route; // the method, precision and plan of one that left a whole guess
 } swr_query;
 
 // The options with their defaults filled in.
@@ -39,10 +41,12 @@ swr_status swr_explain_miss(const swr_ranking_summary *result, const swr_pageran
 
 // Pushes the queries side by side, if the options call for that. Those that spread too far get a guess.
 swr_status swr_solve_locally(const swr_request *request, swr_query *queries, int count, swr_error *error);
-// Only where swr_solves_directly says so. It leaves a guess for the back end to prove if the result is to be
-// verified, or falls short.
+// Only where the policy says so. These two end in the third.
 swr_status swr_solve_directly(const swr_request *request, swr_query *query, swr_error *error);
-void swr_describe_direct_solve(swr_ranking_summary *summary);
+swr_status swr_solve_reduced(const swr_request *request, swr_query *query, swr_error *error);
+// Leaves the guess for the back end to go on from, if it falls short or the result is to be verified.
+swr_status swr_prove_guess(const swr_request *request, swr_query *query, swr_error *error);
+void swr_credit_route(const swr_query *query, swr_ranking_summary *summary);
 // Solves as many queries as swr_choose_lanes allows, or fewer.
 swr_status swr_solve_by_sweeps(swr_request *request, swr_query *const *queries, int count, swr_error *error);
 

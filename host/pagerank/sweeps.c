@@ -133,8 +133,8 @@ static void describe(const swr_refinement *r, const swr_query *query, swr_rankin
     snprintf(summary->plan, sizeof summary->plan, "%s%s, in %s precision%s%s", splittings[used.splitting],
              accelerations[used.acceleration], used.single ? "mixed" : "double", order ? "; rows " : "",
              order ? order : "");
-    // After a direct solve, one step only proves it.
-    if (query->sweeps && r->run.sweeps == query->sweeps + 1) swr_describe_direct_solve(summary);
+    // One step has only proven what another route found.
+    if (*query->route.plan && r->run.sweeps == query->sweeps + 1) swr_credit_route(query, summary);
 }
 
 typedef struct {

@@ -20,8 +20,7 @@ enum { MANY_SCORES = 1 << 21, SHORT_DEPTH = 3 };
 // A float cannot tell a higher damping from 1 well enough.
 static const double most_single_damping = 0.9999;
 
-static int64_t work_in(const swr_graph *graph) { return graph->summary.arcs + graph->summary.nodes; }
-static bool is_large(const swr_graph *graph) { return work_in(graph) >= FEWEST_TO_REORDER; }
+static bool is_large(const swr_graph *graph) { return swr_work_in(graph) >= FEWEST_TO_REORDER; }
 static double mean_degree(const swr_graph *graph) {
     return (double)graph->summary.arcs / graph->summary.nodes;
 }
@@ -70,7 +69,7 @@ swr_status swr_choose_plan(const swr_solver *solver, const swr_pagerank_options 
     // Streamed weights are doubles.
     if (streams && swr_csr_weighted(&graph->in)) plan->single = false;
     swr_plan asked = *plan;
-    if (options->method == SWR_METHOD_AUTO && may_choose && work_in(graph) >= FEWEST_TO_ACCELERATE) {
+    if (options->method == SWR_METHOD_AUTO && may_choose && swr_work_in(graph) >= FEWEST_TO_ACCELERATE) {
         plan->automatic = true;
         if (is_large(graph) && solver->table->gauss_seidel) plan->splitting = SWR_GAUSS_SEIDEL_SWEEPS;
         // SOR needs true Gauss-Seidel order, and then no history: road-fla takes 22 sweeps for Anderson's 31.
@@ -115,20 +114,43 @@ static bool is_near_rounding(const swr_pagerank_options *options) {
 }
 
 // Solving directly halves the time on metamath. Elsewhere the search soon meets a large component, and stops.
-swr_status swr_choose_components(const swr_solver *solver, swr_components *components, swr_error *error) {
+// Elimination leaves 3% of linux-symbols' nodes. It would leave 36% of korean-words', and there its weights
+// would cost more than it saves.
+swr_status swr_choose_route(swr_solver *solver, swr_error *error) {
+    const double least_eliminated = 0.8;
     const swr_graph *graph = solver->graph;
     if (graph->in.file || graph->ghosts || solver->options.layout != SWR_LAYOUT_AUTO ||
         solver->options.precision == SWR_PRECISION_SINGLE || solver->tuning.whole)
         return SWR_OK;
-    return swr_find_components(&graph->in, graph->out_weight, is_large(graph) ? SWR_SMALL_COMPONENT : 1,
-                               components, error);
+    TRY(swr_find_components(&graph->in, graph->out_weight, is_large(graph) ? SWR_SMALL_COMPONENT : 1,
+                            &solver->components, error));
+    solver->reducible = !solver->components.order && is_large(graph) && !graph->in.weights &&
+                        swr_eliminable_share(graph) >= least_eliminated;
+    return SWR_OK;
+}
+
+// Both routes start from nothing, and need dangling score to change only the scale.
+static bool takes_short_cuts(const swr_pagerank_options *options) {
+    return options->method == SWR_METHOD_AUTO && options->iterations < 0 && !is_near_rounding(options) &&
+           !swr_is_given(&options->start) &&
+           (!swr_is_given(&options->dangling) || options->dangling.kind == SWR_DISTRIBUTION_SELF);
 }
 
 bool swr_solves_directly(const swr_solver *solver, const swr_pagerank_options *options) {
-    return solver->components.order && options->method == SWR_METHOD_AUTO && options->iterations < 0 &&
-           !is_near_rounding(options) && !swr_is_given(&options->start) &&
-           (!swr_is_given(&options->dangling) || options->dangling.kind == SWR_DISTRIBUTION_SELF) &&
+    return solver->components.order && takes_short_cuts(options) &&
            options->max_sweeps >= 2 + swr_solver_verifies(solver);
+}
+
+bool swr_solves_reduced(const swr_solver *solver, const swr_pagerank_options *options) {
+    return solver->reducible && takes_short_cuts(options) && !swr_is_given(&options->dangling) &&
+           !swr_is_given(&options->resume) && options->damping > 0 &&
+           options->max_sweeps > SWR_HEAD_START + 2;
+}
+
+// An arc with a weight takes twice as long to sweep, and seven times the memory once it is laid out.
+int64_t swr_most_reduced_arcs(const swr_graph *graph) {
+    const int64_t bytes_an_arc = 28;
+    return MIN(swr_work_in(graph) / 2, swr_memory_available() / 2 / bytes_an_arc);
 }
 
 // Whether what lies near a node is a small part of the graph. In cnr-2000 the ends of an arc differ in under

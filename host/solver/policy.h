@@ -72,10 +72,19 @@ static const double swr_best_proof_gain = 0.25;
 // A strong component of up to this many nodes is solved by elimination, in 64^3 / 3 operations at most.
 enum { SWR_SMALL_COMPONENT = 64 };
 
-// Leaves `order` NULL unless all the strong components are that small.
-swr_status swr_choose_components(const swr_solver *solver, swr_components *components, swr_error *error);
-// Whether a problem is solved directly, by those components.
+// A reduced graph gets the work of this many whole sweeps. With its other three, that is the head start.
+enum { SWR_REDUCED_SWEEPS = SWR_HEAD_START - 3 };
+
+// Sets the solver's `components` if all the strong ones are that small, or else perhaps `reducible`.
+swr_status swr_choose_route(swr_solver *solver, swr_error *error);
+// Whether a problem is solved directly, by those components; or on what elimination leaves.
 bool swr_solves_directly(const swr_solver *solver, const swr_pagerank_options *options);
+bool swr_solves_reduced(const swr_solver *solver, const swr_pagerank_options *options);
+int64_t swr_most_reduced_arcs(const swr_graph *graph);
+
+static inline int64_t swr_work_in(const swr_graph *graph) {
+    return graph->summary.arcs + graph->summary.nodes;
+}
 
 // The work that the automatic method may give to pushing each of `count` queries from a few sources; 0: none.
 double swr_push_budget(const swr_solver *solver, const swr_pagerank_options *options, int64_t count);

@@ -90,9 +90,9 @@ static swr_status attach(swr_solver *solver, swr_backend backend, swr_error *err
 }
 
 static swr_status attach_cpu(swr_solver *solver, swr_error *error) {
-    TRY(swr_choose_components(solver, &solver->components, error));
-    return (solver->components.order || solver->options.lazy ? choose_backend
-                                                             : attach)(solver, SWR_BACKEND_OPENMP, error);
+    TRY(swr_choose_route(solver, error));
+    return (solver->components.order || solver->reducible || solver->options.lazy ? choose_backend : attach)(
+        solver, SWR_BACKEND_OPENMP, error);
 }
 
 static swr_status attach_best(swr_solver *solver, swr_error *error) {

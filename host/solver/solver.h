@@ -22,7 +22,9 @@ struct swr_solver {
     swr_device_info info;
     swr_error fallback;
 
-    swr_components components; // with these, the graph is laid out only when a job first needs that
+    // With either, the graph is laid out only when a job first needs that.
+    swr_components components;
+    bool reducible;
 
     const swr_backend_table *table;
     swr_device *device;
