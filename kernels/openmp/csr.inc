@@ -4,6 +4,8 @@ typedef struct {
     const int64_t *offsets;
     swr_block_rows rows;
     int64_t stale;
+    int64_t end;   // of its entries
+    uint32_t zero; // a slot that holds that
 } OWN(csr_block);
 
 ALWAYS_INLINE int64_t OWN(csr_slot)(const context *c, const OWN(csr_block) * b, int64_t entry,
@@ -12,51 +14,47 @@ ALWAYS_INLINE int64_t OWN(csr_slot)(const context *c, const OWN(csr_block) * b, 
     return in_place ? slot + (-(int64_t)swr_is_stale(b->rows, slot) & b->stale) : slot;
 }
 
-// A row's end is a branch that is mostly mispredicted, and reads that miss the cache would wait for it. So
-// the slots of the next entries are worked out together, and their scores fetched, in loops that know no
-// rows.
-typedef struct {
-    int64_t first, end, limit; // in entries; the last is the strip's end
-    uint32_t slots[SWR_CPU_PIECE];
-} OWN(look_ahead);
-
-static __attribute__((noinline)) void OWN(look_further)(const context *c, const OWN(csr_block) * block,
-                                                        OWN(look_ahead) *restrict ahead, int64_t at,
-                                                        bool in_place) {
-    const OWN(csr_block) b = *block;
-    const int32_t *indices = c->indices + at;
-    const REAL *scaled = c->scaled;
-    uint32_t stale = in_place ? (uint32_t)b.stale : 0;
-    int64_t count = MIN(SWR_CPU_PIECE, ahead->limit - at);
-    ahead->first = at;
-    ahead->end = at + count;
-    for (int64_t i = 0; i < count; i++)
-        ahead->slots[i] = (uint32_t)indices[i] + (swr_is_stale(b.rows, indices[i]) ? stale : 0);
-#pragma GCC unroll 8
-    for (int64_t i = 0; i < count; i++) __builtin_prefetch(scaled + ahead->slots[i]);
-}
-
-ALWAYS_INLINE REAL OWN(sum_piece)(const context *c, const OWN(csr_block) * b, OWN(look_ahead) * ahead,
-                                  int64_t at, int64_t end, bool in_place, bool valued) {
-    if (end > ahead->end) OWN(look_further)(c, b, ahead, at, in_place);
-    const uint32_t *slots = ahead->slots + (at - ahead->first);
+// A row's end is a branch that is mostly mispredicted. So entries are taken a few at once, and those past the
+// end read the slot that holds zero: most rows then take one step. Reads that miss the cache are started
+// early.
+ALWAYS_INLINE REAL OWN(sum_piece)(const context *c, const OWN(csr_block) * b, int64_t at, int64_t end,
+                                  bool in_place, bool valued) {
+    enum { STEP = 4, AHEAD = 48 };
+    typedef uint32_t slots __attribute__((vector_size(4 * STEP)));
+    typedef int32_t counts __attribute__((vector_size(4 * STEP)));
     REAL even = 0, odd = 0;
-    for (; at + 2 <= end; at += 2, slots += 2) {
-        even += c->scaled[slots[0]] * (valued ? c->values[at] : 1);
-        odd += c->scaled[slots[1]] * (valued ? c->values[at + 1] : 1);
+    if (__builtin_expect(end + STEP + AHEAD > b->end, 0)) {
+        for (; at < end; at++)
+            even += c->scaled[OWN(csr_slot)(c, b, at, in_place)] * (valued ? c->values[at] : 1);
+        return even;
     }
-    if (at < end) even += c->scaled[slots[0]] * (valued ? c->values[at] : 1);
+    counts left = (int32_t)(end - at) - (counts){0, 1, 2, 3};
+    do {
+        slots own;
+        memcpy(&own, c->indices + at, sizeof own);
+        if (in_place)
+            own += (slots)((own - b->rows.colour_first < b->rows.colour_count) &
+                           (own - b->rows.near_first >= b->rows.near_count)) &
+                   (uint32_t)b->stale;
+        own = ((own ^ b->zero) & (slots)(left > 0)) ^ b->zero;
+#pragma GCC unroll 4
+        for (int i = 0; i < STEP; i++) {
+            __builtin_prefetch(c->scaled + c->indices[at + AHEAD + i]);
+            *(i % 2 ? &odd : &even) += c->scaled[own[i]] * (valued ? c->values[at + i] : 1);
+        }
+        left -= STEP;
+    } while ((at += STEP) < end);
     return even + odd;
 }
 
-ALWAYS_INLINE REAL OWN(sum_csr_row)(const context *c, const OWN(csr_block) * b, OWN(look_ahead) * ahead,
-                                    int64_t row, bool in_place, bool valued) {
-    enum { SHORT = 32 };
+ALWAYS_INLINE REAL OWN(sum_csr_row)(const context *c, const OWN(csr_block) * b, int64_t row, bool in_place,
+                                    bool valued) {
+    enum { SHORT = 128 };
     int64_t at = b->offsets[row], end = b->offsets[row + 1];
-    if (__builtin_expect(end - at <= SHORT, 1)) return OWN(sum_piece)(c, b, ahead, at, end, in_place, valued);
+    if (__builtin_expect(end - at <= SHORT, 1)) return OWN(sum_piece)(c, b, at, end, in_place, valued);
     swr_sum sum = {0};
     for (; at < end; at += SHORT)
-        swr_sum_add(&sum, OWN(sum_piece)(c, b, ahead, at, MIN(at + SHORT, end), in_place, valued));
+        swr_sum_add(&sum, OWN(sum_piece)(c, b, at, MIN(at + SHORT, end), in_place, valued));
     return (REAL)swr_sum_value(sum);
 }
 
@@ -67,9 +65,6 @@ ALWAYS_INLINE void OWN(sweep_csr)(const context *c, const OWN(csr_block) * b, in
         pack all[SWR_STRIP_ROWS / WIDTH];
         REAL each[SWR_STRIP_ROWS];
     } old, slopes, results;
-    OWN(look_ahead) ahead;
-    ahead.first = ahead.end = b->offsets[first];
-    ahead.limit = b->offsets[end];
     for (int64_t i = 0; first + i * WIDTH < end; i++) {
         OWN(line) line = OWN(prepare)(c, first + i * WIDTH, false, in_place);
         old.all[i] = line.old;
@@ -77,7 +72,7 @@ ALWAYS_INLINE void OWN(sweep_csr)(const context *c, const OWN(csr_block) * b, in
         results.all[i] = line.rest;
     }
     for (int64_t i = 0; first + i < end; i++) {
-        results.each[i] += slopes.each[i] * OWN(sum_csr_row)(c, b, &ahead, first + i, in_place, valued);
+        results.each[i] += slopes.each[i] * OWN(sum_csr_row)(c, b, first + i, in_place, valued);
         if (in_place) c->next[first + i] = results.each[i] * c->scale[first + i];
     }
     for (int64_t i = 0; first + i * WIDTH < end; i++)

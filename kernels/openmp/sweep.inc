@@ -16,7 +16,9 @@ ALWAYS_INLINE void OWN(sweep_block)(const context *shared, const swr_pass *pass,
     const context own = *shared, *c = &own;
     const swr_matrix *matrix = pass->matrix;
     const OWN(csr_block)
-        csr = {matrix->offsets, swr_rows_of_block(matrix, block->number), matrix->blocks.stale};
+        csr = {matrix->offsets, swr_rows_of_block(matrix, block->number), matrix->blocks.stale,
+               kind == SWR_LAYOUT_CSR ? matrix->offsets[matrix->blocks.groups[block->number + 1]] : 0,
+               (uint32_t)matrix->columns};
     OWN(long_rows) long_rows = OWN(find_long_rows)(matrix, block);
     for (int64_t row = csr.rows.first, end = row + csr.rows.count, stop; row < end; row = stop) {
         tally t = {0};
@@ -44,8 +46,9 @@ ALWAYS_INLINE void OWN(sweep_block)(const context *shared, const swr_pass *pass,
                                                     const swr_block_view *block, swr_partial *partial) {     \
         OWN(sweep_block)(c, pass, block, __VA_ARGS__, partial);                                              \
     }
-SWEEP_CASE(csr_plain, SWR_LAYOUT_CSR, false, false, c->values)
-SWEEP_CASE(csr_in_place, SWR_LAYOUT_CSR, false, true, c->values)
+SWEEP_CASE(csr_plain, SWR_LAYOUT_CSR, false, false, false)
+SWEEP_CASE(csr_in_place, SWR_LAYOUT_CSR, false, true, false)
+SWEEP_CASE(csr_valued, SWR_LAYOUT_CSR, false, pass->in_place, true)
 SWEEP_CASE(csr_batch, SWR_LAYOUT_CSR, true, pass->in_place, false)
 SWEEP_CASE(slices_plain, SWR_LAYOUT_SELL, false, false, false)
 SWEEP_CASE(slices_in_place, SWR_LAYOUT_SELL, false, true, false)
@@ -87,6 +90,7 @@ static void OWN(sweep)(const swr_pass *pass, const swr_block_view *block, swr_pa
         (batch ? OWN(tiles_batch) : OWN(tiles_one))(&c, pass, block, partial);
     else if (matrix->kind == SWR_LAYOUT_CSR)
         (batch            ? OWN(csr_batch)
+         : c.values       ? OWN(csr_valued)
          : pass->in_place ? OWN(csr_in_place)
                           : OWN(csr_plain))(&c, pass, block, partial);
     else
