@@ -69,6 +69,41 @@ TEST(a_larger_component_is_swept) {
     }
 }
 
+// Each node beyond the core has arcs from it, and one arc back or none. A few have one to each other.
+static arcs core_and_fringe(int32_t core, int32_t nodes, int arcs_in) {
+    arcs a = {nodes};
+    for (int32_t i = 0; i < 3 * core; i++) add_arc(&a, i % core, (int32_t)below((uint32_t)core), 1);
+    for (int32_t node = core; node < nodes; node++) {
+        for (int i = 0; i < arcs_in; i++) add_arc(&a, (int32_t)below((uint32_t)core), node, 1);
+        if (below(4)) add_arc(&a, node, (int32_t)below((uint32_t)(below(50) ? core : nodes)), 1);
+    }
+    return a;
+}
+
+TEST(nodes_with_one_arc_out_are_eliminated) {
+    static const double dampings[] = {0.85, 0.3, 0.99, 0.85};
+    for (int i = 0; i < 8; i++) {
+        SCOPED_ARCS a = core_and_fringe(i % 3 ? 100 : 1, 30000, 2);
+        SCOPED_GRAPH *graph = graph_of(&a);
+        swr_pagerank_options options = usual;
+        options.damping = dampings[i % 4];
+        if (i >= 4) options.teleport.kind = i % 2 ? SWR_DISTRIBUTION_IN_DEGREE : SWR_DISTRIBUTION_OUT_DEGREE;
+        SCOPED_RANKING *ranking = rank_on(graph, 1 + i % 3, &options);
+        assert_planned(ranking, "elimination");
+        AT_MOST(ranking->summary.sweeps, SWR_HEAD_START);
+        AT_MOST(ranking->summary.error_bound, options.tolerance);
+        assert_proven(&a, &options, ranking);
+    }
+}
+
+TEST(elimination_is_given_up_where_it_merges_too_few_arcs) {
+    SCOPED_ARCS a = core_and_fringe(3000, 30000, 12);
+    SCOPED_GRAPH *graph = graph_of(&a);
+    SCOPED_RANKING *ranking = rank_on(graph, 2, &usual);
+    assert_null(strstr(ranking->summary.plan, "elimination"));
+    assert_proven(&a, &usual, ranking);
+}
+
 TEST(what_the_direct_solve_cannot_do_lays_the_graph_out_after_all) {
     SCOPED_ARCS a = layered(20000, 0, 700, 7, false);
     SCOPED_GRAPH *graph = graph_of(&a);
@@ -162,6 +197,8 @@ int main(void) {
         cmocka_unit_test(an_acyclic_graph_takes_one_sweep_and_its_proof),
         cmocka_unit_test(small_components_are_eliminated),
         cmocka_unit_test(a_larger_component_is_swept),
+        cmocka_unit_test(nodes_with_one_arc_out_are_eliminated),
+        cmocka_unit_test(elimination_is_given_up_where_it_merges_too_few_arcs),
         cmocka_unit_test(what_the_direct_solve_cannot_do_lays_the_graph_out_after_all),
         cmocka_unit_test(a_direct_solve_is_proven_and_verified_by_two_routes),
         cmocka_unit_test(few_sweeps_suffice_on_any_number_of_threads_and_results_repeat),

@@ -53,6 +53,19 @@ static void take_scores(const pass *p, const swr_ranking *ranking, double telepo
     }
 }
 
+// Sweeps are counted as passes over the whole graph.
+typedef struct {
+    const swr_pagerank_options *given;
+    double share; // of its work that the reduced graph has
+} reporter;
+
+static bool report(const swr_progress *own, void *context) {
+    const reporter *r = context;
+    swr_progress progress = *own;
+    progress.sweeps = (int64_t)ceil(r->share * (double)own->sweeps);
+    return r->given->progress(&progress, r->given->user_data);
+}
+
 static swr_status solve_kept(const swr_request *request, pass *p, swr_query *query, swr_error *error) {
     const swr_graph *reduced = p->elimination->graph;
     const swr_pagerank_options *given = request->options;
@@ -71,8 +84,8 @@ static swr_status solve_kept(const swr_request *request, pass *p, swr_query *que
     options.tolerance = given->tolerance / 2; // normalising can double the residual
     options.teleport = (swr_distribution){SWR_DISTRIBUTION_VALUES, reduced->in.rows, NULL, p->of_kept};
     options.max_sweeps = (int64_t)(SWR_REDUCED_SWEEPS / share);
-    options.progress = given->progress;
-    options.user_data = given->user_data;
+    options.progress = given->progress ? report : NULL;
+    options.user_data = &(reporter){given, share};
     TRY(swr_solver_create(reduced, &machine, &solver, error));
     swr_status status = swr_pagerank(solver, &options, &ranking, error);
     if (status != SWR_NOT_CONVERGED) TRY(status);

@@ -114,7 +114,7 @@ static bool is_near_rounding(const swr_pagerank_options *options) {
 }
 
 // Solving directly halves the time on metamath. Elsewhere the search soon meets a large component, and stops.
-// Elimination leaves 3% of linux-symbols' nodes. It would leave 36% of korean-words', and there its weights
+// Elimination leaves 1% of linux-symbols' nodes. It would leave 36% of korean-words', and there its weights
 // would cost more than it saves.
 swr_status swr_choose_route(swr_solver *solver, swr_error *error) {
     const double least_eliminated = 0.8;
@@ -147,10 +147,12 @@ bool swr_solves_reduced(const swr_solver *solver, const swr_pagerank_options *op
            options->max_sweeps > SWR_HEAD_START + 2;
 }
 
-// An arc with a weight takes twice as long to sweep, and seven times the memory once it is laid out.
+// An arc with a weight takes twice as long to sweep, and 28 bytes once it is laid out. They must fit into
+// what sweeps over the whole graph would have taken.
 int64_t swr_most_reduced_arcs(const swr_graph *graph) {
-    const int64_t bytes_an_arc = 28;
-    return MIN(swr_work_in(graph) / 2, swr_memory_available() / 2 / bytes_an_arc);
+    const int64_t bytes_an_arc = 28,
+                  room = (int64_t)SWR_SOLVE_BYTES_A_NODE / 2 * graph->summary.nodes + 4 * graph->summary.arcs;
+    return MIN(swr_work_in(graph) / 2, MIN(room, swr_memory_available() / 2) / bytes_an_arc);
 }
 
 // Whether what lies near a node is a small part of the graph. In cnr-2000 the ends of an arc differ in under
