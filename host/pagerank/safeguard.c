@@ -18,7 +18,7 @@ static double least_power_sweeps(const swr_approximation *power, double forecast
     // Its rate mostly worsens as it goes, so this errs on the safe side.
     double expected = fmin(steps + swr_forecast_share * swr_sweeps_to_go(power->distance, power->rate),
                            SWR_UNCHECKED_SWEEPS + SWR_FORECAST_REACH * steps);
-    bool on_course = steps >= 2 && forecast <= 2 * expected + SWR_HEAD_START;
+    bool on_course = steps >= 2 && forecast <= expected + SWR_HEAD_START;
     return on_course ? fmax(expected, steps + 1) : steps + 1;
 }
 
