@@ -13,7 +13,7 @@ if(NOT CMAKE_CUDA_COMPILER AND NOT SWARMRANK_SANITIZE)
   file(WRITE "${probe}" "__global__ void probe() {}\n")
   string(REGEX MATCH "[0-9]+" architecture "${CMAKE_CUDA_ARCHITECTURES};$ENV{CUDAARCHS}")
   list(TRANSFORM architecture PREPEND -arch=sm_)
-  string(REGEX REPLACE "^(.)" "-ccbin=\\1" host_compiler "${CMAKE_CUDA_HOST_COMPILER}")
+  list(TRANSFORM CMAKE_CUDA_HOST_COMPILER PREPEND -ccbin= OUTPUT_VARIABLE host_compiler)
   execute_process(COMMAND "${CUDAToolkit_NVCC_EXECUTABLE}" ${architecture} ${host_compiler} -c "${probe}" -o "${probe}.o"
                   RESULT_VARIABLE failed OUTPUT_VARIABLE said ERROR_VARIABLE said)
   if(failed)

@@ -127,6 +127,11 @@ class Corpus(Case):
         for result, gini in zip(results, [0.0317, 0.0338, 0.0359, 0.0379, 0.0396], strict=True):
             self.assertAlmostEqual(result["gini"], gini, delta=1e-4)
 
+    def test_a_stall_at_high_damping_does_not_end_the_acceleration(self):
+        """Power iteration takes about 20,000 sweeps here."""
+        result = self.json("rank", CORPUS / "web/cnr-2000.graph", "--damping", 0.999, "--threads", 2)
+        self.assertLess(result["sweeps"], 5000)
+
     def test_the_swarm_knows_its_error(self):
         for name in ("web/cnr-2000.graph", "snap/wiki-Vote.txt"):
             exact = self.scores(CORPUS / name)

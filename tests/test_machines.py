@@ -4,7 +4,7 @@ import os
 import re
 import shutil
 
-from support import COMMAND, DATASETS, EMULATED, ON_EMULATOR, ROOT, Case, main, needs_emulator
+from support import BUILD, COMMAND, DATASETS, EMULATED, ON_EMULATOR, ROOT, Case, main, needs_emulator
 
 GRAPH = DATASETS / "monti.tsv"
 
@@ -80,7 +80,9 @@ class Builds(Case):
 
     @needs_emulator
     def test_a_card_gets_the_plugin_for_its_own_architecture(self):
-        self.assertEqual(self.build(), ([], ["swarmrank", "swarmrank-cuda"]))
+        self.assertEqual(
+            self.build(f"-DCMAKE_CUDA_HOST_COMPILER={shutil.which('g++')}"), ([], ["swarmrank", "swarmrank-cuda"])
+        )
         self.assertIn("CMAKE_CUDA_ARCHITECTURES:STRING=86\n", (self.folder / "b/CMakeCache.txt").read_text())
 
     @needs_emulator
@@ -90,6 +92,13 @@ class Builds(Case):
         (line,), built = self.build(f"-DCMAKE_CUDA_HOST_COMPILER={compiler}")
         self.assertRegex(line, "for the CPU: .* unsupported GNU version")
         self.assertEqual(built, ["swarmrank"])
+
+    def test_make_run_asks_for_a_card_that_works(self):
+        for env, backend in ((ON_EMULATOR, "cuda"), ({"CUDA_VISIBLE_DEVICES": ""}, "openmp")):
+            if backend == "cuda" and not EMULATED.exists():
+                continue
+            done = self.execute("make", "-C", ROOT, "--assume-old=command", f"BUILD={BUILD}", "run", env=env)
+            self.assertIn(f"back end: {backend}", done.stderr)
 
     def test_so_does_a_missing_one(self):
         (line,), built = self.build("-DCMAKE_DISABLE_FIND_PACKAGE_CUDAToolkit=ON")

@@ -24,7 +24,7 @@ static swr_promise promise_of(const swr_refinement *r) {
     double damping = r->run.options->damping;
     if (accelerator->promise) return accelerator->promise(damping);
     // Each power step gains the damping at least. A method that the caller named need only gain something.
-    return (swr_promise){r->plan.automatic ? damping : 1, SWR_TRIAL_SWEEPS};
+    return (swr_promise){r->plan.automatic ? damping : 1, SWR_TRIAL_SWEEPS << r->plan.retrials};
 }
 
 static bool has_paid(const swr_refinement *r, double before, double after, int64_t sweeps) {
@@ -131,7 +131,8 @@ static swr_status refine_once(swr_refinement *r, swr_error *error) {
                                r->plan.single};
         }
     }
-    if (!has_paid(r, before, r->best.distance, own_sweeps(r) - first)) r->plan = swr_weaker_plan(r->plan);
+    if (!has_paid(r, before, r->best.distance, own_sweeps(r) - first))
+        r->plan = swr_next_plan(r->plan, r->run.options->damping);
     return SWR_OK;
 }
 

@@ -17,6 +17,8 @@ enum { DENSE_DEGREE = 12, DENSE_DEGREE_IN_BATCH = 80 };
 // With so many scores in a vector, a shorter history is as quick on linux-symbols, and saves 16 bytes for
 // each.
 enum { MANY_SCORES = 1 << 21, SHORT_DEPTH = 3 };
+// Each doubles a trial, so this is at most 1,280 sweeps.
+enum { MOST_RETRIALS = 6 };
 // A float cannot tell a higher damping from 1 well enough.
 static const double most_single_damping = 0.9999;
 
@@ -84,8 +86,13 @@ swr_status swr_choose_plan(const swr_solver *solver, const swr_pagerank_options 
     return SWR_OK;
 }
 
-swr_plan swr_weaker_plan(swr_plan plan) {
-    if (plan.acceleration == SWR_SOR)
+// Near a damping of 1, a short trial says little. So the default's gets longer, until power iteration would
+// halve the residual in it; otherwise cnr-2000 at 0.999 takes ten times the sweeps.
+swr_plan swr_next_plan(swr_plan plan, double damping) {
+    if (plan.automatic && plan.acceleration == SWR_ANDERSON &&
+        pow(damping, SWR_TRIAL_SWEEPS << plan.retrials) > 0.5 && plan.retrials < MOST_RETRIALS)
+        plan.retrials++;
+    else if (plan.acceleration == SWR_SOR)
         plan.acceleration = SWR_ANDERSON;
     else if (plan.acceleration != SWR_UNACCELERATED && plan.splitting == SWR_GAUSS_SEIDEL_SWEEPS)
         plan.acceleration = SWR_UNACCELERATED;

@@ -19,7 +19,8 @@ typedef struct {
     bool single;    // corrections are found in single precision
     bool automatic; // it was guessed, so it must beat power iteration
     int stride,
-        depth; // the sweeps between two of Anderson's extrapolations, and the results that each combines
+        depth;    // the sweeps between two of Anderson's extrapolations, and the results that each combines
+    int retrials; // each doubles the sweeps over which it is judged
 } swr_plan;
 
 static inline bool swr_plan_refines(swr_plan plan) {
@@ -32,8 +33,9 @@ swr_status swr_choose_plan(const swr_solver *solver, const swr_pagerank_options 
 swr_plan swr_fullest_plan(const swr_graph *graph, int lanes);
 // What a plan needs beyond the matrix. A personalised one has its own teleport and dangling vectors.
 int64_t swr_solve_bytes(const swr_graph *graph, swr_plan plan, int lanes, bool personalised);
-// The next to try, once a plan has failed to pay. The last is power iteration.
-swr_plan swr_weaker_plan(swr_plan plan);
+// The next to try, once a plan has failed to pay: a longer trial, or a weaker method. The last is power
+// iteration.
+swr_plan swr_next_plan(swr_plan plan, double damping);
 // The factor by which one step of refinement can bring a residual down.
 double swr_refinement_reach(swr_plan plan, double damping);
 
