@@ -61,6 +61,9 @@ class Readings(Case):
         self.check("".join(f"{node}\t{','.join(targets)}\n" for node, targets in lists.items()), arcs)
         towns = [(f"p{i}", ", ".join(["Paris", "Lamar", "Texas"][: 1 + i % 3])) for i in range(400)]
         self.check(lines(towns, "\t"), towns)
+        for name in ("part {0} of it", "({0}, 1)", "[{0}]"):
+            arcs = [(i, name.format(i // 2)) for i in range(20)]
+            self.check(lines(arcs, "\t"), arcs)
 
     def test_a_matrix_is_refused_by_its_blemish(self):
         rows = [[int(i != j and (i + j) % 3 == 0) for j in range(6)] for i in range(6)]
@@ -120,6 +123,7 @@ class Readings(Case):
         self.check("".join(f"{a},{b},{ {'kind': 'x', 'weight': w} }\n" for a, b, w in weighted), weighted)
         self.check("{0: [np.int64(1), 2,], 1: (2,), 2: set(), 3: [], # alone\n}", ["01", "02", "12"], nodes="3")
         self.check(repr({"it's": ['"x"', "\xa0b"]}), [("it's", '"x"'), ("it's", "\xa0b")])
+        self.check("[1],[2]\n[2],[3]\n[3],[1]\n", [("[1]", "[2]"), ("[2]", "[3]"), ("[3]", "[1]")])
         self.check("a b 1/3\na c 2/3\nb a 1\n", [("a", "b", 1), ("a", "c", 2), ("b", "a", 1)])
         self.check("0 1 2 2 3\n1 2 0 3 0\n", ["01", "12", "20", "23", "30"])
 

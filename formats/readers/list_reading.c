@@ -37,7 +37,7 @@ static swr_status collect_sources(const swr_sample *sample, int first, int colum
 
 // What a cutting makes of the sample.
 typedef struct {
-    int rows, long_rows, bracketed, targets;
+    int rows, long_rows, bracketed, tuples, targets;
     int own;        // targets that have rows of their own
     int known;      // those beyond the first of a row; or where cells are not cut, first targets too
     int alike;      // targets that are shaped like some source
@@ -72,6 +72,7 @@ static void try_row(const swr_row *row, const sources *s, swr_cutting c, trial *
     t->long_rows += count > 1;
     t->words += !swr_is_count(node);
     t->miscounted += stated != count;
+    t->tuples += swr_span_starts(cell, "(");
     t->bracketed += swr_is_bracketed(cell) || !count;
     t->whole += c.separator &&
                 (swr_span_has(node, c.separator) || (count > 1 && swr_dictionary_find(&s->names, cell) >= 0));
@@ -87,7 +88,11 @@ static bool is_believable(trial t, const sources *s, swr_cutting c, int width, b
     recur |= !whole_file && s->distinct && t.rows >= MANY_ROWS && lengths > 2 &&
              20 * t.alike >= 19 * t.targets &&
              (cut_at_mark || c.weighted || t.known >= 2 || t.marked == t.targets);
-    if (!t.targets || 8 * t.unpaired > t.rows) return false;
+    if (!t.targets || 8 * t.unpaired > t.rows || (c.separator && 3 * t.alike < 2 * t.targets)) return false;
+    // Names such as [1] and (0, 1) all have one length.
+    if (c.separator && t.bracketed == t.rows && __builtin_popcountll(t.lengths) == 1 &&
+        (t.tuples || !t.long_rows))
+        return false;
     if (c.weighted) return !t.unweighted && recur;
     if (c.separator && t.bracketed == t.rows)
         return !t.whole && c.separator == ',' &&

@@ -102,6 +102,8 @@ swr_status swr_spell_as_json(swr_span text, swr_respelling *r, swr_error *error)
                 close_bracket(&s);
             else if (c == '\n' && !s.depth && s.out > start && s.out[-1] != ',')
                 *s.out++ = ',';
+            else if (c == ',' && !s.depth && s.at < s.end && *s.at != '\n')
+                *s.out++ = ';'; // two values on a line are the cells of a table, and no JSON
             else if (!is_space(c))
                 *s.out++ = c;
         }
