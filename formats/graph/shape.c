@@ -101,10 +101,15 @@ double swr_chain_share(const swr_csr *in) {
     return chained / (double)SAMPLED_NODES;
 }
 
-double swr_eliminable_share(const swr_graph *graph) {
-    int count = 0;
-    // Even steps would follow any period in the numbering.
-    for (uint64_t sample = 0; sample < SAMPLED_ARCS; sample++)
-        count += swr_can_eliminate(graph, (int64_t)(swr_hash_number(sample, 1) % (uint64_t)graph->in.rows));
-    return count / (double)SAMPLED_ARCS;
+swr_eliminable swr_sample_eliminable(const swr_graph *graph) {
+    swr_eliminable found = {0};
+    for (int sample = 0; sample < SAMPLED_ARCS; sample++) {
+        // Even steps would follow any period in the numbering.
+        int64_t node = (int64_t)(swr_hash_number((uint64_t)sample, 1) % (uint64_t)graph->in.rows);
+        arc a = sampled_arc(&graph->in, sample);
+        found.nodes += swr_can_eliminate(graph, node) / (double)SAMPLED_ARCS;
+        found.arcs +=
+            (swr_can_eliminate(graph, a.from) || swr_can_eliminate(graph, a.to)) / (double)SAMPLED_ARCS;
+    }
+    return found;
 }

@@ -20,5 +20,9 @@ double swr_reciprocity(const swr_csr *in);
 bool swr_is_skewed(const swr_graph *graph);
 // The share of nodes that only the node before leads to, when the same holds for that node.
 double swr_chain_share(const swr_csr *in);
-// The share of nodes that swr_can_eliminate.
-double swr_eliminable_share(const swr_graph *graph);
+
+// The shares of the nodes that swr_can_eliminate, and of the arcs that end at one.
+typedef struct {
+    double nodes, arcs;
+} swr_eliminable;
+swr_eliminable swr_sample_eliminable(const swr_graph *graph);

@@ -121,18 +121,19 @@ static bool is_near_rounding(const swr_pagerank_options *options) {
 }
 
 // Solving directly halves the time on metamath. Elsewhere the search soon meets a large component, and stops.
-// Elimination leaves 1% of linux-symbols' nodes. It would leave 36% of korean-words', and there its weights
-// would cost more than it saves.
+// Elimination leaves 1% of linux-symbols' nodes. It would leave over a third of korean-words', and there its
+// weights would cost more than it saves. A sparse Kronecker graph has such nodes, but its arcs pass them by.
 swr_status swr_choose_route(swr_solver *solver, swr_error *error) {
-    const double least_eliminated = 0.8;
+    const double least_nodes = 0.8, least_arcs = 0.5;
     const swr_graph *graph = solver->graph;
     if (graph->in.file || graph->ghosts || solver->options.layout != SWR_LAYOUT_AUTO ||
         solver->options.precision == SWR_PRECISION_SINGLE || solver->tuning.whole)
         return SWR_OK;
     TRY(swr_find_components(&graph->in, graph->out_weight, is_large(graph) ? SWR_SMALL_COMPONENT : 1,
                             &solver->components, error));
-    solver->reducible = !solver->components.order && is_large(graph) && !graph->in.weights &&
-                        swr_eliminable_share(graph) >= least_eliminated;
+    if (solver->components.order || !is_large(graph) || graph->in.weights) return SWR_OK;
+    swr_eliminable share = swr_sample_eliminable(graph);
+    solver->reducible = share.nodes >= least_nodes && share.arcs >= least_arcs;
     return SWR_OK;
 }
 
