@@ -38,4 +38,3 @@ dependencies:
   - cmocka
   - git
   - curl
-  - graphviz
