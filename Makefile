@@ -50,7 +50,7 @@ test-arm:
 	PKG_CONFIG_LIBDIR=/usr/lib/aarch64-linux-gnu/pkgconfig cmake -S . -B $(BUILD)-arm --toolchain cmake/aarch64.cmake \
 	    -DSWARMRANK_CUDA=OFF -DSWARMRANK_MPI=OFF -DSWARMRANK_TESTS=OFF
 	cmake --build $(BUILD)-arm -j $(JOBS) --target swarmrank
-	qemu-aarch64 -L /usr/aarch64-linux-gnu $(BUILD)-arm/swarmrank selftest
+	qemu-aarch64 $(BUILD)-arm/swarmrank selftest
 
 test-python: install-wheel
 	scripts/setup.sh python
@@ -75,12 +75,14 @@ wheel:
 	rm -r dist/plain
 
 # A wheel for glibc 2.28, with CUDA 12. CONDA may also be conda or mamba.
+# ICU would need a newer C++ library than RHEL 8 has, so Graphviz gives way to a build of libxml2 without it.
 portable-wheel:
-	[ -d $(CONDA_ENV) ] || $(CONDA) env create --yes --prefix $(CONDA_ENV) --file environment.yml
+	sed 's/- graphviz/- libxml2-16=2.15.4=hbdfff7e_*/' environment.yml >$(CONDA_ENV).yml
+	[ -d $(CONDA_ENV) ] || $(CONDA) env create --yes --prefix $(CONDA_ENV) --file $(CONDA_ENV).yml
 	$(CONDA) run --prefix $(CONDA_ENV) scripts/portable-wheel.sh $(BUILD)-portable
 
 install-wheel: wheel
 	.venv/bin/pip install --quiet --disable-pip-version-check --no-deps --force-reinstall dist/*.whl
 
 clean:
-	rm -rf $(BUILD) $(addprefix $(BUILD)-,wheel races arm portable conda) dist
+	rm -rf $(BUILD) $(addprefix $(BUILD)-,wheel races arm portable conda conda.yml) dist

@@ -21,8 +21,6 @@ dependencies:
   - liblzma-devel
   - bzip2
   - libarchive
-  # Its build without ICU, which would need a newer C++ library than RHEL 8 has.
-  - libxml2-16=2.15.4=hbdfff7e_*
   - expat
   - jansson
   - libutf8proc
@@ -38,3 +36,4 @@ dependencies:
   - cmocka
   - git
   - curl
+  - graphviz
