@@ -44,13 +44,13 @@ test-races:
 	cmake --build $(BUILD)-races -j $(JOBS) --target swarmrank
 	cd tests && SWARMRANK_BUILD=$(abspath $(BUILD)-races) setarch -R python3 -B test_threads.py
 
-# The CPU kernels for aarch64, under QEMU, with none of the optional libraries.
+# The CPU kernels for aarch64, under QEMU, with none of the optional libraries. Its loader hangs with any libc but its own.
 test-arm:
 	scripts/setup.sh build arm
 	PKG_CONFIG_LIBDIR=/usr/lib/aarch64-linux-gnu/pkgconfig cmake -S . -B $(BUILD)-arm --toolchain cmake/aarch64.cmake \
 	    -DSWARMRANK_CUDA=OFF -DSWARMRANK_MPI=OFF -DSWARMRANK_TESTS=OFF
 	cmake --build $(BUILD)-arm -j $(JOBS) --target swarmrank
-	qemu-aarch64 $(BUILD)-arm/swarmrank selftest
+	qemu-aarch64 -L /usr/aarch64-linux-gnu -E LD_LIBRARY_PATH=/usr/aarch64-linux-gnu/lib $(BUILD)-arm/swarmrank selftest
 
 test-python: install-wheel
 	scripts/setup.sh python
