@@ -1,6 +1,7 @@
 // Every automatic choice of a solver, and the thresholds behind them. They follow from the graph and the size
 // of the caches, never from a clock, so results repeat. Each threshold names a graph on which it matters;
-// docs/performance.md describes those.
+// docs/performance.md describes those. For those of sweeps, linux-symbols is ranked with `dangling=uniform`,
+// which rules elimination out.
 #pragma once
 #include "formats/graph/components.h"
 #include "formats/graph/overlay.h"

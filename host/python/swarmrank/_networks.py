@@ -27,6 +27,14 @@ def _weight_name(options: Options) -> tuple[Any, bool]:
     return ("weight", False) if name is None else (name, True)
 
 
+def has_attribute(graph: Any, name: Any) -> bool:
+    """Whether any edge of a NetworkX graph has it. `graph.edges` would take ten times as long."""
+    edges = chain.from_iterable(map(methodcaller("values"), graph._adj.values()))
+    if graph.is_multigraph():
+        edges = chain.from_iterable(map(methodcaller("values"), edges))
+    return any(name in edge for edge in filter(None, edges))
+
+
 def from_networkx(graph: Any, options: Options) -> Built:
     nodes, adjacent = list(graph), graph._adj
     # The rows of a view may give another length than they have.
@@ -45,12 +53,12 @@ def from_networkx(graph: Any, options: Options) -> Built:
         sources, targets = np.repeat(sources, repeats), np.repeat(targets, repeats)
     name, asked = _weight_name(options)
     weights = None
-    named = any(name in edge for edge in filter(None, edges()))
+    named = (asked or not options.get("unweighted")) and has_attribute(graph, name)
     if named and not options.get("unweighted"):
         weights = weights_of([edge.get(name, 1) for edge in edges()], options)
     if asked and len(targets) and not named:
         raise ValueError(f"no edge has the attribute {name!r}")
-    if not named:
+    if not named and not options.get("unweighted"):
         _warn_of_weights(
             chain.from_iterable(map(methodcaller("items"), islice(filter(None, edges()), _EDGES_LOOKED_AT))), options
         )

@@ -8,6 +8,7 @@ import networkx
 import numpy as np
 
 from ._graph import Graph
+from ._networks import has_attribute
 from ._ranks import NotConverged, Ranks
 
 # NetworkX's own solver for HITS takes about this many products in each of its iterations.
@@ -37,7 +38,7 @@ class Converted:
         # NetworkX does not clear a view's cache when the graph behind it changes.
         if weight not in self._graphs or hasattr(self.original, "_graph"):
             # An attribute that no edge has is 1 on each.
-            named = weight is not None and any(weight in edge[2] for edge in self.original.edges(data=True))
+            named = weight is not None and has_attribute(self.original, weight)
             try:
                 self._graphs[weight] = Graph(self.original, weight=weight if named else None, unweighted=not named)
             except ValueError as error:
